@@ -1,0 +1,1 @@
+"""The matching engine. Internal: only `vistula` is a public API."""

@@ -1,0 +1,92 @@
+"""The theoretical opening price and volume (GC §60).
+
+Every tick is a candidate, but demand and supply only change at the limits in the book. So the
+candidates fall into stretches, each limit and each gap between two limits, and one price stands
+for a stretch: its nearest to the reference.
+"""
+
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from engine.book import MARKET_KEY, BookSide
+from engine.instrument import Instrument
+from engine.orders import MTL
+from engine.prices import UNBOUNDED, TickTable
+
+
+class Stretch(Struct, gc=False):
+    """The valid prices from `low` to `high`, over which the book looks the same."""
+
+    low: int
+    high: int
+    volume: int
+    surplus: int  # demand less supply
+
+
+class Theoretical(Struct, frozen=True):
+    price: int
+    volume: int
+
+
+def theoretical(instrument: Instrument) -> Theoretical | None:
+    best = _best_stretches(instrument.bids, instrument.asks, instrument.listing.ticks)
+    if not best:
+        return None
+    # GC §60.1(3) and §60.5. Equally good stretches adjoin.
+    price = min(max(instrument.state.reference, best[0].low), best[-1].high)
+    return Theoretical(price, best[0].volume)
+
+
+def disclosed_volume(instrument: Instrument, price: int) -> int:
+    """The volume at a price with each iceberg at its disclosed size (GC §40.8)."""
+    return min(
+        sum(level.visible for level in side if level.key <= side.sign * price)
+        for side in (instrument.bids, instrument.asks)
+    )
+
+
+def mtl_faces_empty_side(instrument: Instrument) -> bool:
+    """GC §60.6, §64.6"""
+    for side, other in ((instrument.bids, instrument.asks), (instrument.asks, instrument.bids)):
+        if other.best is None and MARKET_KEY in side.levels:
+            return any(order.terms.type is MTL for order in side.levels[MARKET_KEY].queue.values())
+    return False
+
+
+def _best_stretches(bids: BookSide, asks: BookSide, ticks: TickTable) -> list[Stretch]:
+    """GC §60.1(1-2): those with the greatest volume, then the least imbalance."""
+    if bids.best is None or asks.best is None:
+        return []
+    if bids.best.price and bids.best.price < asks.best.price:
+        return []
+    stretches = list(_stretches(bids, asks, ticks))
+    top = max((stretch.volume, -abs(stretch.surplus)) for stretch in stretches)
+    return [stretch for stretch in stretches if (stretch.volume, -abs(stretch.surplus)) == top]
+
+
+def _stretches(bids: BookSide, asks: BookSide, ticks: TickTable) -> Iterator[Stretch]:
+    """From the lowest price up, those where every better limit fills in full (GC §60.2)."""
+    buys = {level.price: level.quantity for level in bids}
+    sells = {level.price: level.quantity for level in asks}
+    market_buys, market_sells = buys.pop(0, 0), sells.pop(0, 0)
+    above, below = sum(buys.values()), 0  # the limit orders priced strictly better
+    low = ticks.lowest()
+    for limit in (*sorted(buys.keys() | sells.keys()), UNBOUNDED):
+        demand, supply = market_buys + above, market_sells + below
+        volume = min(demand, supply)
+        if volume and (not above or volume == demand) and (not below or volume == supply):
+            low = ticks.round_up(low)
+            if low < limit:
+                yield Stretch(low, ticks.round_down(limit - 1), volume, demand - supply)
+        if limit == UNBOUNDED:
+            return
+        above -= buys.get(limit, 0)
+        supply += sells.get(limit, 0)
+        volume = min(demand, supply)
+        buys_fill = not above or market_buys + above <= volume
+        sells_fill = not below or market_sells + below <= volume
+        if volume and buys_fill and sells_fill:
+            yield Stretch(limit, limit, volume, demand - supply)
+        below += sells.get(limit, 0)
+        low = limit + 1

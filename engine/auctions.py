@@ -1,0 +1,115 @@
+"""Holding an auction, and ending the halt that waits for one (GC §12, §43-44, §60-64)."""
+
+from engine.auction_price import Theoretical, mtl_faces_empty_side, theoretical
+from engine.book import MARKET_KEY, BookSide
+from engine.collars import move_reference, reset_collars
+from engine.instrument import Instrument
+from engine.orders import AUCTION_ONLY, MTL
+from engine.phases import admit_to_auction, begin_halt, schedule_review, update_phase, validities_of
+from engine.placing import convert_mtl, settle
+from engine.prices import format_price
+from engine.rules import Auction, Phase
+from engine.state import Halt
+
+
+def hold_auction(instrument: Instrument, auction: Auction) -> None:
+    if auction is not Auction.INTRADAY:
+        admit_to_auction(instrument, validities_of(auction))
+    if hindrance(instrument):  # GC §60.4, §60.6
+        begin_halt(instrument, auction)
+    else:
+        conclude(instrument, auction)
+
+
+def hindrance(instrument: Instrument) -> str | None:
+    """What keeps an auction from being held now, if anything."""
+    state = instrument.state
+    top = theoretical(instrument)
+    if top is None:
+        return "an MTL order faces an empty side" if mtl_faces_empty_side(instrument) else None
+    if state.lower_collar <= top.price <= state.upper_collar:
+        return None
+    collars = f"{format_price(state.lower_collar)}-{format_price(state.upper_collar)}"
+    return f"the theoretical price {format_price(top.price)} is outside the collars {collars}"
+
+
+def review_halt(instrument: Instrument, halt: Halt) -> None:
+    """The automatic chairman."""
+    state = instrument.state
+    top = theoretical(instrument)
+    if top is not None and hindrance(instrument):
+        if halt.auction is Auction.INTRADAY:  # GC §64.4(a)
+            above = top.price > state.upper_collar
+            move_reference(instrument, state.upper_collar if above else state.lower_collar)
+        else:  # GC §62.4(a)
+            halt.widenings += 1
+            reset_collars(instrument)
+    if hindrance(instrument):
+        schedule_review(instrument, halt)
+    else:
+        conclude(instrument, halt.auction)
+
+
+def drop_halt(instrument: Instrument) -> None:
+    """Collars that the automatic chairman widened last as long as their halt."""
+    halt, instrument.state.halt = instrument.state.halt, None
+    if halt is not None and halt.widenings:
+        reset_collars(instrument)
+
+
+def conclude(instrument: Instrument, auction: Auction) -> None:
+    """Trades at the theoretical price, if there is one, and goes on to the scheduled phase."""
+    state = instrument.state
+    top = theoretical(instrument)
+    if top is not None:
+        _uncross(instrument, top)
+    instrument.stops.queue_fired()
+    for order in instrument.live_orders():  # GC §36.1, NC §39.1
+        if order.terms.validity in AUCTION_ONLY and order.id not in instrument.awaiting_auction:
+            instrument.expire(order)
+    drop_halt(instrument)
+    if top is not None:
+        for side in (instrument.bids, instrument.asks):
+            _convert_mtl_orders(instrument, side, top.price)
+        if auction in (Auction.OPENING, Auction.SINGLE_PRICE):  # GC §55, NC §64
+            move_reference(instrument, top.price)
+    if auction is Auction.CLOSING:
+        fix_closing_price(instrument)
+        if state.scheduled is Phase.OPENING_CALL:  # NC §3.1(1)(b): the call for the next day
+            move_reference(instrument, state.last_close)
+    update_phase(instrument)
+    settle(instrument)
+
+
+def fix_closing_price(instrument: Instrument) -> None:
+    """GC §58, NC §57.9"""
+    state = instrument.state
+    if state.statistics.last is not None:
+        state.last_close = state.statistics.closing = state.statistics.last
+        state.debut = False
+
+
+def _uncross(instrument: Instrument, top: Theoretical) -> None:
+    """GC §43-44: pairs buys with sells in priority order."""
+    bids, asks = instrument.bids, instrument.asks
+    left = top.volume
+    while left and (bid := bids.best) and (ask := asks.best):
+        buy, sell = bids.first(bid), asks.first(ask)
+        quantity = min(left, buy.visible or buy.remaining, sell.visible or sell.remaining)
+        bids.take(bid, buy, quantity)
+        asks.take(ask, sell, quantity)
+        instrument.trade(buy, sell, top.price, quantity, None)
+        left -= quantity
+    bids.refill(instrument.tape.ranks)
+    asks.refill(instrument.tape.ranks)
+
+
+def _convert_mtl_orders(instrument: Instrument, side: BookSide, price: int) -> None:
+    """GC §28.9-10. They keep their time priority."""
+    if MARKET_KEY in side.levels:
+        unfilled = side.levels[MARKET_KEY].queue.values()
+        orders = [order for order in unfilled if order.terms.type is MTL]
+        for order in orders:
+            side.remove(order)
+            convert_mtl(instrument, order, price)
+        side.merge(orders)

@@ -1,0 +1,162 @@
+"""One side of an order book, in priority order (GC §42).
+
+A level's key sorts the best price first on either side, with MO and MTL orders before all.
+
+An iceberg whose peak is used up leaves its queue for `_spent`, so the other peaks at its price
+trade first, then the hidden parts by acceptance (GC §40.3). `refill` shows the new peaks, and
+must be called before the command ends.
+"""
+
+from collections import OrderedDict
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+from itertools import count
+from typing import Final
+
+from sortedcontainers import SortedList
+
+from engine.orders import BUY, PEG, RESTING, Order, Side
+
+MARKET_KEY: Final = -(2**62)
+
+
+class Level:
+    __slots__ = ("key", "pegs", "price", "quantity", "queue", "visible")
+
+    def __init__(self, key: int, price: int) -> None:
+        self.key = key
+        self.price = price  # 0 for the level of MO and MTL orders
+        self.queue: OrderedDict[int, Order] = OrderedDict()
+        self.quantity = 0
+        self.visible = 0
+        self.pegs = 0
+
+
+class BookSide:
+    __slots__ = ("_keys", "_spent", "best", "changed", "levels", "pegged_to", "pegs", "sign")
+
+    def __init__(self, side: Side) -> None:
+        self.sign = -1 if side is BUY else 1
+        self.levels: dict[int, Level] = {}
+        self.best: Level | None = None
+        self.pegs: dict[int, Order] = {}
+        self.pegged_to = -1  # the best limit when the pegs were last priced
+        # The keys of the levels that changed, collected only while someone watches.
+        self.changed: set[int] | None = None
+        self._keys: SortedList[int] = SortedList()
+        self._spent: list[tuple[int, Order]] = []
+
+    def __iter__(self) -> Iterator[Level]:
+        return map(self.levels.__getitem__, self._keys)
+
+    def orders(self) -> Iterator[Order]:
+        for level in self:
+            yield from level.queue.values()
+
+    def best_limit(self) -> int:
+        """The best price among orders that have a limit of their own, or 0."""
+        for level in self:
+            if level.price and len(level.queue) > level.pegs:
+                return level.price
+        return 0
+
+    def add(self, order: Order) -> None:
+        """Puts an order at the back of its level."""
+        key = self.sign * order.price or MARKET_KEY
+        level = self.levels.get(key)
+        if level is None:
+            level = self.levels[key] = Level(key, order.price)
+            self._keys.add(key)
+            if self.best is None or key < self.best.key:
+                self.best = level
+        level.queue[order.id] = order
+        level.quantity += order.remaining
+        level.visible += order.visible
+        order.status = RESTING
+        if order.terms.type is PEG:
+            level.pegs += 1
+            self.pegs[order.id] = order
+        if self.changed is not None:
+            self.changed.add(key)
+
+    def merge(self, orders: Iterable[Order]) -> None:
+        """Puts orders where their time priority places them."""
+        keys = set()
+        for order in orders:
+            self.add(order)
+            keys.add(self.sign * order.price or MARKET_KEY)
+        for key in keys:
+            queue = self.levels[key].queue
+            for order in sorted(queue.values(), key=lambda order: order.priority):
+                queue.move_to_end(order.id)
+
+    def remove(self, order: Order) -> None:
+        level = self._level_of(order)
+        level.quantity -= order.remaining
+        level.visible -= order.visible
+        self._unqueue(level, order)
+
+    def resize(self, order: Order, remaining: int, visible: int) -> None:
+        """Changes an order's quantities and leaves it in its place."""
+        level = self._level_of(order)
+        level.quantity += remaining - order.remaining
+        level.visible += visible - order.visible
+        order.remaining = remaining
+        order.visible = visible
+
+    def first(self, level: Level) -> Order:
+        """The next order to trade at the best level. It offers `visible or remaining`."""
+        for order in level.queue.values():
+            return order
+        return self._spent[0][1]
+
+    def take(self, level: Level, order: Order, quantity: int) -> None:
+        """Takes a quantity from the order that `first` gave."""
+        order.remaining -= quantity
+        level.quantity -= quantity
+        if self.changed is not None:
+            self.changed.add(level.key)
+        if order.visible:
+            order.visible -= quantity
+            level.visible -= quantity
+            if not order.visible:
+                if order.remaining:
+                    heappush(self._spent, (order.accepted, order))
+                self._unqueue(level, order)
+        elif not order.remaining:
+            heappop(self._spent)
+            if not level.quantity:
+                self._drop(level)
+
+    def refill(self, priorities: "count[int]") -> None:
+        """GC §40.2, §40.4: new peaks join the back of their level, in order of acceptance."""
+        while self._spent:
+            order = heappop(self._spent)[1]
+            order.priority = next(priorities)
+            self.resize(order, order.remaining, peak_of(order))
+            self._level_of(order).queue[order.id] = order
+
+    def _level_of(self, order: Order) -> Level:
+        key = self.sign * order.price or MARKET_KEY
+        if self.changed is not None:
+            self.changed.add(key)
+        return self.levels[key]
+
+    def _unqueue(self, level: Level, order: Order) -> None:
+        del level.queue[order.id]
+        if level.pegs and order.terms.type is PEG:
+            level.pegs -= 1
+            del self.pegs[order.id]
+        if not level.quantity:
+            self._drop(level)
+
+    def _drop(self, level: Level) -> None:
+        del self.levels[level.key]
+        self._keys.remove(level.key)
+        if level is self.best:
+            self.best = self.levels[self._keys[0]] if self.levels else None
+
+
+def peak_of(order: Order) -> int:
+    disclosed = order.terms.disclosed
+    return order.remaining if disclosed is None or disclosed > order.remaining else disclosed

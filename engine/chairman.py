@@ -1,0 +1,198 @@
+"""Carrying out a decision on one instrument. Each answers with what to announce."""
+
+from datetime import date
+from functools import singledispatch
+from itertools import pairwise
+
+from engine import decisions
+from engine.auctions import conclude, drop_halt, hindrance, hold_auction
+from engine.calendar import NEVER, SECOND, date_of, format_instant, instant_on
+from engine.checks import check_price
+from engine.collars import move_reference, reset_collars
+from engine.instrument import Instrument
+from engine.phases import update_phase
+from engine.placing import settle
+from engine.prices import UNBOUNDED, format_price
+from engine.refusals import Reason, Refusal
+from engine.rules import Auction, Phase
+from engine.schedule import end_day, plan_day
+from engine.state import CollarDecision, Halt, Restriction, Suspension
+from engine.timetable import steps_on
+
+
+@singledispatch
+def carry_out(decision: decisions.InstrumentDecision, instrument: Instrument) -> str:
+    raise TypeError(decision)
+
+
+@carry_out.register
+def _end_halt(decision: decisions.EndHalt, instrument: Instrument) -> str:
+    halt = _halt_of(instrument)
+    if obstacle := hindrance(instrument):
+        raise _not_possible(instrument, f"cannot leave its halt: {obstacle}")
+    conclude(instrument, halt.auction)
+    return "the halt has ended"
+
+
+@carry_out.register
+def _extend_halt(decision: decisions.ExtendHalt, instrument: Instrument) -> str:
+    halt = _halt_of(instrument)
+    if decision.seconds is None:
+        halt.review = NEVER
+        return "the halt lasts until a further decision"
+    start = instrument.tape.now if halt.review == NEVER else halt.review
+    halt.review = start + decision.seconds * SECOND
+    return f"the halt will be reviewed at {format_instant(halt.review)}"
+
+
+@carry_out.register
+def _move_reference(decision: decisions.MoveReference, instrument: Instrument) -> str:
+    state = instrument.state
+    check_price(instrument, decision.price)
+    if state.phase is Phase.CLOSED:  # GC §54.6
+        for order in instrument.live_orders():
+            explanation = "TERMS_CHANGED: a new reference price was set"
+            instrument.cancel(order, explanation, "terms_changed")
+    before_opening = state.scheduled is Phase.OPENING_CALL and state.statistics.last is None
+    if state.phase is Phase.CLOSED or before_opening:  # GC §54.5
+        state.last_close = decision.price
+    move_reference(instrument, decision.price)
+    return f"the reference price is {format_price(decision.price)}; {_collars(instrument)}"
+
+
+@carry_out.register
+def _set_collars(decision: decisions.SetCollars, instrument: Instrument) -> str:
+    state = instrument.state
+    for bound in (decision.lower, decision.upper):
+        if bound is not None:
+            check_price(instrument, bound)
+    lower, upper = decision.lower or state.lower_collar, decision.upper or state.upper_collar
+    if not lower <= state.reference <= upper:
+        reference = format_price(state.reference)
+        raise _not_possible(instrument, f"needs collars that take in its reference {reference}")
+    state.lower_collar, state.upper_collar = lower, upper
+    return _collars(instrument)
+
+
+@carry_out.register
+def _set_collar_width(decision: decisions.SetCollarWidth, instrument: Instrument) -> str:
+    until = _last_day(instrument, decision.until)
+    instrument.state.collar_decision = CollarDecision(until, decision.percent)
+    reset_collars(instrument)
+    return f"{_collars(instrument)}; the decision holds through {until}"
+
+
+@carry_out.register
+def _restore_collars(decision: decisions.RestoreCollars, instrument: Instrument) -> str:
+    instrument.state.collar_decision = None
+    reset_collars(instrument)
+    return _collars(instrument)
+
+
+@carry_out.register
+def _close_trading(decision: decisions.CloseTrading, instrument: Instrument) -> str:
+    state = instrument.state
+    if state.phase is Phase.CLOSED:
+        raise _not_possible(instrument, "is closed already")
+    if state.halt is not None and state.halt.auction is not Auction.OPENING:
+        state.statistics.closing = state.last_close  # GC §64.4(c), unless there was a trade
+    end_day(instrument)
+    return "trading is closed for the day"
+
+
+@carry_out.register
+def _suspend(decision: decisions.Suspend, instrument: Instrument) -> str:
+    state = instrument.state
+    if state.suspension is None:
+        state.suspension = Suspension(True, state.halt.auction if state.halt else Auction.INTRADAY)
+    state.suspension.order_entry = decision.order_entry
+    drop_halt(instrument)
+    update_phase(instrument)
+    settle(instrument)
+    return f"trading is suspended; orders {'may' if decision.order_entry else 'may not'} be entered"
+
+
+@carry_out.register
+def _resume(decision: decisions.Resume, instrument: Instrument) -> str:
+    state = instrument.state
+    if state.suspension is None:
+        raise _not_possible(instrument, "is not suspended")
+    auction, state.suspension = state.suspension.owed_auction, None
+    if state.scheduled in (Phase.CONTINUOUS, Phase.TRADE_AT_LAST):
+        hold_auction(instrument, auction)  # the book may have crossed meanwhile
+    update_phase(instrument)
+    return "the suspension has ended"
+
+
+@carry_out.register
+def _delay_phase(decision: decisions.DelayPhase, instrument: Instrument) -> str:
+    state = instrument.state
+    if not state.steps:
+        raise _not_possible(instrument, "has no further phase")
+    time = state.steps[0].time + decision.seconds * SECOND
+    if date_of(time) != state.day:
+        raise _not_possible(instrument, f"must close on {state.day}, before midnight")
+    for step in state.steps:
+        step.time = max(step.time, time)
+    return f"the {state.steps[0].phase} phase begins at {format_instant(time)}"
+
+
+@carry_out.register
+def _change_hours(decision: decisions.ChangeHours, instrument: Instrument) -> str:
+    state, tape, day, times = instrument.state, instrument.tape, decision.day, decision.times
+    steps = steps_on(instrument.listing, tape.calendar, day)
+    if not steps:
+        raise _not_possible(instrument, f"does not trade on {day}")
+    today = date_of(tape.now)
+    is_closed = state.scheduled is Phase.CLOSED
+    if day < state.day or (day == state.day and not is_closed):
+        raise _not_possible(instrument, f"is past the start of {day}, or that day is cancelled")
+    if times and (len(times) != len(steps) or any(a >= b for a, b in pairwise(times))):
+        phases = ", ".join(step.phase for step in steps)
+        raise _not_possible(instrument, f"needs a rising time for each of: {phases}")
+    if times and day == today and instant_on(day, times[0]) <= tape.now:
+        raise _not_possible(instrument, f"cannot open at {times[0]}, which is past")
+    state.changed_hours[day] = times
+    if day == state.day:
+        plan_day(instrument, day)
+    if not times:
+        return f"there is no trading on {day}"
+    hours = ", ".join(f"{step.phase} {at}" for step, at in zip(steps, times, strict=True))
+    return f"the hours on {day} are: {hours}"
+
+
+@carry_out.register
+def _restrict_orders(decision: decisions.RestrictOrders, instrument: Instrument) -> str:
+    barred = (*decision.types, *decision.validities, *decision.conditions)
+    if not barred:
+        instrument.state.restriction = None
+        return "all kinds of order are taken again"
+    until = _last_day(instrument, decision.until)
+    instrument.state.restriction = Restriction(
+        until, decision.types, decision.validities, decision.conditions
+    )
+    return f"these orders are not taken through {until}: {', '.join(barred)}"
+
+
+def _not_possible(instrument: Instrument, explanation: str) -> Refusal:
+    return Refusal(Reason.DECISION_NOT_POSSIBLE, f"{instrument.symbol} {explanation}")
+
+
+def _halt_of(instrument: Instrument) -> Halt:
+    if instrument.state.halt is None:
+        raise _not_possible(instrument, f"is not halted but in the {instrument.state.phase} phase")
+    return instrument.state.halt
+
+
+def _last_day(instrument: Instrument, until: date | None) -> date:
+    if until is not None and until < instrument.state.day:
+        raise _not_possible(instrument, f"has no trading day left by {until}")
+    return until or instrument.state.day
+
+
+def _collars(instrument: Instrument) -> str:
+    state = instrument.state
+    if state.upper_collar == UNBOUNDED:
+        return "the collars are lifted"
+    lower, upper = format_price(state.lower_collar), format_price(state.upper_collar)
+    return f"the collars are {lower} and {upper}"

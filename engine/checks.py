@@ -1,0 +1,277 @@
+"""What an order must meet to be accepted, on entry and on modification.
+
+`check_terms` runs the checks in the order in which they stand here.
+"""
+
+from datetime import timedelta
+
+from msgspec.structs import replace
+
+from engine.calendar import SECOND, date_of, format_instant
+from engine.combinations import Table
+from engine.instrument import Instrument
+from engine.money import order_value
+from engine.orders import (
+    AUCTION_ONLY,
+    BUY,
+    DAY,
+    LIMIT,
+    MTL,
+    PEG,
+    STOP_TYPES,
+    OrderData,
+    OrderType,
+    Origin,
+    Side,
+    Terms,
+    Validity,
+)
+from engine.prices import MINIMUM_PRICE, UNBOUNDED, format_price
+from engine.refusals import Reason, Refusal
+from engine.rules import CONTINUOUS, TRADE_AT_LAST, Condition, Phase
+
+_STANDARD = (Condition.STANDARD,)
+_WITH_LIMIT = frozenset({LIMIT, OrderType.STOP_LIMIT})
+
+
+def refusal(instrument: Instrument, reason: Reason, explanation: str, rule: str) -> Refusal:
+    return Refusal(reason, f"{explanation} {instrument.listing.market.cite(rule)}")
+
+
+def check_access(instrument: Instrument, origin: Origin, data: OrderData) -> None:
+    state, listing = instrument.state, instrument.listing
+    if state.phase is not CONTINUOUS:
+        if state.phase is Phase.CLOSED:
+            opens = f" until {format_instant(state.steps[0].time)}" if state.steps else ""
+            explanation = f"{listing.symbol} is closed{opens}"
+            raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "schedule")
+        if state.suspension is not None and not state.suspension.order_entry:
+            explanation = f"{listing.symbol} is suspended and takes only cancels"
+            raise refusal(instrument, Reason.INSTRUMENT_SUSPENDED, explanation, "suspension")
+    if listing.capital_bond and not origin.capital_bonds:
+        explanation = f"{origin.member} is not admitted to trade capital bonds"
+        raise refusal(instrument, Reason.NOT_ELIGIBLE, explanation, "capital_bonds")
+    if data.activity_type is not None and data.activity_type not in listing.market.activity_types:
+        explanation = f"activity type {data.activity_type} is not one of this market's"
+        raise refusal(instrument, Reason.INVALID_ORDER_DATA, explanation, "activity_type")
+
+
+def effective_terms(instrument: Instrument, terms: Terms) -> Terms:
+    if terms.validity in instrument.listing.market.void_validities:  # GC §31.3
+        return replace(terms, validity=DAY)
+    if terms.expire_time is not None:  # GC §35: to the second
+        return replace(terms, expire_time=terms.expire_time - terms.expire_time % SECOND)
+    return terms
+
+
+def check_terms(
+    instrument: Instrument, side: Side, terms: Terms, table: Table, rule: str, submitted: int
+) -> None:
+    _check_combination(instrument, terms, table, rule)
+    _check_quantity(instrument, "quantity", terms.quantity)
+    if terms.type is not LIMIT or terms.limit is None or terms.stop is not None:
+        _check_price_fields(instrument, terms)
+    if terms.limit is not None:
+        check_price(instrument, terms.limit)
+    if terms.validity is not DAY:
+        _check_expiry(instrument, terms, submitted)
+    if terms.minimum is not None:
+        _check_minimum(instrument, terms.minimum, terms.quantity)
+    if terms.disclosed is not None:
+        _check_disclosed(instrument, terms.disclosed)
+    if terms.type is not LIMIT:
+        _check_type(instrument, side, terms)
+    if instrument.state.phase is TRADE_AT_LAST:
+        _check_last_price(instrument, terms)
+
+
+def conditions_of(terms: Terms) -> tuple[Condition, ...]:
+    if terms.minimum is None:
+        return _STANDARD if terms.disclosed is None else (Condition.ICEBERG,)
+    return (
+        (Condition.MINIMUM,) if terms.disclosed is None else (Condition.MINIMUM, Condition.ICEBERG)
+    )
+
+
+def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule: str) -> None:
+    state = instrument.state
+    conditions = conditions_of(terms)
+    for condition in conditions:
+        if (state.phase, terms.type, terms.validity, condition) not in table:
+            described = (
+                "" if condition is Condition.STANDARD else f" with the {condition} condition"
+            )
+            explanation = (
+                f"a {terms.validity} {terms.type} order{described} is not allowed "
+                f"in the {state.phase} phase"
+            )
+            raise refusal(instrument, Reason.COMBINATION_NOT_ALLOWED, explanation, rule)
+    if (restriction := state.restriction) is not None:
+        barred = (*restriction.types, *restriction.validities, *restriction.conditions)
+        for feature in (terms.type, terms.validity, *conditions):
+            if feature in barred:
+                explanation = f"{feature} orders are not taken through {restriction.until}"
+                raise refusal(instrument, Reason.ORDER_RESTRICTED, explanation, "restriction")
+
+
+def _check_quantity(instrument: Instrument, name: str, quantity: int) -> None:
+    unit = instrument.listing.trading_unit
+    if quantity <= 0 or quantity % unit:
+        explanation = f"{name} {quantity} is not a positive multiple of the trading unit {unit}"
+        raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "trading_unit")
+
+
+def _check_price_fields(instrument: Instrument, terms: Terms) -> None:
+    for name, value, needed, optional in (
+        ("limit price", terms.limit, terms.type in _WITH_LIMIT, terms.type is PEG),
+        ("stop price", terms.stop, terms.type in STOP_TYPES, False),
+    ):
+        if value is None and needed:
+            explanation = f"a {terms.type} order needs a {name}"
+            raise refusal(instrument, Reason.MISSING_FIELD, explanation, "order_types")
+        if value is not None and not needed and not optional:
+            explanation = f"a {terms.type} order takes no {name}, but has {format_price(value)}"
+            raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "order_types")
+
+
+def check_price(instrument: Instrument, price: int) -> None:
+    """GC §24.7"""
+    if price < MINIMUM_PRICE:
+        explanation = f"{format_price(price)} is below the lowest price 0.01"
+        raise refusal(instrument, Reason.INVALID_PRICE, explanation, "tick")
+    tick = instrument.listing.ticks.tick_at(price)
+    if price % tick:
+        explanation = f"{format_price(price)} is not a multiple of the tick {format_price(tick)}"
+        raise refusal(instrument, Reason.PRICE_OFF_TICK, explanation, "tick")
+
+
+def _check_expiry(instrument: Instrument, terms: Terms, submitted: int) -> None:
+    """GC §33, §35"""
+    today, now = instrument.state.day, instrument.tape.now
+    if terms.validity is Validity.GTD:
+        last = date_of(submitted) + timedelta(days=instrument.listing.market.longest_validity_days)
+        if terms.expire_date is None or not today <= terms.expire_date <= last:
+            explanation = f"the expiry date {terms.expire_date} is not from {today} to {last}"
+            raise refusal(instrument, Reason.INVALID_EXPIRY, explanation, terms.validity)
+    elif terms.validity is Validity.GTT and (
+        terms.expire_time is None or terms.expire_time <= now or date_of(terms.expire_time) != today
+    ):
+        explanation = (
+            f"the expiry time {format_instant(terms.expire_time or 0)} is not later today; "
+            f"the venue's clock shows {format_instant(now)}, both in Warsaw time"
+        )
+        raise refusal(instrument, Reason.INVALID_EXPIRY, explanation, terms.validity)
+
+
+def _check_minimum(instrument: Instrument, minimum: int, quantity: int) -> None:
+    _check_quantity(instrument, "minimum quantity", minimum)
+    if minimum > quantity:
+        explanation = f"minimum quantity {minimum} is above the order's quantity {quantity}"
+        raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "minimum")
+
+
+def _check_disclosed(instrument: Instrument, disclosed: int) -> None:
+    """GC §40.6"""
+    listing = instrument.listing
+    least = listing.market.minimum_disclosed_units * listing.trading_unit
+    if disclosed < least:
+        explanation = f"the disclosed quantity {disclosed} is below {least}"
+        raise refusal(instrument, Reason.INVALID_ICEBERG, explanation, "iceberg_size")
+    _check_quantity(instrument, "disclosed quantity", disclosed)
+
+
+def _check_type(instrument: Instrument, side: Side, terms: Terms) -> None:
+    if terms.stop is not None:
+        check_price(instrument, terms.stop)
+        if terms.limit is not None and (
+            terms.limit < terms.stop if side is BUY else terms.limit > terms.stop
+        ):  # GC §29.7
+            explanation = (
+                f"a {side} stop's limit {format_price(terms.limit)} must not be "
+                f"{'below' if side is BUY else 'above'} its stop price {format_price(terms.stop)}"
+            )
+            raise refusal(instrument, Reason.INVALID_STOP_PRICE, explanation, "stop_limit")
+    elif terms.type is PEG:
+        if not instrument.side(side).best_limit():  # GC §30.6(a)
+            explanation = f"there is no {side} limit order to follow"
+            raise refusal(instrument, Reason.NO_PEG_PRICE, explanation, "peg_void")
+    elif (
+        terms.type is MTL
+        and instrument.state.phase is CONTINUOUS
+        and terms.validity not in AUCTION_ONLY
+        and instrument.opposite(side).best is None
+    ):  # GC §28.7
+        explanation = "an MTL order needs an order on the other side of the book"
+        raise refusal(instrument, Reason.NO_OPPOSITE_ORDER, explanation, "mtl_needs_opposite")
+
+
+def _check_last_price(instrument: Instrument, terms: Terms) -> None:
+    """NC §13.2, §17.2"""
+    state = instrument.state
+    last = state.statistics.last
+    if last is None:
+        explanation = "there has been no trade today, so trade at last has no price"
+    elif not state.lower_collar <= last <= state.upper_collar:
+        explanation = f"the last price {format_price(last)} is outside the collars"
+    elif terms.limit != last:
+        explanation = f"trade at last takes only limit orders at {format_price(last)}"
+    else:
+        return
+    raise refusal(instrument, Reason.NOT_AT_LAST_PRICE, explanation, "trade_at_last")
+
+
+def check_stop_price(instrument: Instrument, side: Side, stop: int) -> None:
+    """GC §29.6"""
+    last = instrument.state.statistics.last
+    price = last or instrument.state.last_close
+    if stop <= price if side is BUY else stop >= price:
+        explanation = (
+            f"a {side} stop price must be {'above' if side is BUY else 'below'} the "
+            f"{'last' if last else 'reference'} price {format_price(price)}, "
+            f"not {format_price(stop)}"
+        )
+        raise refusal(instrument, Reason.INVALID_STOP_PRICE, explanation, "stop_price")
+
+
+def check_iceberg_value(instrument: Instrument, price: int, quantity: int) -> None:
+    """GC §40.10-13"""
+    listing = instrument.listing
+    value = order_value(listing, price, quantity)
+    if value < listing.minimum_iceberg_value:
+        explanation = (
+            f"an iceberg must be worth {format_price(listing.minimum_iceberg_value)} "
+            f"{listing.currency}, not {format_price(value)}"
+        )
+        raise refusal(instrument, Reason.INVALID_ICEBERG, explanation, "iceberg_value")
+
+
+def over_maximum(instrument: Instrument, side: Side, terms: Terms) -> Refusal | None:
+    """GC §24: the refusal that the order gets unless it is confirmed."""
+    state, listing = instrument.state, instrument.listing
+    price = terms.limit
+    if price is not None and not state.lower_collar <= price <= state.upper_collar:
+        above = price > state.upper_collar
+        collar = format_price(state.upper_collar if above else state.lower_collar)
+        reason = Reason.PRICE_OUTSIDE_COLLARS
+        explanation = f"{format_price(price)} is {'above' if above else 'below'} {collar}"
+    else:
+        value = order_value(listing, price or _value_price(instrument, side, terms), terms.quantity)
+        if listing.max_order_value is not None and value > listing.max_order_value:
+            reason = Reason.VALUE_OVER_MAXIMUM
+            explanation = f"{format_price(value)} is above {format_price(listing.max_order_value)}"
+        elif listing.max_order_volume is not None and terms.quantity > listing.max_order_volume:
+            reason = Reason.VOLUME_OVER_MAXIMUM
+            explanation = f"{terms.quantity} is above {listing.max_order_volume}"
+        else:
+            return None
+    return refusal(instrument, reason, f"{explanation}; confirm with 20001=Y", "maximums")
+
+
+def _value_price(instrument: Instrument, side: Side, terms: Terms) -> int:
+    """GC §24.6: the price that values an order which has no limit."""
+    state = instrument.state
+    if terms.type is PEG:
+        return instrument.side(side).best_limit()
+    return terms.stop or (
+        state.reference if state.upper_collar == UNBOUNDED else state.upper_collar
+    )

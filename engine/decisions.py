@@ -1,0 +1,130 @@
+"""What the chairman of the session and the Management Board may decide.
+
+The journal stores these structs under their class names, by field name.
+"""
+
+from datetime import date, time
+
+from msgspec import Struct
+
+from engine.orders import OrderType, Validity
+from engine.rules import Condition
+
+
+class EndHalt(Struct, tag=True):
+    """GC §62.3, §64.4"""
+
+
+class ExtendHalt(Struct, tag=True):
+    """Puts off the next review; with no length, until a further decision."""
+
+    seconds: int | None = None
+
+
+class MoveReference(Struct, tag=True):
+    """GC §54.2-6, §64.4(a)"""
+
+    price: int
+
+
+class SetCollars(Struct, tag=True):
+    """GC §62.4(a), §64.4(b). They hold until the reference price next moves."""
+
+    lower: int | None = None
+    upper: int | None = None
+
+
+class SetCollarWidth(Struct, tag=True):
+    """GC §52.3-4. With no percentage, the collars are lifted."""
+
+    percent: int | None = None
+    until: date | None = None
+
+
+class RestoreCollars(Struct, tag=True):
+    pass
+
+
+class CloseTrading(Struct, tag=True):
+    """GC §6.2, §62.4(b), §64.4(c)"""
+
+
+class Suspend(Struct, tag=True):
+    """GC §6.2-3, §21.12, §69b"""
+
+    order_entry: bool = True
+
+
+class Resume(Struct, tag=True):
+    pass
+
+
+class DelayPhase(Struct, tag=True):
+    """GC §6.2: the present phase lasts longer, so the next begins later."""
+
+    seconds: int
+
+
+class ChangeHours(Struct, tag=True):
+    """GC §3.4: one time for each step of that day. GC §4: none cancels the day."""
+
+    day: date
+    times: tuple[time, ...] = ()
+
+
+class RestrictOrders(Struct, tag=True):
+    """GC §21.10. With nothing named, the restriction is lifted."""
+
+    types: tuple[OrderType, ...] = ()
+    validities: tuple[Validity, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    until: date | None = None
+
+
+InstrumentDecision = (
+    EndHalt
+    | ExtendHalt
+    | MoveReference
+    | SetCollars
+    | SetCollarWidth
+    | RestoreCollars
+    | CloseTrading
+    | Suspend
+    | Resume
+    | DelayPhase
+    | ChangeHours
+    | RestrictOrders
+)
+
+
+class Decide(Struct, tag=True):
+    """A decision on several instruments passes over those to which it cannot apply."""
+
+    symbols: tuple[str, ...]
+    decision: InstrumentDecision
+
+
+class SuspendMember(Struct, tag=True):
+    """GC §17. With a client's short code, only that client's direct access is suspended."""
+
+    member: str
+    client: bytes | None = None
+    symbols: tuple[str, ...] | None = None
+    until: int | None = None
+    cancel_orders: bool = True
+
+
+class ReinstateMember(Struct, tag=True):
+    member: str
+    client: bytes | None = None
+
+
+class CancelOrders(Struct, tag=True):
+    """GC §21.11, §51.1: the live orders that meet every criterion given."""
+
+    member: str | None = None
+    symbols: tuple[str, ...] | None = None
+    order_ids: tuple[int, ...] | None = None
+
+
+Decision = Decide | SuspendMember | ReinstateMember | CancelOrders

@@ -1,0 +1,68 @@
+"""Entering a new order."""
+
+from engine.checks import (
+    check_access,
+    check_iceberg_value,
+    check_stop_price,
+    check_terms,
+    effective_terms,
+    over_maximum,
+)
+from engine.commands import Enter
+from engine.events import Accepted
+from engine.instrument import Instrument
+from engine.orders import DAY, PEG, Order, Terms, copy_of
+from engine.pegs import peg_price
+from engine.placing import confirming_terms, place, settle
+
+
+def enter(instrument: Instrument, command: Enter, order_id: int) -> Order:
+    tape, side, terms = instrument.tape, command.side, command.terms
+    check_access(instrument, command.origin, command.data)
+    if terms.validity is not DAY:
+        terms = effective_terms(instrument, terms)
+    check_terms(instrument, side, terms, instrument.entry_table, "entry_table", tape.now)
+    if terms.stop is not None:
+        check_stop_price(instrument, side, terms.stop)
+    if not (instrument.state.remainders and _confirms_remainder(instrument, command, terms)):
+        if terms.disclosed is not None:
+            check_iceberg_value(instrument, terms.limit or 0, terms.quantity)
+        if not command.confirmed and (refusal := over_maximum(instrument, side, terms)):
+            raise refusal
+
+    rank = next(tape.ranks)
+    order = Order(
+        order_id,
+        instrument.symbol,
+        side,
+        terms,
+        command.origin,
+        command.client_id,
+        command.data,
+        tape.now,
+        terms.quantity,
+        rank,
+        rank,
+    )
+    if terms.type is PEG:
+        own = instrument.side(side)
+        own.pegged_to = own.best_limit()
+        order.price = peg_price(own, own.pegged_to, terms.limit)
+    tape.events.append(Accepted(copy_of(order)))
+    if terms.expire_time is not None:
+        instrument.watch_expiry(order)
+    place(instrument, order)
+    settle(instrument)
+    return order
+
+
+def _confirms_remainder(instrument: Instrument, command: Enter, terms: Terms) -> bool:
+    """GC §64.2. A remainder confirms one order."""
+    remainders = instrument.state.remainders
+    sent = (command.origin.member, command.side, confirming_terms(terms, terms.quantity))
+    remainders[:] = [each for each in remainders if each.until >= instrument.tape.now]
+    for remainder in remainders:
+        if (remainder.member, remainder.side, remainder.terms) == sent:
+            remainders.remove(remainder)
+            return True
+    return False

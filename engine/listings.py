@@ -1,0 +1,39 @@
+"""Changing the terms of an instrument that is already listed."""
+
+from engine.collars import move_reference, reset_collars
+from engine.instrument import Instrument
+from engine.rules import Listing
+
+
+def needs_safe_point(old: Listing, new: Listing) -> bool:
+    """Whether the change would pull the ground from under live orders or the day's prices."""
+    return (
+        _voids_orders(old, new)
+        or old.timetable != new.timetable
+        or old.debut != new.debut
+        or old.market.id != new.market.id
+    )
+
+
+def take_listing(instrument: Instrument, listing: Listing) -> None:
+    old, state = instrument.listing, instrument.state
+    state.next_listing = None
+    if _voids_orders(old, listing):  # GC §54.6, §66
+        for order in instrument.live_orders():
+            explanation = "TERMS_CHANGED: the instrument's tick, unit or reference price changed"
+            instrument.cancel(order, explanation, "terms_changed")
+    instrument.relist(listing)
+    if listing.debut != old.debut:
+        state.debut = listing.debut is not None and listing.debut >= state.day
+    if _voids_orders(old, listing):
+        edited = listing.reference_price != old.reference_price
+        price = listing.reference_price if edited else state.last_close
+        state.last_close = listing.ticks.round_nearest(price)  # GC §67
+        move_reference(instrument, state.last_close)
+    elif (listing.static_collars, listing.debut) != (old.static_collars, old.debut):
+        reset_collars(instrument)
+
+
+def _voids_orders(old: Listing, new: Listing) -> bool:
+    fields = ("ticks", "trading_unit", "reference_price", "currency", "nominal")
+    return any(getattr(old, name) != getattr(new, name) for name in fields)

@@ -1,0 +1,105 @@
+"""An incoming order against the book, in continuous trading and in trade at last (GC §45)."""
+
+from enum import Enum, auto
+
+from engine.book import BookSide, Level
+from engine.instrument import Instrument
+from engine.orders import BUY, MTL, Order, SelfTradePrevention
+from engine.rules import TRADE_AT_LAST
+
+
+class Obstacle(Enum):
+    """Why an order stopped although it could have traded further."""
+
+    UPPER_COLLAR = auto()
+    LOWER_COLLAR = auto()
+    OWN_ORDER = auto()
+
+
+def match(instrument: Instrument, order: Order, other: BookSide) -> Obstacle | None:
+    """Trades as much of the order as it can. An MTL that trades is left with that price."""
+    state = instrument.state
+    side = order.side
+    prevention = order.origin.self_trade_prevention
+    obstacle = None
+    while order.remaining and obstacle is None and (level := other.best) is not None:
+        price = _price_at(instrument, other, level, order.price)
+        if not price:
+            break
+        if not state.lower_collar <= price <= state.upper_collar:  # GC §45.5
+            above = price > state.upper_collar
+            obstacle = Obstacle.UPPER_COLLAR if above else Obstacle.LOWER_COLLAR
+            break
+        while order.remaining and level.quantity:
+            resting = other.first(level)
+            if prevention is not None and resting.origin.member == order.origin.member:
+                if prevention is not SelfTradePrevention.CANCEL_INCOMING:
+                    cancel_self_trade(instrument, resting)
+                if prevention is SelfTradePrevention.CANCEL_RESTING:
+                    continue
+                obstacle = Obstacle.OWN_ORDER
+                break
+            quantity = resting.visible or resting.remaining
+            if quantity > order.remaining:
+                quantity = order.remaining
+            other.take(level, resting, quantity)
+            order.remaining -= quantity
+            if order.terms.type is MTL:
+                order.price = price  # GC §28.3
+            if side is BUY:
+                instrument.trade(order, resting, price, quantity, side)
+            else:
+                instrument.trade(resting, order, price, quantity, side)
+    other.refill(instrument.tape.ranks)
+    return obstacle
+
+
+def can_fill(instrument: Instrument, order: Order, other: BookSide, wanted: int) -> bool:
+    """Whether `match` would trade this much, hidden quantity included (GC §38.3, §39.3)."""
+    state = instrument.state
+    limit = order.price
+    for level in other:
+        price = _price_at(instrument, other, level, limit)
+        if not price or not state.lower_collar <= price <= state.upper_collar:
+            return False
+        quantity, blocked = _available(level, order)
+        wanted -= quantity
+        if wanted <= 0 or blocked:
+            break
+        if quantity and order.terms.type is MTL:
+            limit = price
+    return wanted <= 0
+
+
+def cancel_self_trade(instrument: Instrument, order: Order) -> None:
+    explanation = "SELF_TRADE_PREVENTED: it would have traded with the member's own order"
+    instrument.cancel(order, explanation, "self_trade")
+
+
+def _available(level: Level, order: Order) -> tuple[int, bool]:
+    """What a level offers an order, and whether the member's own order then stops it."""
+    prevention = order.origin.self_trade_prevention
+    if prevention is None:
+        return level.quantity, False
+    peaks = whole = 0
+    for resting in level.queue.values():
+        if resting.origin.member != order.origin.member:
+            peaks += resting.visible
+            whole += resting.remaining
+        elif prevention is not SelfTradePrevention.CANCEL_RESTING:
+            return peaks, True
+    return whole, False
+
+
+def _price_at(instrument: Instrument, other: BookSide, level: Level, limit: int) -> int:
+    """The price at which an order with this limit trades with a level, or 0 if it does not."""
+    state = instrument.state
+    sign = other.sign
+    if state.phase is TRADE_AT_LAST:  # NC §17.4
+        last = state.statistics.last or 0
+        return last if level.key <= sign * last <= sign * (limit or last) else 0
+    if level.price:  # GC §45.4
+        return level.price if not limit or level.key <= sign * limit else 0
+    # GC §45.6-7: the best of three prices for the incoming order.
+    candidates = (state.statistics.last or state.reference, other.best_limit(), limit)
+    return sign * min(sign * price for price in candidates if price)

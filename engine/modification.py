@@ -1,0 +1,98 @@
+"""Modifying a live order (GC §51)."""
+
+from engine.checks import (
+    check_access,
+    check_iceberg_value,
+    check_stop_price,
+    check_terms,
+    effective_terms,
+    over_maximum,
+    refusal,
+)
+from engine.commands import Modify
+from engine.events import Replaced
+from engine.instrument import Instrument
+from engine.orders import AUCTION_ONLY, IMMEDIATE, PEG, RESTING, Order, Status, Terms, copy_of
+from engine.pegs import peg_price
+from engine.phases import validities_in_call
+from engine.placing import place, settle
+from engine.refusals import Reason
+
+
+def modify(instrument: Instrument, order: Order, command: Modify) -> None:
+    tape, side = instrument.tape, instrument.side(order.side)
+    old, new = order.terms, effective_terms(instrument, command.terms)
+    price = peg_price(side, side.best_limit(), new.limit) if new.type is PEG else new.limit or 0
+    keeps_priority = _keeps_priority(order, new, price)
+    _check(instrument, order, command, new, keeps_priority)
+
+    remaining = new.quantity - order.filled
+    if keeps_priority and order.status is RESTING and _stays_in_book(instrument, new):
+        shown = remaining if new.disclosed is None else min(remaining, new.disclosed, order.visible)
+        side.resize(order, remaining, shown)
+    elif keeps_priority and order.status is Status.TRIGGERED:
+        order.remaining = remaining
+    else:
+        instrument.withdraw(order)
+        order.remaining, order.price = remaining, price
+        if not keeps_priority:
+            order.accepted = order.priority = next(tape.ranks)
+    order.terms = new
+    order.origin, order.client_id, order.data = command.origin, command.client_id, command.data
+    tape.events.append(Replaced(copy_of(order)))
+    if new.expire_time != old.expire_time:
+        instrument.watch_expiry(order)
+    if order.status is Status.INCOMING:
+        place(instrument, order)
+    settle(instrument)
+
+
+def _check(
+    instrument: Instrument, order: Order, command: Modify, new: Terms, keeps_priority: bool
+) -> None:
+    old, market = order.terms, instrument.listing.market
+    check_access(instrument, command.origin, command.data)
+    if new.type is not old.type and new.type not in market.type_changes.get(old.type, ()):
+        explanation = f"a {old.type} order cannot become a {new.type} order"
+        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "type_changes")
+    if new.validity not in (old.validity, *market.validity_changes.get(old.validity, ())):
+        explanation = f"validity cannot change from {old.validity} to {new.validity}"
+        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
+    table = instrument.modification_table
+    check_terms(instrument, order.side, new, table, "modification_table", order.submitted)
+    if new.quantity <= order.filled:
+        explanation = f"quantity {new.quantity} is not above the {order.filled} already filled"
+        raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "modification")
+    if new.stop is not None and (new.stop, new.limit) != (old.stop, old.limit):  # GC §29.11
+        check_stop_price(instrument, order.side, new.stop)
+    if new.disclosed is not None:  # GC §40.12
+        same_size = (new.quantity, new.limit) == (old.quantity, old.limit)
+        counted = new.quantity if same_size else new.quantity - order.filled
+        check_iceberg_value(instrument, new.limit or 0, counted)
+    # GC §24 checks what counts as a new order, and whatever asks for more than was checked.
+    is_new = not keeps_priority or new.quantity > old.quantity or new.limit != old.limit
+    if is_new and not command.confirmed and (excess := over_maximum(instrument, order.side, new)):
+        raise excess
+
+
+def _keeps_priority(order: Order, new: Terms, price: int) -> bool:
+    """GC §51.3-4"""
+    old = order.terms
+    if old.validity in AUCTION_ONLY and new.validity is not old.validity:  # (i)
+        return False
+    if new.stop != old.stop:  # (e)
+        return False
+    if price != order.price if old.type is PEG else new.limit != old.limit:  # (c), (d), (f)
+        return False
+    if old.disclosed is None:
+        return new.quantity <= old.quantity  # (b)
+    if new.disclosed is None or new.disclosed > old.disclosed:  # (h), (a)
+        return False
+    peak_is_partly_filled = 0 < order.visible < min(old.disclosed, order.remaining)
+    return not (peak_is_partly_filled and order.visible < new.disclosed < old.disclosed)  # (g)
+
+
+def _stays_in_book(instrument: Instrument, new: Terms) -> bool:
+    if new.validity in AUCTION_ONLY:
+        return new.validity in validities_in_call(instrument)
+    return new.validity not in IMMEDIATE

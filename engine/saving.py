@@ -1,0 +1,83 @@
+"""The exchange's whole state as plain data, and back."""
+
+from datetime import date
+from itertools import count
+
+from msgspec import Struct
+
+from engine.calendar import Calendar
+from engine.decisions import SuspendMember
+from engine.exchange import Exchange
+from engine.instrument import Instrument
+from engine.orders import Order, Status
+from engine.rules import Listing
+from engine.state import State
+
+
+class SavedInstrument(Struct):
+    listing: Listing
+    state: State
+    triggered: list[int]  # stop orders, in the order in which they will enter
+
+
+class SavedExchange(Struct):
+    now: int
+    day: date
+    auto_chairman: bool
+    seed: int
+    last_order_id: int
+    last_trade_id: int
+    next_rank: int
+    instruments: list[SavedInstrument]
+    orders: list[Order]
+    member_suspensions: list[SuspendMember]
+
+
+def save(exchange: Exchange) -> SavedExchange:
+    """The result shares objects with the exchange: encode it before the next command."""
+    tape = exchange.tape
+    next_rank = next(tape.ranks)
+    tape.ranks = count(next_rank)
+    return SavedExchange(
+        tape.now,
+        exchange.day,
+        tape.auto_chairman,
+        tape.seed,
+        exchange.last_order_id,
+        tape.last_trade_id,
+        next_rank,
+        [
+            SavedInstrument(each.listing, each.state, [order.id for order in each.stops.triggered])
+            for each in exchange.instruments.values()
+        ],
+        list(exchange.orders.values()),
+        exchange.member_suspensions,
+    )
+
+
+def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
+    exchange = Exchange(calendar, saved.now)
+    exchange.start_day(saved.day)
+    exchange.last_order_id = saved.last_order_id
+    exchange.member_suspensions = saved.member_suspensions
+    exchange.orders = {order.id: order for order in saved.orders}
+    tape = exchange.tape
+    tape.auto_chairman, tape.seed = saved.auto_chairman, saved.seed
+    tape.last_trade_id = saved.last_trade_id
+    tape.ranks = count(saved.next_rank)
+    for each in saved.instruments:
+        instrument = Instrument(each.listing, each.state, tape)
+        instrument.stops.triggered.extend(exchange.orders[id] for id in each.triggered)
+        exchange.instruments[instrument.symbol] = instrument
+        tape.wake(instrument.next_due(), instrument.symbol)
+    live = (order for order in saved.orders if order.remaining)
+    for order in sorted(live, key=lambda order: order.priority):
+        instrument = exchange.instruments[order.symbol]
+        if order.status is Status.RESTING:
+            instrument.side(order.side).add(order)
+        elif order.status is Status.AWAITING_TRIGGER:
+            instrument.stops.add(order)
+        elif order.status is Status.AWAITING_AUCTION:
+            instrument.awaiting_auction[order.id] = order
+        instrument.watch_expiry(order)
+    return exchange

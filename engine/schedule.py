@@ -1,0 +1,92 @@
+"""An instrument's day as the clock drives it: expiries, reviews, phases and the close."""
+
+from datetime import date, timedelta
+from heapq import heappop
+
+from engine.auctions import drop_halt, fix_closing_price, hold_auction, review_halt
+from engine.calendar import ONE_DAY, date_of
+from engine.collars import move_reference
+from engine.instrument import Instrument
+from engine.listings import take_listing
+from engine.orders import Order, Validity
+from engine.phases import update_phase
+from engine.placing import settle
+from engine.rules import Auction, Market, Phase
+from engine.state import PlannedStep, Statistics
+from engine.timetable import plan_from
+
+
+def run_due(instrument: Instrument) -> None:
+    """Does what is due by now: first expiries, then a halt's review, then the timetable."""
+    state, now = instrument.state, instrument.tape.now
+    while instrument.timed and instrument.timed[0][0] <= now:
+        expiry, _, order = heappop(instrument.timed)
+        if order.remaining and order.terms.expire_time == expiry:  # GC §35
+            instrument.expire(order)
+    settle(instrument)
+    if state.halt is not None and state.halt.review <= now:
+        review_halt(instrument, state.halt)
+    while state.steps and state.steps[0].time <= now:
+        _take_step(instrument, state.steps.pop(0))
+    instrument.tape.wake(instrument.next_due(), instrument.symbol)
+
+
+def end_day(instrument: Instrument) -> None:
+    """A halt that is still open closes with no auction."""
+    state = instrument.state
+    state.scheduled = Phase.CLOSED
+    state.halt = None
+    state.remainders = []
+    if state.suspension is not None:
+        state.suspension.owed_auction = Auction.INTRADAY
+    fix_closing_price(instrument)
+    update_phase(instrument)
+    instrument.timed.clear()
+    plan_day(instrument, state.day + ONE_DAY)
+
+
+def plan_day(instrument: Instrument, earliest: date) -> None:
+    """Prepares a closed instrument for its next day, and lets lapse what will not last."""
+    state = instrument.state
+    state.changed_hours = {day: at for day, at in state.changed_hours.items() if day >= earliest}
+    plan_from(state.next_listing or instrument.listing, state, instrument.tape.calendar, earliest)
+    for order in instrument.live_orders():
+        if last_valid_day(order, instrument.listing.market) < state.day:
+            instrument.expire(order)
+    if state.next_listing is not None:
+        take_listing(instrument, state.next_listing)
+    if state.collar_decision is not None and state.collar_decision.until < state.day:
+        state.collar_decision = None
+    if state.restriction is not None and state.restriction.until < state.day:
+        state.restriction = None
+    move_reference(instrument, state.last_close)  # GC §54.1
+    settle(instrument)
+    instrument.tape.wake(instrument.next_due(), instrument.symbol)
+
+
+def last_valid_day(order: Order, market: Market) -> date:
+    """GC §32-36"""
+    terms = order.terms
+    if terms.validity is Validity.GTC:
+        return date_of(order.submitted) + timedelta(days=market.longest_validity_days)
+    return terms.expire_date or date.min
+
+
+def _take_step(instrument: Instrument, step: PlannedStep) -> None:
+    state = instrument.state
+    if step.phase is Phase.CLOSED and step.auction is None:
+        end_day(instrument)
+        return
+    if state.scheduled is Phase.CLOSED:
+        state.statistics = Statistics()
+    state.scheduled = step.phase
+    if step.auction is not None or step.phase is Phase.CLOSING_CALL:
+        drop_halt(instrument)  # it merges into the call or the auction
+    if state.suspension is not None:
+        state.suspension.owed_auction = step.auction or state.suspension.owed_auction
+    elif step.auction is not None:
+        hold_auction(instrument, step.auction)
+    update_phase(instrument)
+    settle(instrument)
+    if step.phase is Phase.CLOSED:
+        end_day(instrument)

@@ -1,0 +1,146 @@
+"""The application layer: which message goes where, and what a session's comings and goings mean.
+
+All that it sends follows from its saved state and its inputs, so a replay sends the same again.
+"""
+
+from collections.abc import Callable, Mapping
+
+from msgspec import Struct
+
+from engine.commands import CancelMany
+from engine.events import DayStarted, Event
+from engine.exchange import Exchange
+from engine.refusals import Reason, Refusal
+from gateway import message_types, requests
+from gateway.client_orders import ClientOrders
+from gateway.contract_notes import ContractNotes
+from gateway.dictionary import inbound_dictionary
+from gateway.market_data import MarketData, Subscription
+from gateway.market_status import MarketStatus, StatusSubscription
+from gateway.message import Message
+from gateway.order_entry import OrderEntry
+from gateway.publisher import Publisher
+from gateway.reports import Reports
+from gateway.requests import business_reject
+from gateway.securities import Securities
+from gateway.security_list import SecurityList
+from gateway.session import Role, Session
+from gateway.values import write_instant
+
+Handler = Callable[[Session, Message], None]
+
+
+class SavedApplication(Struct):
+    last_execution_id: int
+    client_ids: dict[str, dict[bytes, int]]
+    trade_subscriptions: dict[str, bytes]
+    data_subscriptions: list[Subscription]
+    status_subscriptions: list[StatusSubscription]
+
+
+class Application:
+    def __init__(self, exchange: Exchange, sessions: Mapping[str, Session]) -> None:
+        self._exchange = exchange
+        self._securities = securities = Securities()
+        self._client_orders = ClientOrders(exchange, sessions)
+        self._reports = Reports(sessions, securities)
+        self._notes = ContractNotes(exchange, sessions, securities)
+        self._data = MarketData(exchange, sessions, securities)
+        self._status = MarketStatus(exchange, sessions, securities)
+        self.publisher = Publisher(exchange, self._reports, self._notes, self._data, self._status)
+        self.publisher.observers.append(self._observe)
+        entry = OrderEntry(exchange, securities, self._client_orders, self._reports, self.publisher)
+
+        self._orders: dict[bytes, Callable[..., None]] = {
+            message_types.NEW_ORDER: entry.new,
+            message_types.CANCEL: entry.change,
+            message_types.REPLACE: entry.change,
+            message_types.MASS_CANCEL: entry.mass_cancel,
+        }
+        private: dict[bytes, Handler] = {
+            message_types.ORDER_STATUS: entry.status,
+            message_types.MASS_STATUS: entry.mass_status,
+            message_types.TRADE_REPORT_REQUEST: self._notes.request,
+        }
+        public: dict[bytes, Handler] = {
+            message_types.MARKET_DATA_REQUEST: self._data.request,
+            message_types.SECURITY_STATUS_REQUEST: self._status.request_instrument,
+            message_types.SESSION_STATUS_REQUEST: self._status.request_market,
+            message_types.SECURITY_LIST_REQUEST: SecurityList(exchange, securities).request,
+        }
+        self._handlers: dict[Role, dict[bytes, Callable[..., None]]] = {
+            Role.TRADING: {**self._orders, **private, **public},
+            Role.DROP_COPY: {**private},
+            Role.MARKET_DATA: {**public},
+        }
+
+    def handle(self, session: Session, message: Message) -> None:
+        role = session.settings.role
+        handler = self._handlers[role].get(message.type)
+        if handler is not None:
+            handler(session, message)
+            return
+        name = inbound_dictionary().message_names[message.type]
+        if message.type in self._handlers[Role.TRADING]:
+            text = f"NOT_AUTHORISED: a {role} session may not send {name}"
+            business_reject(session, message, requests.NOT_AUTHORISED, text)
+        elif message.type != message_types.BUSINESS_REJECT:  # to answer it could start a loop
+            text = f"UNSUPPORTED: the venue does not serve {name}"
+            business_reject(session, message, requests.UNSUPPORTED_MESSAGE_TYPE, text)
+
+    def refuse_throttled(self, session: Session, message: Message) -> None:
+        limit = session.settings.throttle
+        refusal = Refusal(Reason.THROTTLED, f"the session may send {limit} messages a second")
+        if message.type in self._orders and session.settings.role is Role.TRADING:
+            self._orders[message.type](session, message, refusal)
+        else:
+            business_reject(session, message, requests.OTHER, str(refusal))
+
+    def note_time(self) -> None:
+        """To be called whenever the exchange's time has moved."""
+        self._reports.transact_time = write_instant(self._exchange.tape.now)
+
+    def note_configuration(self) -> None:
+        """To be called whenever an instrument or a session has been added or changed."""
+        self._securities.update(each.listing for each in self._exchange.instruments.values())
+        self._notes.find_recipients()
+
+    def reset(self, session: Session) -> None:
+        """The session's sequence numbers start again."""
+        self._notes.unsubscribe(session)
+        if session.settings.reset_on_logon:
+            self._client_orders.forget_finished(session.comp_id)
+
+    def disconnect(self, session: Session) -> None:
+        self._data.drop(session)
+        self._status.drop(session)
+        if session.settings.cancel_on_disconnect:  # GC §51.1
+            cause = "CANCEL_ON_DISCONNECT: the session's connection ended"
+            command = CancelMany(cause, session=session.comp_id)
+            self.publisher.publish(self._exchange.cancel_many(command))
+
+    def save(self) -> SavedApplication:
+        return SavedApplication(
+            self._reports.last_execution_id,
+            {comp_id: used for comp_id, used in self._client_orders.used.items() if used},
+            self._notes.subscriptions,
+            [each for _, own in sorted(self._data.by_session.items()) for each in own.values()],
+            sorted(
+                (each for group in self._status.subscriptions.values() for each in group),
+                key=lambda each: (each.session, each.symbol or ""),
+            ),
+        )
+
+    def restore(self, saved: SavedApplication) -> None:
+        self._reports.last_execution_id = saved.last_execution_id
+        self._client_orders.used.update(saved.client_ids)
+        self._notes.subscriptions = saved.trade_subscriptions
+        for subscription in saved.data_subscriptions:
+            self._data.subscribe(subscription)
+        for status_subscription in saved.status_subscriptions:
+            self._status.subscribe(status_subscription)
+
+    def _observe(self, event: Event) -> None:
+        if isinstance(event, DayStarted):
+            for comp_id in self._client_orders.used:
+                self._client_orders.forget_finished(comp_id)

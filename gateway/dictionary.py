@@ -1,0 +1,169 @@
+"""What FIX 4.4 allows in a message, read from `fix44.txt`, and the venue's additions to it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+
+from gateway import limits
+
+# Inbound only: the MiFID II fields that clients send, and the venue's own tags.
+_ADDED_FIELDS = """
+field 1724 OrderOrigination int 1 2 3 4 5 6 7
+field 2376 PartyRoleQualifier int
+field 20001 Confirmed boolean
+"""
+_ADDED_VALUES = {447: "P", 452: "122"}
+_ADDED_MEMBERS = {
+    "Parties": ("452", "2376"),
+    "D": ("40!", "1724 20001"),
+    "G": ("40!", "1724 20001"),
+}
+
+_DATE = (
+    rb"(?!0000)(?:\d{4}(?:(?:0[1-9]|1[0-2])(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)"
+    rb"|(?:0[13578]|1[02])31)"
+    rb"|(?:\d\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)0229)"
+)
+_TIME = rb"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,9})?"
+_DECIMAL = rb"-?(?:\d+(?:\.\d*)?|\.\d+)"
+_DECIMALS = ("float", "price", "qty", "amt", "percentage", "priceoffset")
+_COUNTERS = ("seqnum", "length", "numingroup")
+_GRAMMAR = {
+    **dict.fromkeys(_DECIMALS, _DECIMAL),
+    **dict.fromkeys(_COUNTERS, rb"\d+"),
+    "int": rb"-?\d+",
+    "char": rb"[^\x01]",
+    "boolean": rb"[YN]",
+    "utctimestamp": _DATE + b"-" + _TIME,
+    "utctimeonly": _TIME,
+    "utcdateonly": _DATE,
+    "localmktdate": _DATE,
+    "monthyear": rb"\d{4}(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01]|w[1-5])?",
+    "data": rb"(?s:.+)",
+}
+_LONGEST = {
+    **dict.fromkeys(_DECIMALS, limits.NUMBER_CHARACTERS),
+    **dict.fromkeys((*_COUNTERS, "int"), limits.COUNTER_DIGITS),
+}
+_SIGNATURE, _SIGNATURE_LENGTH = 89, 93
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    tag: int
+    name: str
+    type: str
+    values: frozenset[bytes]
+
+    def __str__(self) -> str:
+        return f"{self.name}({self.tag})"
+
+    @property
+    def grammar(self) -> bytes:
+        return _GRAMMAR.get(self.type, rb"[^\x01]+")
+
+    @property
+    def longest(self) -> int | None:
+        return _LONGEST.get(self.type)
+
+    def allows(self, value: bytes) -> bool:
+        if not self.values or value in self.values:
+            return True
+        if self.type == "multiplevaluestring":
+            return self.values.issuperset(value.split(b" "))
+        return self.type in ("int", "numingroup") and b"%d" % int(value) in self.values
+
+
+@dataclass(slots=True)
+class Block:
+    """The members of a message, or of one entry of a repeating group."""
+
+    positions: dict[int, int] = field(default_factory=dict)
+    required: list[int] = field(default_factory=list)
+    groups: dict[int, "Block"] = field(default_factory=dict)
+
+    def holds(self, tag: int) -> bool:
+        return tag in self.positions or any(group.holds(tag) for group in self.groups.values())
+
+
+class Dictionary:
+    def __init__(self, *, with_additions: bool) -> None:
+        self.fields: dict[int, Field] = {}
+        self.message_names: dict[bytes, str] = {}
+        self._members: dict[str, list[str]] = {}
+        self._messages: dict[bytes, Block] = {}
+        text = files("gateway").joinpath("fix44.txt").read_text("ascii")
+        for line in (text + _ADDED_FIELDS * with_additions).splitlines():
+            match line.split():
+                case ["field", tag, name, kind, *values]:
+                    values += _ADDED_VALUES.get(int(tag), "").split() * with_additions
+                    allowed = frozenset(value.encode() for value in values)
+                    self.fields[int(tag)] = Field(int(tag), name, kind, allowed)
+                case ["block", name, *members]:
+                    self._members[name] = members
+                case ["message", message_type, name, *members]:
+                    self._members[message_type] = members
+                    self.message_names[message_type.encode()] = name
+        if with_additions:
+            for name, (after, added) in _ADDED_MEMBERS.items():
+                position = self._members[name].index(after) + 1
+                self._members[name][position:position] = added.split()
+        self.header = self._block(iter(["Header!"]))
+        self.trailer = self._block(iter(["Trailer!"]))
+        # The tag that gives each data field's length.
+        self.lengths = {
+            tag: _SIGNATURE_LENGTH if tag == _SIGNATURE else tag - 1
+            for tag, definition in self.fields.items()
+            if definition.type == "data"
+        }
+
+    def name(self, tag: int) -> str:
+        """As errors name a field: `MsgSeqNum(34)`."""
+        return str(self.fields[tag]) if tag in self.fields else f"tag {tag}"
+
+    def message(self, message_type: bytes) -> Block | None:
+        """Header, body and trailer together."""
+        if message_type not in self._messages:
+            if message_type not in self.message_names:
+                return None
+            members = ["Header!", *self._members[message_type.decode()], "Trailer!"]
+            self._messages[message_type] = self._block(iter(members))
+        return self._messages[message_type]
+
+    def _block(self, members: Iterator[str]) -> Block:
+        block = Block()
+        self._fill(block, members, required=True)
+        return block
+
+    def _fill(self, block: Block, members: Iterator[str], required: bool) -> None:
+        tag = 0
+        for member in members:
+            name, needed = member.rstrip("!"), required and member.endswith("!")
+            if member == ")":
+                return
+            if member == "(":
+                block.groups[tag] = self._block(members)
+            elif name.isdigit():
+                tag = int(name)
+                block.positions[tag] = len(block.positions)
+                if needed:
+                    block.required.append(tag)
+            else:
+                self._fill(block, iter(self._members[name]), needed)
+
+
+@cache
+def inbound_dictionary() -> Dictionary:
+    return Dictionary(with_additions=True)
+
+
+@cache
+def stock_dictionary() -> Dictionary:
+    return Dictionary(with_additions=False)
+
+
+@cache
+def compiled(grammar: bytes) -> re.Pattern[bytes]:
+    return re.compile(grammar)

@@ -1,0 +1,75 @@
+"""Who may log on."""
+
+from collections.abc import Mapping
+from hashlib import sha256
+from hmac import compare_digest
+
+from gateway import limits, message_types, tags
+from gateway.framing import BEGIN_STRING
+from gateway.message import Message
+from gateway.parser import inbound_parser
+from gateway.session import Session
+from gateway.values import quoted, read_second, to_text
+
+
+class LogonRefused(Exception):
+    def __init__(self, cause: str, comp_id: str | None = None) -> None:
+        super().__init__(cause)
+        self.comp_id = comp_id  # of a known session
+
+
+class Doorkeeper:
+    def __init__(
+        self, comp_id: str, sessions: Mapping[str, Session], passwords: Mapping[str, str]
+    ) -> None:
+        self.comp_id = comp_id.encode()
+        self._sessions = sessions
+        self._passwords = passwords
+
+    def identify(self, raw: bytes, wall: float) -> tuple[Session, Message]:
+        """Checks a connection's first message, and changes nothing."""
+        message = inbound_parser(False).parse(raw)
+        fields = message.fields
+        if message.type != message_types.LOGON:
+            raise LogonRefused(f"the first message is {quoted(message.type)}, not a Logon")
+        sender = fields.get(tags.SENDER_COMP_ID, b"")
+        session = self._sessions.get(to_text(sender))
+        if session is None:
+            raise LogonRefused(f"SenderCompID(49) {quoted(sender)} is not a session of this venue")
+        if session.settings.tolerate_user_tags:
+            message = inbound_parser(True).parse(raw)
+        if cause := self.objection(session, message, wall):
+            raise LogonRefused(cause, session.comp_id)
+        return session, message
+
+    def objection(self, session: Session, logon: Message, wall: float) -> str | None:
+        fields = logon.fields
+        if fields[tags.BEGIN_STRING] != BEGIN_STRING:
+            return f"BeginString(8) is {quoted(fields[tags.BEGIN_STRING])}, not FIX.4.4"
+        if logon.fault is not None:
+            return str(logon.fault)
+        if fields[tags.TARGET_COMP_ID] != self.comp_id:
+            target = quoted(fields[tags.TARGET_COMP_ID])
+            return f"TargetCompID(56) is {target}, not {quoted(self.comp_id)}"
+        if (password := self._passwords.get(session.comp_id)) is not None:
+            given = fields.get(tags.PASSWORD, b"")
+            # Digests are of one length, so the comparison gives away none.
+            if not compare_digest(sha256(given).digest(), sha256(password.encode()).digest()):
+                return f"Password(554) is {'wrong' if given else 'missing'}"
+        if int(fields[tags.ENCRYPT_METHOD]):
+            return "EncryptMethod(98) must be 0"
+        if int(fields[tags.HEART_BT_INT]) < 0:
+            return "HeartBtInt(108) is negative"
+        if not int(fields[tags.MSG_SEQ_NUM]):
+            return "MsgSeqNum(34) is 0"
+        return clock_objection(fields[tags.SENDING_TIME], wall)
+
+
+def clock_objection(sending_time: bytes, wall: float) -> str | None:
+    skew = read_second(sending_time[:17]) - int(wall)
+    if -limits.SENDING_TIME_SECONDS <= skew <= limits.SENDING_TIME_SECONDS:
+        return None
+    return (
+        f"SendingTime(52) is {abs(skew)} s {'ahead of' if skew > 0 else 'behind'} the wall clock "
+        f"in UTC; the limit is {limits.SENDING_TIME_SECONDS:.0f} s"
+    )

@@ -1,0 +1,220 @@
+"""MarketDataRequests, and the snapshots and increments that answer them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Final
+
+from msgspec import Struct
+
+from engine.events import Event
+from engine.exchange import Exchange
+from engine.instrument import Instrument
+from engine.refusals import Refusal
+from gateway import limits, message_types, tags
+from gateway.message import Message
+from gateway.requests import SUBSCRIBE, UNSUBSCRIBE
+from gateway.securities import Securities
+from gateway.session import Session
+from gateway.values import field, quoted, write_instant, write_price
+from marketdata.entries import Action, Change, Entry, Kind
+from marketdata.feed import Feed, snapshot
+
+# MDEntryType(269), and OpenCloseSettlFlag(286) where one type has two meanings.
+_KINDS: Final = {
+    Kind.BID: (b"0", b""),
+    Kind.ASK: (b"1", b""),
+    Kind.TRADE: (b"2", b""),
+    Kind.THEORETICAL_OPENING: (b"4", b"286=5\x01"),
+    Kind.THEORETICAL_CLOSING: (b"5", b"286=5\x01"),
+    Kind.OPENING: (b"4", b"286=0\x01"),
+    Kind.CLOSING: (b"5", b"286=0\x01"),
+    Kind.HIGH: (b"7", b""),
+    Kind.LOW: (b"8", b""),
+    Kind.VOLUME: (b"B", b""),
+}
+_ACTIONS: Final = {Action.NEW: b"0", Action.CHANGE: b"1", Action.DELETE: b"2"}
+_FULL_REFRESH: Final = 0  # MDUpdateType(265)
+
+# MDReqRejReason(281)
+_UNKNOWN_SYMBOL: Final = b"0"
+_DUPLICATE_ID: Final = b"1"
+_TOO_MANY: Final = b"2"
+_UNSUPPORTED_DEPTH: Final = b"5"
+_UNSUPPORTED_AGGREGATION: Final = b"7"
+_UNSUPPORTED_ENTRY_TYPE: Final = b"8"
+
+
+class Subscription(Struct, frozen=True, eq=False):
+    session: str
+    request_id: bytes
+    route: bytes
+    symbols: tuple[str, ...]
+    depth: int
+    kinds: tuple[Kind, ...]
+    full_refresh: bool
+
+
+class _Declined(Exception):
+    def __init__(self, reason: bytes | None, text: str) -> None:
+        super().__init__(text)
+        self.reason = reason
+
+
+class MarketData:
+    def __init__(
+        self, exchange: Exchange, sessions: Mapping[str, Session], securities: Securities
+    ) -> None:
+        self._exchange = exchange
+        self._sessions = sessions
+        self._securities = securities
+        self._feed = Feed()
+        self.by_session: defaultdict[str, dict[bytes, Subscription]] = defaultdict(dict)
+        self.by_view: dict[tuple[str, int], list[Subscription]] = {}
+
+    def request(self, session: Session, message: Message) -> None:
+        fields = message.fields
+        request_id, action = fields[tags.MD_REQ_ID], fields[tags.SUBSCRIPTION_REQUEST_TYPE]
+        current = self.by_session[session.comp_id]
+        try:
+            if action == UNSUBSCRIBE:
+                if request_id not in current:
+                    raise _Declined(None, f"UNKNOWN_ID: no subscription is {quoted(request_id)}")
+                self._unsubscribe(current[request_id])
+                return
+            subscription = self._read(session, message)
+            if action == SUBSCRIBE:
+                _check_room(current, subscription)
+                self.subscribe(subscription)
+        except _Declined as declined:
+            session.send(
+                message_types.MARKET_DATA_REJECT,
+                message.reply_route()
+                + field(tags.MD_REQ_ID, request_id)
+                + field(tags.MD_REQ_REJ_REASON, declined.reason)
+                + field(tags.TEXT, str(declined)),
+            )
+            return
+        for symbol in subscription.symbols:
+            self._send_snapshot(subscription, symbol)
+
+    def subscribe(self, subscription: Subscription) -> None:
+        self.by_session[subscription.session][subscription.request_id] = subscription
+        for symbol in subscription.symbols:
+            self._feed.watch(self._exchange.instruments[symbol], subscription.depth)
+            self.by_view.setdefault((symbol, subscription.depth), []).append(subscription)
+
+    def drop(self, session: Session) -> None:
+        for subscription in list(self.by_session[session.comp_id].values()):
+            self._unsubscribe(subscription)
+
+    def publish(self, touched: Iterable[Instrument], events: list[Event]) -> None:
+        """One increment message for each subscription whose view the command changed."""
+        increments: dict[Subscription, list[bytes]] = {}
+        for (symbol, depth), changes in self._feed.changes(touched, events).items():
+            written: dict[tuple[Kind, ...], list[bytes]] = {}  # once for all who want the same
+            for subscription in self.by_view[symbol, depth]:
+                kinds = subscription.kinds
+                if kinds not in written:
+                    written[kinds] = self._write_changes(symbol, changes, kinds)
+                if not written[kinds]:
+                    continue
+                if subscription.full_refresh:
+                    self._send_snapshot(subscription, symbol)
+                else:
+                    increments.setdefault(subscription, []).extend(written[kinds])
+        for subscription, entries in increments.items():
+            self._send(subscription, message_types.INCREMENT, b"", entries)
+
+    def _read(self, session: Session, message: Message) -> Subscription:
+        fields = message.fields
+        depth = int(fields[tags.MARKET_DEPTH])
+        if depth < 0:
+            raise _Declined(_UNSUPPORTED_DEPTH, "UNSUPPORTED: MarketDepth(264) is negative")
+        if fields.get(tags.AGGREGATED_BOOK) == b"N":
+            raise _Declined(_UNSUPPORTED_AGGREGATION, "UNSUPPORTED: depth is by price level only")
+        entries = message.group(tags.NO_MD_ENTRY_TYPES)
+        types = {entry.fields[tags.MD_ENTRY_TYPE] for entry in entries}
+        served = {code for code, _ in _KINDS.values()}
+        if not types or not types <= served:
+            codes = b", ".join(sorted(served)).decode()
+            text = f"UNSUPPORTED: MDEntryType(269) must be one or more of {codes}"
+            raise _Declined(_UNSUPPORTED_ENTRY_TYPE, text)
+        try:
+            named = message.group(tags.NO_RELATED_SYM)
+            symbols = [self._securities.find(entry.fields) for entry in named]
+        except Refusal as refusal:
+            raise _Declined(_UNKNOWN_SYMBOL, str(refusal)) from None
+        return Subscription(
+            session.comp_id,
+            fields[tags.MD_REQ_ID],
+            message.reply_route(),
+            tuple(dict.fromkeys(symbols or self._exchange.instruments)),
+            depth,
+            tuple(kind for kind, (code, _) in _KINDS.items() if code in types),
+            int(fields.get(tags.MD_UPDATE_TYPE, 1)) == _FULL_REFRESH,
+        )
+
+    def _unsubscribe(self, subscription: Subscription) -> None:
+        del self.by_session[subscription.session][subscription.request_id]
+        for symbol in subscription.symbols:
+            view = (symbol, subscription.depth)
+            self._feed.unwatch(*view)
+            self.by_view[view].remove(subscription)
+            if not self.by_view[view]:
+                del self.by_view[view]
+
+    def _send_snapshot(self, subscription: Subscription, symbol: str) -> None:
+        entries = [
+            b"269=%b\x01%b" % (_KINDS[entry.kind][0], _write_values(entry))
+            for entry in snapshot(self._exchange.instruments[symbol], subscription.depth)
+            if entry.kind in subscription.kinds
+        ]
+        self._send(subscription, message_types.SNAPSHOT, self._securities.fields[symbol], entries)
+
+    def _send(
+        self, subscription: Subscription, message_type: bytes, named: bytes, entries: list[bytes]
+    ) -> None:
+        self._sessions[subscription.session].send(
+            message_type,
+            b"%b262=%b\x01%b268=%d\x01%b"
+            % (subscription.route, subscription.request_id, named, len(entries), b"".join(entries)),
+        )
+
+    def _write_changes(
+        self, symbol: str, changes: list[Change], kinds: tuple[Kind, ...]
+    ) -> list[bytes]:
+        named = self._securities.fields[symbol]
+        return [
+            b"279=%b\x01269=%b\x01%b%b%b"
+            % (
+                _ACTIONS[action],
+                _KINDS[entry.kind][0],
+                b"" if entry.trade is None else b"278=%d\x01" % entry.trade.id,
+                named,
+                _write_values(Entry(entry.kind, entry.price) if action is Action.DELETE else entry),
+            )
+            for action, entry in changes
+            if entry.kind in kinds
+        ]
+
+
+def _write_values(entry: Entry) -> bytes:
+    values = b"" if entry.price is None else b"270=%b\x01" % write_price(entry.price)
+    if entry.size is not None:
+        values += b"271=%d\x01" % entry.size
+    if entry.trade is not None:
+        values += b"272=%b\x01273=%b\x01" % tuple(write_instant(entry.trade.time).split(b"-"))
+    values += _KINDS[entry.kind][1]
+    return values if entry.orders is None else b"%b346=%d\x01" % (values, entry.orders)
+
+
+def _check_room(current: dict[bytes, Subscription], new: Subscription) -> None:
+    if new.request_id in current:
+        raise _Declined(_DUPLICATE_ID, f"DUPLICATE_ID: {quoted(new.request_id)} is in use")
+    watched = sum(len(each.symbols) for each in (new, *current.values()))
+    if len(current) >= limits.SUBSCRIPTIONS or watched > limits.SUBSCRIBED_INSTRUMENTS:
+        text = (
+            f"TOO_MANY_SUBSCRIPTIONS: a session may have {limits.SUBSCRIPTIONS}, "
+            f"over {limits.SUBSCRIBED_INSTRUMENTS} instruments in all"
+        )
+        raise _Declined(_TOO_MANY, text)

@@ -1,0 +1,227 @@
+"""Phases, collars, the state of each market, and announcements."""
+
+from collections.abc import Iterable, Mapping
+from typing import Final
+
+from msgspec import Struct
+
+from engine.events import Announced, Event
+from engine.exchange import Exchange
+from engine.instrument import Instrument
+from engine.refusals import Refusal
+from engine.rules import Phase
+from gateway import limits, message_types, requests, tags
+from gateway.message import Message
+from gateway.requests import SUBSCRIBE, UNSUBSCRIBE, business_reject
+from gateway.securities import Securities, echo_instrument
+from gateway.session import Session
+from gateway.values import field, quoted, to_text, write_instant, write_price
+from marketdata.status import MarketState, Status, market_states, status_of
+
+_TRADING_STATUS: Final = {  # SecurityTradingStatus(326)
+    Phase.CLOSED: 18,
+    Phase.OPENING_CALL: 21,
+    Phase.CLOSING_CALL: 21,
+    Phase.CONTINUOUS: 17,
+    Phase.TRADE_AT_LAST: 17,
+    Phase.HALTED: 2,
+    Phase.SUSPENDED: 2,
+}
+_UNKNOWN_INSTRUMENT: Final = 20
+_SESSION_STATUS: Final = {  # TradSesStatus(340)
+    MarketState.OPEN: 2,
+    MarketState.CLOSED: 3,
+    MarketState.PRE_OPEN: 4,
+    MarketState.PRE_CLOSE: 5,
+}
+_REQUEST_REJECTED: Final = 6
+_UNKNOWN_MARKET: Final = 1  # TradSesStatusRejReason(567)
+
+
+class StatusSubscription(Struct, frozen=True):
+    """To one instrument; or else to one market, or all, with the announcements."""
+
+    session: str
+    request_id: bytes
+    route: bytes
+    symbol: str | None = None
+    market: str | None = None
+
+
+class MarketStatus:
+    def __init__(
+        self, exchange: Exchange, sessions: Mapping[str, Session], securities: Securities
+    ) -> None:
+        self._exchange = exchange
+        self._sessions = sessions
+        self._securities = securities
+        self.subscriptions: dict[str | None, list[StatusSubscription]] = {}  # by symbol
+        self._statuses: dict[str, Status] = {}
+        self._states: dict[str, MarketState] = {}
+        self._scheduled: dict[str, Phase] = {}
+
+    def request_instrument(self, session: Session, message: Message) -> None:
+        fields = message.fields
+        request_id = fields[tags.SECURITY_STATUS_REQ_ID]
+        try:
+            symbol = self._securities.find(fields)
+        except Refusal as refusal:
+            session.send(
+                message_types.SECURITY_STATUS,
+                message.reply_route()
+                + field(tags.SECURITY_STATUS_REQ_ID, request_id)
+                + echo_instrument(fields)
+                + field(tags.SECURITY_TRADING_STATUS, _UNKNOWN_INSTRUMENT)
+                + field(tags.TEXT, str(refusal)),
+            )
+            return
+        wanted = StatusSubscription(session.comp_id, request_id, message.reply_route(), symbol)
+        if self._take(session, message, wanted):
+            self._send_status(wanted, self._exchange.instruments[symbol], unsolicited=False)
+
+    def request_market(self, session: Session, message: Message) -> None:
+        fields = message.fields
+        request_id, named = fields[tags.TRAD_SES_REQ_ID], fields.get(tags.TRADING_SESSION_ID)
+        states = market_states(self._exchange.instruments.values())
+        market = None if named is None else to_text(named)
+        if named is not None and market not in states:
+            text = f"UNKNOWN_MARKET: {quoted(named)} is not one of {', '.join(states)}"
+            session.send(
+                message_types.SESSION_STATUS,
+                message.reply_route()
+                + field(tags.TRAD_SES_REQ_ID, request_id)
+                + field(tags.TRADING_SESSION_ID, named)
+                + field(tags.TRAD_SES_STATUS, _REQUEST_REJECTED)
+                + field(tags.TRAD_SES_STATUS_REJ_REASON, _UNKNOWN_MARKET)
+                + field(tags.TEXT, text),
+            )
+            return
+        wanted = StatusSubscription(
+            session.comp_id, request_id, message.reply_route(), None, market
+        )
+        if self._take(session, message, wanted):
+            self._send_states(wanted, states, unsolicited=False)
+
+    def subscribe(self, subscription: StatusSubscription) -> None:
+        instruments = self._exchange.instruments
+        self.subscriptions.setdefault(subscription.symbol, []).append(subscription)
+        if subscription.symbol is None:
+            self._states = market_states(instruments.values())
+            self._scheduled = {symbol: each.state.scheduled for symbol, each in instruments.items()}
+        else:
+            self._statuses[subscription.symbol] = status_of(instruments[subscription.symbol])
+
+    def drop(self, session: Session) -> None:
+        for subscription in self._of(session):
+            self._unsubscribe(subscription)
+
+    def publish(self, touched: Iterable[Instrument], events: list[Event]) -> None:
+        timetable_moved = False
+        for instrument in touched:
+            symbol = instrument.symbol
+            if (
+                symbol in self.subscriptions
+                and (now := status_of(instrument)) != self._statuses[symbol]
+            ):
+                self._statuses[symbol] = now
+                for subscription in self.subscriptions[symbol]:
+                    self._send_status(subscription, instrument, unsolicited=True)
+            if self._scheduled.get(symbol) is not instrument.state.scheduled:
+                self._scheduled[symbol] = instrument.state.scheduled
+                timetable_moved = True
+        if None not in self.subscriptions:
+            return
+        if timetable_moved:
+            before, self._states = self._states, market_states(self._exchange.instruments.values())
+            changed = {
+                key: state for key, state in self._states.items() if before.get(key) != state
+            }
+            for subscription in self.subscriptions[None]:
+                self._send_states(subscription, changed, unsolicited=True)
+        for event in events:
+            if isinstance(event, Announced):
+                self.broadcast(message_types.NEWS, self._write_news(event), event.symbols)
+
+    def broadcast(self, message_type: bytes, body: bytes, symbols: tuple[str, ...]) -> None:
+        """Once to each session that follows the market of one of these instruments."""
+        listed = self._exchange.instruments
+        markets = {listed[symbol].listing.market.id for symbol in symbols if symbol in listed}
+        routes = {
+            each.session: each.route
+            for each in self.subscriptions.get(None, ())
+            if each.market is None or not markets or each.market in markets
+        }
+        for comp_id, route in routes.items():
+            self._sessions[comp_id].send(message_type, route + body)
+
+    def _of(self, session: Session) -> list[StatusSubscription]:
+        groups = self.subscriptions.values()
+        return [each for group in groups for each in group if each.session == session.comp_id]
+
+    def _take(self, session: Session, message: Message, wanted: StatusSubscription) -> bool:
+        """Subscribes or unsubscribes as asked. Whether the present status is to be sent."""
+        action = message.fields[tags.SUBSCRIPTION_REQUEST_TYPE]
+        current = self._of(session)
+        key = (wanted.request_id, wanted.symbol)
+        same = [each for each in current if (each.request_id, each.symbol) == key]
+        if action == UNSUBSCRIBE:
+            if same:
+                self._unsubscribe(same[0])
+            else:
+                text = f"UNKNOWN_ID: no subscription is {quoted(wanted.request_id)}"
+                business_reject(session, message, requests.UNKNOWN_ID, text)
+            return False
+        if action == SUBSCRIBE and not same:
+            if len(current) >= limits.SUBSCRIPTIONS:
+                text = f"TOO_MANY_SUBSCRIPTIONS: a session may have {limits.SUBSCRIPTIONS}"
+                business_reject(session, message, requests.OTHER, text)
+                return False
+            self.subscribe(wanted)
+        return True
+
+    def _unsubscribe(self, subscription: StatusSubscription) -> None:
+        self.subscriptions[subscription.symbol].remove(subscription)
+        if not self.subscriptions[subscription.symbol]:
+            del self.subscriptions[subscription.symbol]
+
+    def _send_status(
+        self, subscription: StatusSubscription, instrument: Instrument, *, unsolicited: bool
+    ) -> None:
+        status = status_of(instrument)
+        self._sessions[subscription.session].send(
+            message_types.SECURITY_STATUS,
+            subscription.route
+            + field(tags.SECURITY_STATUS_REQ_ID, subscription.request_id)
+            + self._securities.fields[instrument.symbol]
+            + field(tags.TRADING_SESSION_ID, instrument.listing.market.id)
+            + field(tags.TRADING_SESSION_SUB_ID, status.phase)
+            + field(tags.UNSOLICITED_INDICATOR, "Y" if unsolicited else "N")
+            + field(tags.SECURITY_TRADING_STATUS, _TRADING_STATUS[status.phase])
+            + field(tags.HIGH_PX, status.upper_collar and write_price(status.upper_collar))
+            + field(tags.LOW_PX, status.lower_collar and write_price(status.lower_collar))
+            + field(tags.TRANSACT_TIME, write_instant(self._exchange.tape.now))
+            + field(tags.TEXT, b"reference price " + write_price(status.reference)),
+        )
+
+    def _send_states(
+        self, subscription: StatusSubscription, states: dict[str, MarketState], *, unsolicited: bool
+    ) -> None:
+        for market, state in states.items():
+            if subscription.market in (None, market):
+                self._sessions[subscription.session].send(
+                    message_types.SESSION_STATUS,
+                    subscription.route
+                    + field(tags.TRAD_SES_REQ_ID, subscription.request_id)
+                    + field(tags.TRADING_SESSION_ID, market)
+                    + field(tags.UNSOLICITED_INDICATOR, "Y" if unsolicited else "N")
+                    + field(tags.TRAD_SES_STATUS, _SESSION_STATUS[state]),
+                )
+
+    def _write_news(self, news: Announced) -> bytes:
+        return b"42=%b\x01%b%b%b33=1\x01%b" % (
+            write_instant(self._exchange.tape.now),
+            field(tags.HEADLINE, news.headline),
+            field(tags.NO_RELATED_SYM, len(news.symbols) or None),
+            b"".join(self._securities.fields[symbol] for symbol in news.symbols),
+            field(tags.TEXT, news.text),
+        )

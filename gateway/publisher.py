@@ -1,0 +1,61 @@
+"""The engine's events, on their way to members and subscribers."""
+
+from collections.abc import Callable
+
+from engine.events import Accepted, Event, Removed, Replaced, Restated, Traded
+from engine.exchange import Exchange
+from engine.orders import SELL
+from gateway.contract_notes import ContractNotes
+from gateway.market_data import MarketData
+from gateway.market_status import MarketStatus
+from gateway.reports import NEW, REPLACED, Reports
+
+
+class Publisher:
+    def __init__(
+        self,
+        exchange: Exchange,
+        reports: Reports,
+        contract_notes: ContractNotes,
+        market_data: MarketData,
+        market_status: MarketStatus,
+    ) -> None:
+        self._exchange = exchange
+        self._reports = reports
+        self._contract_notes = contract_notes
+        self._market_data = market_data
+        self._market_status = market_status
+        self.observers: list[Callable[[Event], None]] = []  # of events that are not an order's
+
+    def publish(self, events: list[Event]) -> None:
+        """To be called once after every command that the engine carried out."""
+        reports = self._reports
+        public: list[Event] = []
+        for event in events:
+            if type(event) is Accepted:
+                reports.report(event.order, NEW)
+            elif type(event) is Traded:
+                trade = event.trade
+                orders = (
+                    (event.sell, event.buy) if trade.aggressor is SELL else (event.buy, event.sell)
+                )
+                for order in orders:
+                    reports.fill(order, trade)
+                if self._contract_notes.recipients:
+                    for order in orders:
+                        self._contract_notes.issue(trade, order)
+            elif type(event) is Removed:
+                reports.removal(event)
+            elif type(event) is Restated:
+                reports.restatement(event)
+            elif type(event) is Replaced:
+                reports.report(event.order, REPLACED)
+            else:
+                public.append(event)
+        if self._market_data.by_view:
+            self._market_data.publish(self._exchange.touched, events)
+        if self._market_status.subscriptions:
+            self._market_status.publish(self._exchange.touched, public)
+        for event in public:
+            for observer in self.observers:
+                observer(event)

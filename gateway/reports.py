@@ -1,0 +1,182 @@
+"""ExecutionReports and OrderCancelRejects."""
+
+from collections.abc import Mapping
+from typing import Final
+
+from engine.events import Removed, Restated, Trade
+from engine.orders import BUY, NO_DATA, PEG, Order, Status
+from engine.refusals import Reason, Refusal
+from gateway import message_types, tags
+from gateway.message import Message
+from gateway.message_types import EXECUTION_REPORT
+from gateway.order_data import write_data
+from gateway.order_fields import write_terms
+from gateway.securities import Securities, echo_instrument
+from gateway.session import Session
+from gateway.values import field, write_average, write_price
+
+# ExecType(150), and OrdStatus(39) where it has the same meaning.
+NEW: Final = b"0"
+_PARTLY_FILLED: Final = b"1"
+_FILLED: Final = b"2"
+CANCELLED: Final = b"4"
+REPLACED: Final = b"5"
+_REJECTED: Final = b"8"
+_EXPIRED: Final = b"C"
+_RESTATED: Final = b"D"
+_TRADE: Final = b"F"
+STATUS: Final = b"I"
+_FINAL: Final = {Status.FILLED: _FILLED, Status.CANCELLED: CANCELLED, Status.EXPIRED: _EXPIRED}
+
+_OTHER: Final = 99
+_ORDER_REJECT_REASONS: Final = {
+    Reason.UNKNOWN_INSTRUMENT: 1,
+    Reason.MARKET_CLOSED: 2,
+    Reason.PRICE_OUTSIDE_COLLARS: 3,
+    Reason.VALUE_OVER_MAXIMUM: 3,
+    Reason.VOLUME_OVER_MAXIMUM: 3,
+    Reason.UNKNOWN_ORDER: 5,
+    Reason.DUPLICATE_CLORDID: 6,
+    Reason.UNSUPPORTED: 11,
+    Reason.COMBINATION_NOT_ALLOWED: 11,
+    Reason.ORDER_RESTRICTED: 11,
+    Reason.INVALID_QUANTITY: 13,
+}
+_CANCEL_REJECT_REASONS: Final = {
+    Reason.TOO_LATE: 0,
+    Reason.UNKNOWN_ORDER: 1,
+    Reason.DUPLICATE_CLORDID: 6,
+}
+_REPRICED: Final = 3  # ExecRestatementReason(378)
+_MARKET_OPTION: Final = 8
+_NO_ORDER_ID: Final = b"NONE"
+_ECHOED: Final = (tags.SIDE, tags.ORDER_QTY, tags.ORD_TYPE, tags.PRICE, tags.ACCOUNT)
+
+
+def order_status(order: Order) -> bytes:
+    if order.remaining:
+        return _PARTLY_FILLED if order.filled else NEW
+    return _FINAL[order.status]
+
+
+class Reports:
+    def __init__(self, sessions: Mapping[str, Session], securities: Securities) -> None:
+        self._sessions = sessions
+        self._security_fields = securities.fields
+        self.last_execution_id = 0
+        self.transact_time = b""
+
+    def report(
+        self,
+        order: Order,
+        execution_type: bytes,
+        details: bytes = b"",
+        client_id: bytes | None = None,
+        to: Session | None = None,
+    ) -> None:
+        """Goes to the order's own session, unless another is named."""
+        session = to or self._sessions.get(order.origin.session)
+        if session is None:
+            return
+        if execution_type is STATUS:
+            execution_id = 0  # as FIX 4.4 asks
+        else:
+            execution_id = self.last_execution_id = self.last_execution_id + 1
+        data, terms, filled = order.data, order.terms, order.filled
+        if terms.type is PEG and order.price:
+            details += field(tags.PEGGED_PRICE, write_price(order.price))
+        if data is not NO_DATA:
+            details += write_data(data)
+        session.send(
+            EXECUTION_REPORT,
+            b"%b37=%d\x0111=%b\x0117=%d\x01150=%b\x0139=%b\x01%b54=%b\x01%b%b"
+            b"151=%d\x0114=%d\x016=%b\x0160=%b\x01"
+            % (
+                data.reply_route,
+                order.id,
+                client_id or order.client_id,
+                execution_id,
+                execution_type,
+                order_status(order),
+                self._security_fields[order.symbol],
+                b"1" if order.side is BUY else b"2",
+                write_terms(terms),
+                details,
+                order.remaining,
+                filled,
+                write_average(order.filled_value, filled) if filled else b"0",
+                self.transact_time,
+            ),
+        )
+
+    def fill(self, order: Order, trade: Trade) -> None:
+        details = b"527=%d\x0132=%d\x0131=%b\x01" % (
+            trade.id,
+            trade.quantity,
+            write_price(trade.price),
+        )
+        self.report(order, _TRADE, details)
+
+    def removal(self, event: Removed) -> None:
+        self.report(event.order, _FINAL[event.order.status], field(tags.TEXT, event.cause))
+
+    def restatement(self, event: Restated) -> None:
+        reason = _REPRICED if event.cause.startswith(("PEG", "MTL")) else _MARKET_OPTION
+        details = field(tags.EXEC_RESTATEMENT_REASON, reason) + field(tags.TEXT, event.cause)
+        self.report(event.order, _RESTATED, details)
+
+    def refuse_order(self, session: Session, request: Message, refusal: Refusal) -> None:
+        self.last_execution_id += 1
+        self._no_order(session, request, refusal, _REJECTED, self.last_execution_id, b"")
+
+    def refuse_status(
+        self, session: Session, request: Message, refusal: Refusal, details: bytes
+    ) -> None:
+        self._no_order(session, request, refusal, STATUS, 0, details)
+
+    def refuse_change(
+        self, session: Session, request: Message, refusal: Refusal, order: Order | None
+    ) -> None:
+        fields = request.fields
+        session.send(
+            message_types.ORDER_CANCEL_REJECT,
+            request.reply_route()
+            + field(tags.ORDER_ID, _NO_ORDER_ID if order is None else order.id)
+            + field(tags.CL_ORD_ID, fields[tags.CL_ORD_ID])
+            + field(tags.ORIG_CL_ORD_ID, fields[tags.ORIG_CL_ORD_ID])
+            + field(tags.ORD_STATUS, _REJECTED if order is None else order_status(order))
+            + field(tags.TRANSACT_TIME, self.transact_time)
+            + field(tags.CXL_REJ_RESPONSE_TO, 1 if request.type == message_types.CANCEL else 2)
+            + field(tags.CXL_REJ_REASON, _CANCEL_REJECT_REASONS.get(refusal.reason, _OTHER))
+            + field(tags.TEXT, str(refusal)),
+        )
+
+    def _no_order(
+        self,
+        session: Session,
+        request: Message,
+        refusal: Refusal,
+        execution_type: bytes,
+        execution_id: int,
+        details: bytes,
+    ) -> None:
+        fields = {tags.SIDE: _UNDISCLOSED, **request.fields}
+        session.send(
+            EXECUTION_REPORT,
+            request.reply_route()
+            + field(tags.ORDER_ID, _NO_ORDER_ID)
+            + field(tags.CL_ORD_ID, fields.get(tags.CL_ORD_ID))
+            + field(tags.EXEC_ID, execution_id)
+            + field(tags.EXEC_TYPE, execution_type)
+            + field(tags.ORD_STATUS, _REJECTED)
+            + field(tags.ORD_REJ_REASON, _ORDER_REJECT_REASONS.get(refusal.reason, _OTHER))
+            + echo_instrument(fields)
+            + b"".join(field(tag, fields.get(tag)) for tag in _ECHOED)
+            + details
+            + b"151=0\x0114=0\x016=0\x01"
+            + field(tags.TRANSACT_TIME, self.transact_time)
+            + field(tags.TEXT, str(refusal)),
+        )
+
+
+_UNDISCLOSED: Final = b"7"  # Side(54), which a report must have even where there is no order

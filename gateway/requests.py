@@ -1,0 +1,42 @@
+"""What application requests have in common: subscribing, and being turned down."""
+
+from typing import Final
+
+from gateway import message_types, tags
+from gateway.message import Message
+from gateway.session import Session
+from gateway.values import field
+
+# SubscriptionRequestType(263)
+SUBSCRIBE: Final = b"1"
+UNSUBSCRIBE: Final = b"2"
+
+# BusinessRejectReason(380)
+OTHER: Final = 0
+UNKNOWN_ID: Final = 1
+UNSUPPORTED_MESSAGE_TYPE: Final = 3
+NOT_AUTHORISED: Final = 6
+
+_REQUEST_IDS: Final = (
+    tags.CL_ORD_ID,
+    tags.MD_REQ_ID,
+    tags.SECURITY_STATUS_REQ_ID,
+    tags.SECURITY_REQ_ID,
+    tags.TRAD_SES_REQ_ID,
+    tags.TRADE_REQUEST_ID,
+    tags.MASS_STATUS_REQ_ID,
+)
+
+
+def business_reject(session: Session, request: Message, reason: int, text: str) -> None:
+    fields = request.fields
+    request_id = next((fields[tag] for tag in _REQUEST_IDS if tag in fields), None)
+    session.send(
+        message_types.BUSINESS_REJECT,
+        request.reply_route()
+        + field(tags.REF_SEQ_NUM, int(fields[tags.MSG_SEQ_NUM]))
+        + field(tags.REF_MSG_TYPE, request.type)
+        + field(tags.BUSINESS_REJECT_REF_ID, request_id)
+        + field(tags.BUSINESS_REJECT_REASON, reason)
+        + field(tags.TEXT, text),
+    )

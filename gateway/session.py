@@ -1,0 +1,124 @@
+"""A FIX session as it lasts across connections: its settings, numbers and outgoing messages."""
+
+from datetime import date
+from enum import StrEnum
+
+from msgspec import Struct
+
+from engine.orders import Origin, SelfTradePrevention
+from gateway.framing import TRAILERS, checksum
+
+
+class Role(StrEnum):
+    TRADING = "trading"
+    DROP_COPY = "drop-copy"
+    MARKET_DATA = "market-data"
+
+
+class SessionSettings(Struct, frozen=True):
+    """These are stored, so the password is not among them."""
+
+    comp_id: str
+    member: str
+    role: Role = Role.TRADING
+    reset_on_logon: bool = False
+    reset_daily: bool = False
+    cancel_on_disconnect: bool = False
+    throttle: int | None = None
+    tolerate_user_tags: bool = False
+    require_short_codes: bool = False
+    self_trade_prevention: SelfTradePrevention | None = None
+    capital_bonds: bool = False
+
+
+class Numbers(Struct, array_like=True, gc=False):
+    """A session's place in its two streams. Stored by position: a new field goes last."""
+
+    next_in: int = 1
+    next_out: int = 1
+    resets: int = 0
+    # The messages made while the client was away and not yet resent, or 0 and 0.
+    first_missed: int = 0
+    last_missed: int = 0
+    logon_day: date | None = None
+
+
+class Outbox:
+    """The sessions that have changed since the journal was last written."""
+
+    __slots__ = ("sending_time", "sessions")
+
+    def __init__(self) -> None:
+        self.sending_time = b""
+        self.sessions: dict[str, Session] = {}
+
+
+class Session:
+    __slots__ = (
+        "_pending",
+        "comp_id",
+        "comp_ids",
+        "numbers",
+        "online",
+        "origin",
+        "outbox",
+        "settings",
+    )
+
+    def __init__(self, settings: SessionSettings, venue_comp_id: str, outbox: Outbox) -> None:
+        self.comp_id = settings.comp_id
+        self.comp_ids = b"49=%b\x0156=%b\x01" % (venue_comp_id.encode(), self.comp_id.encode())
+        self.outbox = outbox
+        self.numbers = Numbers()
+        self.online = False
+        self._pending: list[bytes] = []
+        self.configure(settings)
+
+    def configure(self, settings: SessionSettings) -> None:
+        self.settings = settings
+        self.origin = Origin(
+            settings.member, self.comp_id, settings.self_trade_prevention, settings.capital_bonds
+        )
+
+    def send(self, message_type: bytes, body: bytes) -> None:
+        """Numbers a message and queues it. The body may begin with further header fields."""
+        numbers = self.numbers
+        content = b"35=%b\x01%b34=%d\x0152=%b\x01%b" % (
+            message_type,
+            self.comp_ids,
+            numbers.next_out,
+            self.outbox.sending_time,
+            body,
+        )
+        numbers.next_out += 1
+        message = b"8=FIX.4.4\x019=%d\x01%b" % (len(content), content)
+        if not self._pending:
+            self.touch()
+        self._pending += (message, TRAILERS[checksum(message)])
+
+    def touch(self) -> None:
+        """Has the session's numbers written with the next journal record."""
+        self.outbox.sessions[self.comp_id] = self
+
+    def drain(self) -> tuple[int, bytes]:
+        """The first queued message's number, and all the queued bytes."""
+        numbers = self.numbers
+        first = numbers.next_out - len(self._pending) // 2
+        data = b"".join(self._pending)
+        self._pending.clear()
+        if data and not self.online:
+            numbers.first_missed = numbers.first_missed or first
+            numbers.last_missed = numbers.next_out - 1
+        return first, data
+
+    def note_resend(self, first: int, last: int) -> None:
+        numbers = self.numbers
+        if first <= numbers.first_missed <= last:
+            numbers.first_missed = last + 1
+            if last >= numbers.last_missed:
+                numbers.first_missed = numbers.last_missed = 0
+
+    def reset(self) -> None:
+        """Starts both streams again at 1. Nothing may be queued."""
+        self.numbers = Numbers(resets=self.numbers.resets + 1, logon_day=self.numbers.logon_day)
+        self.touch()

@@ -1,0 +1,37 @@
+"""The items that market data is made of."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from engine.events import Trade
+
+
+class Kind(StrEnum):
+    BID = "bid"
+    ASK = "ask"
+    TRADE = "trade"
+    THEORETICAL_OPENING = "theoretical-opening"
+    THEORETICAL_CLOSING = "theoretical-closing"
+    OPENING = "opening"
+    CLOSING = "closing"
+    HIGH = "high"
+    LOW = "low"
+    VOLUME = "volume"
+
+
+class Action(StrEnum):
+    NEW = "new"
+    CHANGE = "change"
+    DELETE = "delete"
+
+
+class Entry(Struct, frozen=True, gc=False):
+    kind: Kind
+    price: int | None = None  # none for the level of MO and MTL orders
+    size: int | None = None
+    orders: int | None = None
+    trade: Trade | None = None
+
+
+Change = tuple[Action, Entry]

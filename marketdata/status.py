@@ -1,0 +1,53 @@
+"""An instrument's phase and collars, and the state of a whole market."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+from msgspec import Struct
+
+from engine.instrument import Instrument
+from engine.prices import UNBOUNDED
+from engine.rules import Phase
+
+
+class Status(Struct, frozen=True, gc=False):
+    phase: Phase
+    reference: int
+    lower_collar: int | None  # none while lifted
+    upper_collar: int | None
+
+
+class MarketState(StrEnum):
+    """In order of precedence: a market is in the first that one of its instruments is in."""
+
+    OPEN = "open"
+    PRE_CLOSE = "pre-close"
+    PRE_OPEN = "pre-open"
+    CLOSED = "closed"
+
+
+_STATES = {
+    Phase.CONTINUOUS: MarketState.OPEN,
+    Phase.TRADE_AT_LAST: MarketState.OPEN,
+    Phase.CLOSING_CALL: MarketState.PRE_CLOSE,
+    Phase.OPENING_CALL: MarketState.PRE_OPEN,
+    Phase.CLOSED: MarketState.CLOSED,
+}
+
+
+def status_of(instrument: Instrument) -> Status:
+    state = instrument.state
+    upper = None if state.upper_collar == UNBOUNDED else state.upper_collar
+    return Status(state.phase, state.reference, state.lower_collar or None, upper)
+
+
+def market_states(instruments: Iterable[Instrument]) -> dict[str, MarketState]:
+    """By the timetable: one instrument's halt or suspension is not the market's."""
+    found: dict[str, set[MarketState]] = {}
+    for instrument in instruments:
+        state = _STATES[instrument.state.scheduled]
+        found.setdefault(instrument.listing.market.id, set()).add(state)
+    return {
+        market: next(state for state in MarketState if state in states)
+        for market, states in found.items()
+    }

@@ -1,0 +1,1 @@
+"""Benchmarks that drive a served venue over loopback."""

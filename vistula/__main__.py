@@ -1,0 +1,3 @@
+from vistula.cli import main
+
+main()

@@ -1,0 +1,189 @@
+"""The decisions of the chairman of the session and of the Management Board."""
+
+from datetime import time
+from typing import Annotated, Any, Self
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field, model_validator
+
+from engine import decisions
+from engine.calendar import instant_of
+from engine.events import Removed
+from engine.orders import OrderType, Validity
+from engine.rules import Condition
+from vistula.api.batches import Running, batch
+from vistula.api.instruments import InstrumentView, view_of
+from vistula.sequencer import Sequencer
+from vistula.settings.models import Model
+from vistula.settings.rulebook_file import Seconds
+from vistula.settings.values import Day, Moment, Percent, Price
+from vistula.venue import Venue
+
+router = APIRouter(tags=["decisions"])
+
+
+class Nothing(Model):
+    pass
+
+
+class Extension(Model):
+    seconds: Seconds | None = None
+
+
+class Reference(Model):
+    price: Price
+
+
+class Bounds(Model):
+    lower: Price | None = None
+    upper: Price | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.lower is None and self.upper is None:
+            raise ValueError("give lower, upper or both")
+        return self
+
+
+class Period(Model):
+    until: Day | None = None
+
+
+class Width(Period):
+    percent: Annotated[Percent, Field(le=10_000_000)]
+
+
+class Suspension(Model):
+    order_entry: bool = True
+
+
+class Delay(Model):
+    seconds: Seconds
+
+
+class Holiday(Model):
+    day: Day
+
+
+class Hours(Holiday):
+    times: Annotated[tuple[time, ...], Field(min_length=2)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if any(each.tzinfo for each in self.times):
+            raise ValueError("times are Warsaw time, with no offset")
+        return self
+
+
+class Restriction(Period):
+    types: tuple[OrderType, ...] = ()
+    validities: tuple[Validity, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+
+
+class Client(Model):
+    client: str | None = None
+
+
+class MemberSuspension(Client):
+    symbols: tuple[str, ...] | None = None
+    until: Moment | None = None
+    cancel_orders: bool = True
+
+
+class OrderChoice(Model):
+    member: str | None = None
+    symbols: tuple[str, ...] | None = None
+    order_ids: tuple[int, ...] | None = None
+
+
+class Cancelled(BaseModel):
+    cancelled: list[int]
+
+
+# Each action's request body has the fields of its decision.
+ACTIONS: dict[str, tuple[type[Model], type[decisions.InstrumentDecision], str]] = {
+    "end-halt": (Nothing, decisions.EndHalt, "End a halt with its auction"),
+    "extend-halt": (Extension, decisions.ExtendHalt, "Put off a halt's review"),
+    "reference-price": (Reference, decisions.MoveReference, "Move the reference price"),
+    "collars": (Bounds, decisions.SetCollars, "Set either collar"),
+    "collar-width": (Width, decisions.SetCollarWidth, "Set the collars' width in percent"),
+    "lift-collars": (Period, decisions.SetCollarWidth, "Lift the collars"),
+    "restore-collars": (Nothing, decisions.RestoreCollars, "Restore the rulebook's collars"),
+    "close": (Nothing, decisions.CloseTrading, "Close for the day, with no auction"),
+    "suspend": (Suspension, decisions.Suspend, "Suspend trading"),
+    "resume": (Nothing, decisions.Resume, "Resume trading"),
+    "delay": (Delay, decisions.DelayPhase, "Extend this phase, and so delay the next"),
+    "hours": (Hours, decisions.ChangeHours, "Change a coming day's hours"),
+    "cancel-day": (Holiday, decisions.ChangeHours, "Cancel a coming day's trading"),
+    "restrict-orders": (Restriction, decisions.RestrictOrders, "Stop taking some kinds of order"),
+}
+
+
+def _add_routes(action: str, model: Any, decision: Any, summary: str) -> None:
+    optional = not any(field.is_required() for field in model.model_fields.values())
+    default = model() if optional and model is not Bounds else ...
+
+    async def on_instrument(
+        symbol: str, sequencer: Running, body: model = default
+    ) -> InstrumentView:
+        with batch(sequencer) as venue:
+            sequencer.take(decisions.Decide((symbol,), decision(**dict(body))))
+        return view_of(venue.exchange.instrument(symbol))
+
+    async def on_market(
+        market: str, sequencer: Running, body: model = default
+    ) -> list[InstrumentView]:
+        with batch(sequencer) as venue:
+            listed = venue.exchange.instruments.values()
+            instruments = [each for each in listed if each.listing.market.id == market]
+            if not instruments:
+                raise HTTPException(404, f"no instrument is listed on a market named {market}")
+            symbols = tuple(each.symbol for each in instruments)
+            sequencer.take(decisions.Decide(symbols, decision(**dict(body))))
+        return [view_of(each) for each in instruments]
+
+    router.post(f"/instruments/{{symbol}}/{action}", summary=summary)(on_instrument)
+    router.post(f"/markets/{{market}}/{action}", summary=f"{summary}, market-wide")(on_market)
+
+
+for _action, _parts in ACTIONS.items():
+    _add_routes(_action, *_parts)
+
+
+@router.post("/members/{member}/suspend")
+async def suspend_member(
+    member: str, sequencer: Running, body: MemberSuspension | None = None
+) -> Cancelled:
+    """Stop accepting the orders of a member, or of one of its direct-access clients."""
+    body = body or MemberSuspension()
+    until = None if body.until is None else instant_of(body.until)
+    client = None if body.client is None else body.client.encode()
+    suspension = decisions.SuspendMember(member, client, body.symbols, until, body.cancel_orders)
+    return _decide(sequencer, member, suspension)
+
+
+@router.post("/members/{member}/resume")
+async def resume_member(member: str, sequencer: Running, body: Client | None = None) -> Cancelled:
+    client = None if body is None or body.client is None else body.client.encode()
+    return _decide(sequencer, member, decisions.ReinstateMember(member, client))
+
+
+@router.post("/orders/cancel")
+async def cancel_orders(body: OrderChoice, sequencer: Running) -> Cancelled:
+    """Cancel the live orders that meet every criterion given."""
+    return _decide(sequencer, body.member, decisions.CancelOrders(**dict(body)))
+
+
+def check_member(venue: Venue, member: str | None) -> None:
+    members = {session.settings.member for session in venue.sessions.values()}
+    if member is not None and member not in members:
+        raise HTTPException(404, f"{member} is not a member of this venue")
+
+
+def _decide(sequencer: Sequencer, member: str | None, decision: decisions.Decision) -> Cancelled:
+    with batch(sequencer) as venue:
+        check_member(venue, member)
+        sequencer.take(decision)
+        events = venue.exchange.tape.events
+    return Cancelled(cancelled=[event.order.id for event in events if isinstance(event, Removed)])

@@ -1,0 +1,88 @@
+"""Instruments as the public sees them."""
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from engine.book import BookSide
+from engine.instrument import Instrument
+from engine.prices import format_price
+from engine.rules import Phase
+from marketdata.entries import Kind
+from marketdata.status import status_of
+from marketdata.views import levels, top_and_tov
+from vistula.api.batches import Running, current
+
+router = APIRouter(tags=["instruments"])
+
+
+class LevelView(BaseModel):
+    price: str | None
+    quantity: int
+    orders: int
+
+
+class InstrumentView(BaseModel):
+    symbol: str
+    market: str
+    phase: Phase
+    reference_price: str
+    lower_collar: str | None
+    upper_collar: str | None
+    dynamic_lower_collar: str | None
+    dynamic_upper_collar: str | None
+    top: str | None
+    tov: int | None
+    last_price: str | None
+    opening_price: str | None
+    closing_price: str | None
+    high_price: str | None
+    low_price: str | None
+    volume: int
+    bids: list[LevelView]
+    asks: list[LevelView]
+
+
+@router.get("/instruments")
+async def list_instruments(sequencer: Running) -> list[InstrumentView]:
+    return [view_of(each) for each in current(sequencer).exchange.instruments.values()]
+
+
+@router.get("/instruments/{symbol}")
+async def read_instrument(symbol: str, sequencer: Running) -> InstrumentView:
+    return view_of(current(sequencer).exchange.instrument(symbol))
+
+
+def price_text(price: int | None) -> str | None:
+    return None if price is None else format_price(price)
+
+
+def view_of(instrument: Instrument) -> InstrumentView:
+    status, top = status_of(instrument), top_and_tov(instrument)
+    statistics = instrument.state.statistics
+    return InstrumentView(
+        symbol=instrument.symbol,
+        market=instrument.listing.market.id,
+        phase=status.phase,
+        reference_price=format_price(status.reference),
+        lower_collar=price_text(status.lower_collar),
+        upper_collar=price_text(status.upper_collar),
+        dynamic_lower_collar=None,
+        dynamic_upper_collar=None,
+        top=price_text(top.price) if top else None,
+        tov=top.size if top else None,
+        last_price=price_text(statistics.last),
+        opening_price=price_text(statistics.opening),
+        closing_price=price_text(statistics.closing),
+        high_price=price_text(statistics.high),
+        low_price=price_text(statistics.low),
+        volume=statistics.volume,
+        bids=_levels(instrument.bids, Kind.BID),
+        asks=_levels(instrument.asks, Kind.ASK),
+    )
+
+
+def _levels(side: BookSide, kind: Kind) -> list[LevelView]:
+    return [
+        LevelView(price=price_text(entry.price), quantity=entry.size or 0, orders=entry.orders or 0)
+        for entry in levels(side, kind).values()
+    ]

@@ -1,0 +1,97 @@
+"""The `vistula` command. Each subcommand imports what it needs, so that all start quickly."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vistula import __version__
+from vistula.errors import VenueError
+
+app = typer.Typer(
+    help="Vistula, a FIX 4.4 exchange simulator that follows the Warsaw markets' rulebooks.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+_DEFAULT_DATA = Path("vistula-data")
+Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data directory.")]
+DataArgument = Annotated[Path | None, typer.Argument(metavar="[DIR]", help="The same as --data.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"vistula {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    from vistula.logs import configure_logs
+
+    configure_logs()
+
+
+@app.command()
+def serve(
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A venue file; without one, the sandbox.")
+    ] = None,
+    data: Data = _DEFAULT_DATA,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    fix_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 9878,
+    http_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8080,
+) -> None:
+    """Run a venue until SIGTERM or Ctrl-C."""
+    from vistula import server
+    from vistula.settings import bundled
+    from vistula.settings.loading import load_config
+
+    loaded = load_config(config or bundled.SANDBOX)
+    server.serve(loaded, data, server.Addresses(host, fix_port, http_port))
+
+
+@app.command()
+def log(
+    directory: DataArgument = None,
+    data: Data = _DEFAULT_DATA,
+    session: Annotated[str | None, typer.Option(help="Only this session's messages.")] = None,
+    cl_ord_id: Annotated[
+        str | None, typer.Option("--cl-ord-id", "--clordid", help="Only those with this ClOrdID.")
+    ] = None,
+    raw: Annotated[bool, typer.Option("--raw", help="Tag numbers only, as on the wire.")] = False,
+) -> None:
+    """Print stored FIX traffic, with field names."""
+    from vistula.inspection import stored_records
+    from vistula.traffic import concerns, describe, passages
+
+    client_id = None if cl_ord_id is None else os.fsencode(cl_ord_id)
+    for _, record in stored_records(directory or data):
+        for passage in passages(record):
+            if session in (None, passage.session) and (
+                not client_id or concerns(passage, client_id)
+            ):
+                print(describe(passage, raw=raw))
+
+
+@app.command()
+def replay(directory: DataArgument = None, data: Data = _DEFAULT_DATA) -> None:
+    """Run a data directory's journal again, and confirm that it gives the same output."""
+    from vistula.inspection import replay_directory
+
+    print(replay_directory(directory or data))
+
+
+def main() -> None:
+    try:
+        app(prog_name="vistula")
+    except VenueError as error:
+        print(f"vistula: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)

@@ -1,0 +1,62 @@
+"""Where venue time comes from."""
+
+import time
+from collections.abc import Iterable
+from datetime import date
+from datetime import time as time_of_day
+from enum import StrEnum
+from functools import cache
+
+from engine.calendar import ONE_DAY, SECOND, Calendar, date_of, instant_on
+from engine.rules import Listing
+
+_DEFAULT_START = time_of_day(10)
+
+
+class ClockMode(StrEnum):
+    MANUAL = "manual"
+    SCALED = "scaled"
+    REAL = "real"
+
+
+class Clock:
+    def __init__(self, mode: ClockMode, speed: float, start: int) -> None:
+        self.mode = mode
+        self.speed = speed
+        self.set(start)
+
+    def now(self) -> int:
+        if self.mode is _MANUAL:
+            return self._origin
+        if self.mode is _REAL:
+            return max(self._origin, wall_time())
+        return self._origin + int((time.monotonic() - self._since) * self.speed * SECOND)
+
+    def set(self, instant: int) -> None:
+        self._origin, self._since = instant, time.monotonic()
+
+
+_MANUAL, _REAL = ClockMode.MANUAL, ClockMode.REAL
+
+
+def wall_time() -> int:
+    return time.time_ns() // 1_000_000
+
+
+@cache
+def warsaw_calendar() -> Calendar:
+    from holidays import financial_holidays
+
+    return Calendar(financial_holidays("XWAR"))
+
+
+def default_start(listings: Iterable[Listing], now: int) -> int:
+    """Mid-morning of the latest day on which the most instruments trade."""
+    calendar = warsaw_calendar()
+    weekdays = [listing.timetable.weekdays for listing in listings]
+    days = [date_of(now) - back * ONE_DAY for back in range(21)]
+
+    def trading(day: date) -> int:
+        return calendar.is_business_day(day) * sum(day.weekday() in each for each in weekdays)
+
+    return instant_on(max(days, key=trading), _DEFAULT_START)

@@ -1,0 +1,205 @@
+"""The FIX port: joins each socket to its session protocol, and both to the sequencer."""
+
+import time
+from collections.abc import Iterator
+
+import structlog
+
+from gateway import limits, message_types, tags
+from gateway.acceptor import Link
+from gateway.connection import Connection, Signals, State
+from gateway.logon import Doorkeeper
+from gateway.message import Message
+from gateway.resending import missed_reports, resend
+from gateway.session import Session
+from gateway.signals import (
+    Admitted,
+    Ended,
+    Heard,
+    Ignored,
+    LoggedOn,
+    Now,
+    Refused,
+    Resend,
+    Signal,
+    Throttled,
+)
+from gateway.values import field, write_instant
+from vistula.clock import wall_time
+from vistula.inputs import Connected, Disconnected, Overheard, OverLimit
+from vistula.sequencer import Sequencer
+from vistula.storage.records import Sent
+
+_log = structlog.get_logger()
+
+
+class _Peer:
+    __slots__ = ("connection", "garbled", "link", "missed")
+
+    def __init__(self, link: Link, connection: Connection) -> None:
+        self.link = link
+        self.connection = connection
+        self.garbled = 0
+        self.missed: list[tuple[bytes, bytes]] = []  # reports to follow the answering Logon
+
+
+class FixPort:
+    def __init__(self, sequencer: Sequencer, passwords: dict[str, str]) -> None:
+        venue = sequencer.venue
+        self._sequencer = sequencer
+        self._doorkeeper = Doorkeeper(venue.setup.comp_id, venue.sessions, passwords)
+        self._peers: dict[Link, _Peer] = {}
+        self._strangers: dict[Link, _Peer] = {}  # not logged on, oldest first
+        self._by_session: dict[str, _Peer] = {}
+        self._steady = time.monotonic()
+        sequencer.deliver = self._deliver
+
+    @property
+    def anyone_logged_on(self) -> bool:
+        return bool(self._by_session)
+
+    def opened(self, link: Link) -> None:
+        peer = _Peer(link, Connection(self._doorkeeper, self._now()))
+        self._peers[link] = self._strangers[link] = peer
+        if len(self._strangers) > limits.CONNECTIONS_AWAITING_LOGON:
+            oldest = self._strangers.pop(next(iter(self._strangers)))
+            cause = f"{limits.CONNECTIONS_AWAITING_LOGON} newer connections also await a Logon"
+            _log.warning("logon refused", peer=oldest.link.peer, cause=cause)
+            oldest.link.abort()
+
+    def received(self, link: Link, data: bytes) -> None:
+        peer = self._peers[link]
+        sequencer = self._sequencer
+        try:
+            sequencer.begin()
+            self._follow(peer, peer.connection.receive(data, self._now()))
+            sequencer.commit()
+        except Exception as error:
+            sequencer.fail(error)
+
+    def lost(self, link: Link, cause: str) -> None:
+        peer = self._peers.pop(link)
+        self._strangers.pop(link, None)
+        if not peer.connection.logged_on:
+            return
+        try:
+            self._sequencer.begin()
+            self._follow(peer, peer.connection.lose(cause))
+            for waiting in list(self._strangers.values()):
+                if waiting.connection.state is State.AWAITING_TURN:
+                    self._follow(waiting, waiting.connection.tick(self._now()))
+            self._sequencer.commit()
+        except Exception as error:
+            self._sequencer.fail(error)
+
+    def tick(self) -> None:
+        """Within a batch."""
+        now = self._now()
+        for peer in list(self._peers.values()):
+            self._follow(peer, peer.connection.tick(now))
+            peer.link.check_backlog()
+
+    def log_everyone_out(self, cause: str) -> None:
+        """Within a batch."""
+        for peer in list(self._strangers.values()):
+            peer.link.abort()
+        for peer in self._by_session.values():
+            peer.connection.log_out(cause, self._now())
+
+    def abort_all(self) -> None:
+        for link in list(self._peers):
+            link.abort()
+
+    def _now(self) -> Now:
+        self._steady = time.monotonic()
+        sequencer = self._sequencer
+        return Now(sequencer.wall_time / 1000, self._steady, sequencer.venue.exchange.day)
+
+    def _deliver(self, sent: Sent) -> None:
+        peer = self._by_session.get(sent.session)
+        if peer is not None:
+            peer.link.write(sent.data)
+            peer.connection.last_sent = self._steady
+
+    def _follow(self, peer: _Peer, signals: Signals) -> None:
+        take_message = self._sequencer.take_message
+        for signal in signals:
+            if type(signal) is Message:
+                take_message(peer.connection.session, signal)
+            else:
+                self._act(peer, signal)
+
+    def _act(self, peer: _Peer, signal: Signal) -> None:
+        sequencer = self._sequencer
+        if isinstance(signal, Refused):
+            self._refuse(peer, signal)
+            return
+        session = peer.connection.session
+        session.touch()
+        match signal:
+            case Heard():
+                sequencer.take(Overheard(session.comp_id, signal.raw))
+            case Throttled():
+                sequencer.take(OverLimit(session.comp_id, signal.message.raw))
+            case Admitted():
+                self._admit(peer, session, reset=signal.reset)
+            case LoggedOn():
+                for message_type, body in peer.missed:
+                    session.send(message_type, body)
+                peer.missed = []
+            case Resend():
+                session.note_resend(signal.first, signal.last)
+                sequencer.commit()
+                session.touch()  # what waited behind a gap may yet move its numbers
+                peer.link.stream(self._resend(session, signal))
+            case Ignored():
+                peer.garbled += 1
+                if peer.garbled.bit_count() == 1:  # ever more rarely, so as not to flood the log
+                    count, cause = peer.garbled, signal.cause
+                    _log.warning(
+                        "garbled message", session=session.comp_id, cause=cause, count=count
+                    )
+            case Ended():
+                sequencer.commit()
+                del self._by_session[session.comp_id]
+                peer.link.close()
+                sequencer.take(Disconnected(session.comp_id))
+                _log.info("disconnected", session=session.comp_id, cause=signal.cause)
+
+    def _admit(self, peer: _Peer, session: Session, *, reset: bool) -> None:
+        sequencer = self._sequencer
+        sequencer.commit()
+        first, last = session.numbers.first_missed, session.numbers.last_missed
+        if reset and first:
+            stored = sequencer.store.sent.read(session.comp_id, first, last)
+            peer.missed = [(each.type, each.body) for each in missed_reports(stored, first, last)]
+        sequencer.take(Connected(session.comp_id, reset))
+        self._strangers.pop(peer.link, None)
+        self._by_session[session.comp_id] = peer
+        _log.info("logon", session=session.comp_id, peer=peer.link.peer, reset=reset)
+
+    def _refuse(self, peer: _Peer, refused: Refused) -> None:
+        _log.warning(
+            "logon refused", session=refused.comp_id, peer=peer.link.peer, cause=refused.cause
+        )
+        if refused.tell:
+            session = peer.connection.session
+            self._sequencer.commit()
+            session.send(message_types.LOGOUT, field(tags.TEXT, refused.cause))
+            self._by_session[session.comp_id] = peer
+            self._sequencer.commit()
+            del self._by_session[session.comp_id]
+        peer.link.close()
+
+    def _resend(self, session: Session, request: Resend) -> Iterator[bytes]:
+        def sending_time() -> bytes:
+            return write_instant(wall_time())
+
+        def guarded(pieces: Iterator[bytes]) -> Iterator[bytes]:
+            try:
+                yield from pieces
+            except Exception as error:
+                self._sequencer.fail(error)
+
+        stored = self._sequencer.store.sent.read(session.comp_id, request.first, request.last)
+        return guarded(resend(session, stored, request.first, request.last, sending_time))

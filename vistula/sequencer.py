@@ -1,0 +1,113 @@
+"""The one place where inputs get their time and their order, and reach the journal.
+
+Work goes in batches, one for each socket read, timer tick or HTTP request: `begin`, any number
+of inputs, `commit`. Nothing is handed to a socket until its batch is in the journal.
+"""
+
+from collections.abc import Callable
+
+import structlog
+
+from engine.calendar import format_instant
+from engine.events import Announced, DayEnded, Event, PhaseChanged
+from engine.rules import Phase
+from gateway.message import Message
+from gateway.session import Session
+from gateway.values import write_instant
+from vistula.clock import Clock, wall_time
+from vistula.errors import VenueError
+from vistula.inputs import Input, Received
+from vistula.storage.records import Record, Sent
+from vistula.storage.store import Store
+from vistula.venue import Venue
+
+_log = structlog.get_logger()
+
+
+class Sequencer:
+    def __init__(self, venue: Venue, store: Store, clock: Clock) -> None:
+        self.venue = venue
+        self.store = store
+        self.clock = clock
+        self.wall_time = wall_time()
+        self.deliver: Callable[[Sent], None] = lambda sent: None
+        self.on_failure: Callable[[], None] = lambda: None
+        self.failure: BaseException | None = None
+        self._inputs: list[Input] = []
+        self._time_matters = False
+        self._day_ended = False
+        venue.application.publisher.observers.append(self._observe)
+
+    def begin(self) -> None:
+        if self.failure is not None:
+            raise VenueError("the venue is stopping")
+        self.wall_time = wall_time()
+        self.venue.outbox.sending_time = write_instant(self.wall_time)
+        self._time_matters |= self.venue.advance(self.clock.now())
+
+    def take(self, entry: Input) -> None:
+        self.venue.apply(entry)
+        self._inputs.append(entry)
+
+    def take_message(self, session: Session, message: Message) -> None:
+        """As `take` with `Received`, for a message that has been parsed already."""
+        last = self._inputs[-1] if self._inputs else None
+        if type(last) is Received and last.session is session.comp_id:
+            last.messages.append(message.raw)
+        else:
+            self._inputs.append(Received(session.comp_id, [message.raw]))
+            session.touch()
+        self.venue.application.handle(session, message)
+
+    def commit(self) -> None:
+        changed = self.venue.outbox.sessions
+        if not (self._inputs or changed or self._time_matters):
+            return
+        sent = [Sent(comp_id, *each.drain(), each.numbers) for comp_id, each in changed.items()]
+        self.store.append(Record(self.venue.exchange.tape.now, self.wall_time, self._inputs, sent))
+        changed.clear()
+        self._inputs, self._time_matters = [], False
+        for each in sent:
+            if each.data:
+                self.deliver(each)
+
+    def move_clock(self, instant: int) -> None:
+        """Within a batch that has had no input."""
+        self.clock.set(instant)
+        self._time_matters = True
+        self.begin()
+
+    def skip_closed_hours(self) -> None:
+        states = [each.state for each in self.venue.exchange.instruments.values()]
+        if all(state.phase is Phase.CLOSED for state in states):
+            openings = [state.steps[0].time for state in states if state.steps]
+            if openings:
+                self.move_clock(min(openings))
+
+    def look_after_snapshots(self) -> None:
+        """Between batches."""
+        if self._day_ended:
+            self._day_ended = False
+            self.store.snapshot(self.venue)
+        self.store.snapshot_if_due(self.venue)
+
+    def finish(self) -> None:
+        self.begin()
+        self._time_matters = True
+        self.commit()
+        self.store.snapshot(self.venue)
+
+    def fail(self, error: BaseException) -> None:
+        """The state in memory can no longer be trusted, so nothing more is stored or sent."""
+        if self.failure is None:
+            self.failure = error
+            self.on_failure()
+
+    def _observe(self, event: Event) -> None:
+        at = format_instant(self.venue.exchange.tape.now)
+        if isinstance(event, PhaseChanged):
+            _log.info("phase", symbol=event.symbol, phase=str(event.phase), venue_time=at)
+        elif isinstance(event, Announced):
+            _log.info("announcement", headline=event.headline, venue_time=at)
+        elif isinstance(event, DayEnded):
+            self._day_ended = True

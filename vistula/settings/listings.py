@@ -1,0 +1,127 @@
+"""From an instrument's keys and its rulebook to the terms on which it is listed."""
+
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+import structlog
+
+from engine.prices import HUNDRED_PERCENT, PRICE_SCALE, TickTable, format_price
+from engine.rules import CollarBand, Listing, Market
+from vistula.settings import bundled
+from vistula.settings.models import Invalid, suggestion
+from vistula.settings.rulebook_file import InstrumentClass, Maximums, RulebookFile, build_bands
+from vistula.settings.toml_file import TomlFile
+from vistula.settings.venue_file import InstrumentTable
+
+_HIGHEST_BAND = 6
+_Value = TypeVar("_Value")
+_log = structlog.get_logger()
+
+
+class Rulebooks:
+    """The bundled rulebooks by name, and users' own by their path from the venue file."""
+
+    def __init__(self, directory: Path) -> None:
+        self._directory = directory
+        self._read: dict[str, tuple[RulebookFile, Market]] = {}
+
+    def get(self, market: str) -> tuple[RulebookFile, Market]:
+        if market not in self._read:
+            known = bundled.markets()
+            path = known.get(market.lower()) or self._directory / market
+            if not path.is_file():
+                cause = f"{market!r} is neither a market nor a file; {suggestion(market, known)}"
+                raise Invalid(cause, "market")
+            rulebook = TomlFile(path).read(RulebookFile)
+            self._read[market] = rulebook, rulebook.build(path.stem)
+        return self._read[market]
+
+
+def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
+    """Raises `Invalid`, placed at the instrument's key."""
+    rulebook, market = rulebooks.get(table.market)
+    class_name, rules = _choose(rulebook.classes, table.instrument_class, "class", market)
+    system, timetable = _choose(rules.timetables, table.trading_system, "trading_system", market)
+    currency, money = _choose(rulebook.currencies, table.currency, "currency", market)
+    if rules.priced_in_percent and table.nominal is None:
+        raise Invalid(f"is missing: a {class_name} is priced in percent of it", "nominal")
+    if rules.capital_bond and not table.symbol.endswith("-K"):
+        raise Invalid(
+            f"a capital bond's must end in -K {market.cite('capital_bond_name')}", "symbol"
+        )
+    ticks = _ticks(table, rules)
+    if table.reference_price % (tick := ticks.tick_at(table.reference_price)):
+        cause = f"{format_price(table.reference_price)} is not a multiple of the tick "
+        raise Invalid(cause + format_price(tick), "reference_price")
+
+    nominal = table.nominal or 0 if rules.priced_in_percent else 0
+    bands = [band for band in rules.maximums if band.from_nominal <= nominal]
+    maximums = max(bands, key=lambda band: band.from_nominal, default=Maximums())
+    share_of_issue = (table.issued or 0) * (maximums.percent_of_issue or 0) // HUNDRED_PERCENT
+    own_collars = table.static_collar_percent
+    return Listing(
+        symbol=table.symbol,
+        market=market,
+        instrument_class=class_name,
+        trading_system=system,
+        # NC §3.2: debt has no special first day.
+        timetable=rulebook.timetables[timetable].build(with_debut=not rules.priced_in_percent),
+        ticks=ticks,
+        reference_price=table.reference_price,
+        static_collars=(
+            (CollarBand(0, own_collars),) if own_collars else build_bands(rules.static_collars)
+        ),
+        halting_method=table.halting_method or rules.halting_method,
+        isin=table.isin or "",
+        name=table.name,
+        security_type=rules.security_type,
+        currency=currency,
+        trading_unit=table.trading_unit,
+        nominal=nominal,
+        issued=table.issued,
+        liquid=table.liquid,
+        max_order_value=table.max_order_value or maximums.value,
+        max_order_volume=(
+            table.max_order_volume or max(maximums.volume or 0, share_of_issue) or None
+        ),
+        minimum_iceberg_value=money.minimum_iceberg_value,
+        debut=table.debut,
+        debut_collars=() if own_collars else build_bands(rules.debut_collars),
+        capital_bond=rules.capital_bond,
+    )
+
+
+@cache
+def band_ticks(band: int) -> TickTable:
+    rows = tomllib.loads((bundled.DIRECTORY / "tick-sizes.toml").read_text("utf-8"))["rows"]
+    starts, ticks = ([int(Decimal(row[n]) * PRICE_SCALE) for row in rows] for n in (0, band))
+    return TickTable(tuple(starts), tuple(ticks))
+
+
+def _choose(
+    choices: Mapping[str, _Value], given: str | None, key: str, market: Market
+) -> tuple[str, _Value]:
+    """The rulebook's first choice is the default."""
+    for name, choice in choices.items():
+        if given is None or given.lower() == name.lower():
+            return name, choice
+    raise Invalid(
+        f"{given!r} does not exist here on {market.name}; {suggestion(given or '', choices)}", key
+    )
+
+
+def _ticks(table: InstrumentTable, rules: InstrumentClass) -> TickTable:
+    if table.tick is not None and table.liquidity_band is not None:
+        _log.warning("tick overrides liquidity_band", symbol=table.symbol)
+    if tick := table.tick or rules.tick:
+        return TickTable((0,), (tick,))
+    if rules.liquidity_band and table.liquidity_band not in (None, rules.liquidity_band):
+        band = rules.liquidity_band  # GC §65a
+        _log.warning(
+            "the rulebook fixes this class's liquidity_band", symbol=table.symbol, band=band
+        )
+    return band_ticks(rules.liquidity_band or table.liquidity_band or _HIGHEST_BAND)

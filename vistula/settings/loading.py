@@ -1,0 +1,93 @@
+"""Reading a venue file and all that it names."""
+
+import ssl
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.rules import Listing
+from vistula.errors import ConfigError
+from vistula.inputs import Setup
+from vistula.settings.listings import Rulebooks, build_listing
+from vistula.settings.models import Invalid
+from vistula.settings.tables import read_table
+from vistula.settings.text import read_text
+from vistula.settings.toml_file import TomlFile
+from vistula.settings.venue_file import InstrumentTable, TlsTable, VenueFile
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path
+    file: VenueFile
+    setup: Setup  # the part that is stored with the venue
+    rulebooks: Rulebooks
+    tls: ssl.SSLContext | None
+
+    def passwords(self) -> dict[str, str]:
+        sessions = self.file.session
+        return {
+            each.comp_id: each.password.get_secret_value() for each in sessions if each.password
+        }
+
+
+def load_config(path: Path) -> Config:
+    source = TomlFile(path)
+    file = source.read(VenueFile)
+    seen = {file.venue.comp_id: "the venue"}
+    for index, session in enumerate(file.session):
+        if session.comp_id in seen:
+            place = source.locate(("session", index, "comp_id"))
+            raise ConfigError(f"{place}: {session.comp_id} is already {seen[session.comp_id]}")
+        seen[session.comp_id] = f"session {index + 1}"
+    rulebooks = Rulebooks(path.parent)
+    setup = Setup(
+        file.venue.comp_id,
+        file.venue.seed,
+        file.venue.chairman == "auto",
+        [session.build() for session in file.session],
+        _listings(source, file, rulebooks),
+    )
+    return Config(path, file, setup, rulebooks, _tls(source, file.tls) if file.tls else None)
+
+
+def _listings(source: TomlFile, file: VenueFile, rulebooks: Rulebooks) -> list[Listing]:
+    rows: list[tuple[str | int, InstrumentTable]] = list(enumerate(file.instrument))
+    if file.venue.instruments_file is not None:
+        path = source.path.parent / file.venue.instruments_file
+        rows += read_table(read_text(path), str(path), InstrumentTable)
+    if not rows:
+        raise ConfigError(f"{source.path}: lists no [[instrument]], nor does an instruments_file")
+    listings = []
+    taken: set[tuple[str, str]] = set()
+    for place, table in rows:
+        try:
+            for key, value in (("symbol", table.symbol), ("isin", table.isin)):
+                if value is not None and (key, value) in taken:
+                    raise Invalid(f"{value} is listed twice", key)
+                taken.add((key, value or ""))
+            listings.append(build_listing(table, rulebooks))
+        except Invalid as invalid:
+            if isinstance(place, int):
+                where = source.locate(("instrument", place, *invalid.place))
+            else:
+                where = ", ".join((place, *map(str, invalid.place)))
+            raise ConfigError(f"{where}: {invalid} (in {table.symbol})") from None
+    return listings
+
+
+def _tls(source: TomlFile, table: TlsTable) -> ssl.SSLContext:
+    directory = source.path.parent
+    for key, name in table:
+        if name is not None and not (directory / name).is_file():
+            raise ConfigError(f"{source.locate(('tls', key))}: there is no file {directory / name}")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        key_file = directory / table.key if table.key else None
+        context.load_cert_chain(directory / table.certificate, key_file, password="")
+        if table.client_ca is not None:
+            context.load_verify_locations(directory / table.client_ca)
+            context.verify_mode = ssl.CERT_REQUIRED
+    except OSError as error:
+        cause = f"needs a certificate and its unencrypted key, in PEM: {error}"
+        raise ConfigError(f"{source.locate(('tls',))}: {cause}") from None
+    return context

@@ -1,0 +1,169 @@
+"""A market's rulebook file."""
+
+from datetime import time
+from itertools import pairwise
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import AfterValidator, Field, model_validator
+
+from engine import rules
+from engine.orders import OrderType, Validity
+from engine.rules import Auction, Condition, HaltingMethod, Phase
+from vistula.settings.models import Invalid, Model, suggestion
+from vistula.settings.values import Amount, Count, Percent, Threshold, Whole
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday"]
+_WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+LiquidityBand = Annotated[Whole, Field(ge=1, le=6)]
+Seconds = Annotated[Count, Field(le=86_400)]
+
+
+class Step(Model):
+    at: time
+    phase: Phase
+    auction: Auction | None = None
+
+
+def _check_steps(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    phases = [step.phase for step in steps]
+    if len(steps) < 2 or phases[-1] is not Phase.CLOSED or Phase.CLOSED in phases[:-1]:
+        raise Invalid("a day needs a phase to trade in, and must end with the closed phase")
+    if Phase.HALTED in phases or Phase.SUSPENDED in phases:
+        raise Invalid("halted and suspended are not phases of a timetable")
+    for before, step in pairwise(steps):
+        if step.at <= before.at:
+            raise Invalid(f"{step.at} is not later than the step before it")
+        trades = step.phase in (Phase.CONTINUOUS, Phase.TRADE_AT_LAST)
+        if before.phase is not Phase.CONTINUOUS and trades and step.auction is None:
+            raise Invalid(f"the step at {step.at} needs an auction to uncross the book")
+    if phases[0] is Phase.CONTINUOUS and set(phases[1:-1]) & rules.CALLS and not steps[0].auction:
+        raise Invalid(f"the step at {steps[0].at} needs an auction to uncross the book")
+    return steps
+
+
+Steps = Annotated[tuple[Step, ...], AfterValidator(_check_steps)]
+
+
+class Timetable(Model):
+    steps: Steps
+    days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = _WEEKDAYS
+    debut_steps: Steps = ()
+    auction_day: Weekday | None = None
+    other_steps: Steps = ()
+
+    def build(self, *, with_debut: bool) -> rules.Timetable:
+        def build(steps: tuple[Step, ...]) -> tuple[rules.Step, ...]:
+            return tuple(rules.Step(**dict(step)) for step in steps)
+
+        return rules.Timetable(
+            build(self.steps),
+            tuple(map(_WEEKDAYS.index, self.days)),
+            build(self.debut_steps) if with_debut else (),
+            None if self.auction_day is None else _WEEKDAYS.index(self.auction_day),
+            build(self.other_steps),
+        )
+
+
+class CollarBand(Model):
+    start: Threshold = Field(0, alias="from")
+    percent: Percent = 0
+    points: Amount = 0
+
+
+def _check_bands(bands: tuple[CollarBand, ...]) -> tuple[CollarBand, ...]:
+    if not bands or bands[0].start or any(a.start >= b.start for a, b in pairwise(bands)):
+        raise Invalid("the first band has no 'from', and each later one starts higher")
+    if any(bool(band.percent) == bool(band.points) for band in bands):
+        raise Invalid("each band needs either 'percent' or 'points'")
+    return bands
+
+
+Bands = Annotated[tuple[CollarBand, ...], AfterValidator(_check_bands)]
+
+
+def build_bands(bands: tuple[CollarBand, ...]) -> tuple[rules.CollarBand, ...]:
+    return tuple(rules.CollarBand(**dict(band)) for band in bands)
+
+
+class Maximums(Model):
+    from_nominal: Threshold = 0
+    value: Amount | None = None
+    volume: Count | None = None
+    percent_of_issue: Percent | None = None
+
+
+class InstrumentClass(Model):
+    timetables: dict[str, str]
+    static_collars: Bands
+    debut_collars: Bands = ()
+    halting_method: HaltingMethod = HaltingMethod.REJECT_REMAINDER
+    maximums: tuple[Maximums, ...] = ()
+    tick: Amount | None = None
+    liquidity_band: LiquidityBand | None = None
+    priced_in_percent: bool = False
+    capital_bond: bool = False
+    security_type: Literal["", "CS", "PS", "MF", "WAR", "CORP", "TBOND", "EUSOV", "FUT"] = ""
+
+
+class Currency(Model):
+    minimum_iceberg_value: Threshold = 0
+
+
+class Combination(Model):
+    validities: tuple[Validity, ...]
+    condition: Condition
+    call: tuple[OrderType, ...] = ()
+    continuous: tuple[OrderType, ...] = ()
+    trade_at_last: tuple[OrderType, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        immediate = {Validity.FAK, Validity.FOK} & set(self.validities)
+        if self.call and (immediate or self.condition is Condition.MINIMUM):
+            raise Invalid("nothing trades at once in a call, so it takes no FaK, FoK or MinQty")
+        if OrderType.PEG in (*self.call, *self.trade_at_last):
+            raise Invalid("pegs exist in continuous trading only")
+        types = {*self.call, *self.continuous, *self.trade_at_last}
+        if self.condition is Condition.ICEBERG and types - {OrderType.LIMIT}:
+            raise Invalid("only a limit order can be an iceberg")
+        return self
+
+
+class Orders(Model):
+    entry: tuple[Combination, ...]
+    modification: tuple[Combination, ...]
+    type_changes: dict[OrderType, tuple[OrderType, ...]] = {}
+    validity_changes: dict[Validity, tuple[Validity, ...]] = {}
+    activity_types: tuple[Annotated[int, Field(ge=1, le=9)], ...]
+    void_validities: tuple[Validity, ...] = ()
+    longest_validity_days: Annotated[Count, Field(le=3660)] = 365
+    minimum_disclosed_units: Count = 10
+    confirmation_seconds: Seconds = 30
+    review_seconds: Seconds = 300
+    settlement_days: Annotated[Whole, Field(ge=0, le=30)] = 2
+
+
+class RulebookFile(Model):
+    name: str
+    mic: Annotated[str, Field(pattern="^([A-Z0-9]{4})?$")] = ""
+    timetables: dict[str, Timetable]
+    classes: dict[str, InstrumentClass]
+    currencies: Annotated[dict[str, Currency], Field(min_length=1)]
+    orders: Orders
+    paragraphs: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name, instrument_class in self.classes.items():
+            for timetable in instrument_class.timetables.values():
+                if timetable not in self.timetables:
+                    cause = f"there is no timetable {timetable!r}; "
+                    cause += suggestion(timetable, self.timetables)
+                    raise Invalid(cause, "classes", name, "timetables")
+        return self
+
+    def build(self, market_id: str) -> rules.Market:
+        orders = dict(self.orders)
+        for table in ("entry", "modification"):
+            orders[table] = tuple(rules.Combination(**dict(row)) for row in orders[table])
+        return rules.Market(market_id, self.name, self.paragraphs, mic=self.mic, **orders)

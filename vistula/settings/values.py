@@ -1,0 +1,163 @@
+"""Numbers, dates and names as people type them."""
+
+import re
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WithJsonSchema
+
+from engine.prices import PRICE_SCALE
+from gateway import limits
+
+_LARGEST = 10**14
+_MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "pa", "lis", "gru")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_BOOLEANS = {"tak": True, "prawda": True, "nie": False, "fałsz": False}
+_GROUPED = r"\d{1,3}(?:[%s]\d{3})+"
+_SPACES = " \u00a0\u202f'"
+
+
+def read_decimal(value: Any, info: ValidationInfo | None = None) -> Decimal:
+    if isinstance(value, bool) or not isinstance(value, int | float | Decimal | str):
+        raise ValueError("must be a number")
+    comma_is_decimal = bool(info and info.context and info.context.get("decimal_comma"))
+    text = _plain_number(value.strip(), comma_is_decimal) if isinstance(value, str) else str(value)
+    number = Decimal(text)
+    if not number.is_finite() or abs(number) >= _LARGEST:
+        raise ValueError(f"{value} is out of range")
+    return number
+
+
+def _plain_number(text: str, comma_is_decimal: bool) -> str:
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) and not comma_is_decimal:
+        whole, fraction = text.split(",")
+        raise ValueError(f"{text!r} is ambiguous: write {whole}{fraction} or {whole}.{fraction}")
+    for pattern, separators in (
+        (r"-?\d+(?:[.,]\d*)?|-?[.,]\d+", ""),
+        (rf"-?{_GROUPED % _SPACES}(?:[.,]\d+)?", _SPACES),
+        (rf"-?{_GROUPED % ','}(?:\.\d+)?", ","),
+        (rf"-?{_GROUPED % '.'}(?:,\d+)?", "."),
+    ):
+        if re.fullmatch(pattern, text, re.ASCII):
+            return "".join(each for each in text if each not in separators).replace(",", ".")
+    raise ValueError(f"{text!r} is not a number")
+
+
+def _scaled(value: Any, info: ValidationInfo) -> int:
+    number = read_decimal(value, info)
+    if number != round(number, 4):
+        raise ValueError(f"{value} has more than 4 decimals")
+    return int(number * PRICE_SCALE)
+
+
+def _percent(value: Any, info: ValidationInfo) -> int:
+    return _scaled(value.strip().removesuffix("%") if isinstance(value, str) else value, info)
+
+
+def _whole(value: Any, info: ValidationInfo) -> int:
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value.strip()):
+        raise ValueError(f"{value!r} is ambiguous: write it with no separator")
+    number = read_decimal(value, info)
+    if number != int(number):
+        raise ValueError(f"{value} is not a whole number")
+    return int(number)
+
+
+def _positive(value: int) -> int:
+    if value <= 0:
+        raise ValueError("must be above 0")
+    return value
+
+
+def _price(value: int) -> int:
+    if not PRICE_SCALE // 100 <= value <= limits.PRICE * PRICE_SCALE:
+        raise ValueError(f"must be from 0.01 to {limits.PRICE}")
+    return value
+
+
+def read_date(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    text = re.sub(r"(?:\s*(?:r\.?|roku)|[ t]0?0:00(?::00)?)$", "", value.strip().lower())
+    if found := re.fullmatch(r"(\d{4})([-./]?)(\d\d?)\2(\d\d?)", text):
+        year, month, day = found[1], found[3], found[4]
+    elif found := re.fullmatch(r"(\d\d?)([-./ ]) ?(\w+)\.?\2? ?(\d{4})", text):
+        day, month, year = found[1], found[3], found[4]
+        if found[2] == "/" and month.isdigit() and 12 >= int(day) != int(month):
+            raise ValueError(f"{value!r} is ambiguous: write it as year-month-day")
+    else:
+        raise ValueError(f"{value!r} is not a date: write it as 2027-01-05 or 05.01.2027")
+    by_name = [n for n, name in enumerate(_MONTHS, 1) if month.startswith(name)]
+    by_numeral = [n for n, numeral in enumerate(_ROMAN, 1) if month == numeral]
+    try:
+        return date(int(year), (*by_name, *by_numeral, 0)[0] or int(month), int(day))
+    except ValueError:
+        raise ValueError(f"{value!r} is not a date: write it as 2027-01-05") from None
+
+
+def _in_range(value: date) -> date:
+    if not 2011 <= value.year <= 2098:
+        raise ValueError("must be from 2011 to 2098, the years of the exchange's calendar")
+    return value
+
+
+def _moment(value: Any) -> Any:
+    if isinstance(value, str):
+        day, clock = re.fullmatch(r"(.*?)(?:[T ](\d\d?:\d.*))?", value.strip(), re.S).groups()  # type: ignore[union-attr]
+        clock = re.sub(r"^\d:", r"0\g<0>", clock or "00:00")
+        try:
+            return datetime.fromisoformat(f"{read_date(day)}T{clock}")
+        except ValueError:
+            raise ValueError(f"{value!r} is not a time like 2027-01-05T09:05:00") from None
+    if not isinstance(value, datetime):
+        raise ValueError("must be a date and a time, like 2027-01-05T09:05:00")
+    return value
+
+
+def _flag(value: Any) -> Any:
+    return _BOOLEANS.get(value.strip().lower(), value) if isinstance(value, str) else value
+
+
+def _name(value: str) -> str:
+    if not re.fullmatch(r"[!-~]{1,64}", value):
+        raise ValueError(f"{value!r} must be 1 to 64 ASCII characters, with no spaces")
+    return value
+
+
+def _symbol(value: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.&+-]{0,63}", value):
+        raise ValueError(f"{value!r} may hold only ASCII letters, digits and _ . & + -")
+    return value
+
+
+def isin_check_digit(body: str) -> int:
+    """ISO 6166: Luhn over the characters' values in base 36."""
+    digits = "".join(str(int(character, 36)) for character in body)
+    doubled = (int(digit) * (2 - place % 2) for place, digit in enumerate(reversed(digits)))
+    return -sum(value // 10 + value % 10 for value in doubled) % 10
+
+
+def _isin(value: str) -> str:
+    if not re.fullmatch(r"[A-Z]{2}[A-Z0-9]{9}[0-9]", value):
+        raise ValueError(f"{value!r} is not an ISIN: two letters, nine characters and a digit")
+    if (digit := isin_check_digit(value[:-1])) != int(value[-1]):
+        raise ValueError(f"{value} has the wrong check digit: it should end in {digit}")
+    return value
+
+
+_DECIMAL_TEXT = WithJsonSchema({"type": "string", "examples": ["100.00"]})
+# These four are integers of 0.0001.
+Threshold = Annotated[int, BeforeValidator(_scaled), Field(ge=0), _DECIMAL_TEXT]
+Amount = Annotated[int, BeforeValidator(_scaled), AfterValidator(_positive), _DECIMAL_TEXT]
+Percent = Annotated[int, BeforeValidator(_percent), AfterValidator(_positive), _DECIMAL_TEXT]
+Price = Annotated[int, BeforeValidator(_scaled), AfterValidator(_price), _DECIMAL_TEXT]
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[Whole, AfterValidator(_positive)]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Day = Annotated[date, BeforeValidator(read_date), AfterValidator(_in_range)]
+Moment = Annotated[datetime, BeforeValidator(_moment), AfterValidator(_in_range)]
+Name = Annotated[str, AfterValidator(_name)]
+Symbol = Annotated[str, AfterValidator(_symbol)]
+Isin = Annotated[str, AfterValidator(_isin)]

@@ -1,0 +1,110 @@
+"""The venue file's keys. docs/configuration.md describes each."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, SecretStr, model_validator
+
+from engine.orders import SelfTradePrevention
+from engine.rules import HaltingMethod
+from gateway.session import Role, SessionSettings
+from vistula.clock import ClockMode
+from vistula.settings.models import Invalid, Model
+from vistula.settings.rulebook_file import LiquidityBand
+from vistula.settings.values import (
+    Amount,
+    Count,
+    Day,
+    Flag,
+    Isin,
+    Moment,
+    Name,
+    Percent,
+    Price,
+    Symbol,
+)
+
+Secret = Annotated[SecretStr, Field(min_length=1)]
+
+
+class VenueTable(Model):
+    comp_id: Name = "VISTULA"
+    seed: Annotated[int, Field(ge=-(2**63), lt=2**63)] = 1
+    chairman: Literal["auto", "manual"] = "auto"
+    instruments_file: str | None = None
+    fsync: Flag = False
+
+
+class ClockTable(Model):
+    mode: ClockMode = ClockMode.SCALED
+    start: Moment | None = None
+    speed: Annotated[float, Field(gt=0, le=100_000)] = 1
+    skip_closed: Flag = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.mode is ClockMode.REAL and self.speed != 1:
+            raise Invalid("the real clock has no speed; use mode = 'scaled'", "speed")
+        if self.mode is ClockMode.REAL and self.skip_closed:
+            raise Invalid("the real clock cannot skip; use mode = 'scaled'", "skip_closed")
+        return self
+
+
+class HttpTable(Model):
+    token: Secret | None = None
+
+
+class TlsTable(Model):
+    certificate: str
+    key: str | None = None
+    client_ca: str | None = None
+
+
+class SessionTable(Model):
+    comp_id: Name
+    member: Name | None = None
+    role: Role = Role.TRADING
+    password: Secret | None = None
+    reset_on_logon: Flag = False
+    reset_daily: Flag = False
+    cancel_on_disconnect: Flag = False
+    throttle: Count | None = None
+    tolerate_user_tags: Flag = False
+    require_short_codes: Flag = False
+    self_trade_prevention: SelfTradePrevention | None = None
+    capital_bonds: Flag = False
+
+    def build(self) -> SessionSettings:
+        settings = {**dict(self), "member": self.member or self.comp_id}
+        del settings["password"]
+        return SessionSettings(**settings)
+
+
+class InstrumentTable(Model):
+    symbol: Symbol
+    market: str
+    instrument_class: str | None = Field(None, alias="class")
+    reference_price: Price
+    isin: Isin | None = None
+    name: Annotated[str, Field(pattern=r"^[^\x00-\x1f]*$", max_length=200)] = ""
+    liquidity_band: LiquidityBand | None = None
+    tick: Amount | None = None
+    liquid: Flag = False
+    trading_system: str = "continuous"
+    currency: str | None = None
+    trading_unit: Count = 1
+    issued: Count | None = None
+    nominal: Amount | None = None
+    debut: Day | None = None
+    halting_method: HaltingMethod | None = None
+    max_order_value: Amount | None = None
+    max_order_volume: Count | None = None
+    static_collar_percent: Percent | None = None
+
+
+class VenueFile(Model):
+    venue: VenueTable = VenueTable()
+    clock: ClockTable = ClockTable()
+    http: HttpTable = HttpTable()
+    tls: TlsTable | None = None
+    session: Annotated[list[SessionTable], Field(min_length=1)]
+    instrument: list[InstrumentTable] = []

@@ -1,0 +1,46 @@
+"""A journal record: the inputs taken at one moment, and all that was sent because of them.
+
+Stored by position: a new field goes last and has a default.
+"""
+
+from msgspec import DecodeError, Raw, Struct, msgpack
+
+from gateway.session import Numbers
+from vistula.errors import StorageError
+from vistula.inputs import Input
+
+
+class Sent(Struct, array_like=True, gc=False):
+    session: str
+    first: int  # the MsgSeqNum of the first message in `data`
+    data: bytes
+    numbers: Numbers  # afterwards
+
+
+class Record(Struct, array_like=True, gc=False):
+    time: int  # venue time: what was due by then came before the inputs
+    wall_time: int
+    inputs: list[Input]
+    sent: list[Sent]
+
+
+class Output(Struct, array_like=True, gc=False):
+    """A record, for a reader that wants only what was sent."""
+
+    time: int
+    wall_time: int
+    inputs: Raw
+    sent: list[Sent]
+
+
+encode_record = msgpack.Encoder().encode
+decode_output = msgpack.Decoder(Output).decode
+_decode_record = msgpack.Decoder(Record).decode
+
+
+def decode_record(payload: bytes, position: int) -> Record:
+    try:
+        return _decode_record(payload)
+    except DecodeError as error:
+        text = f"the journal record at byte {position} cannot be read by this release: {error}"
+        raise StorageError(text) from None

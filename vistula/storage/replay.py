@@ -1,0 +1,70 @@
+"""Running journal records again, and checking that they give the output that was recorded."""
+
+from itertools import zip_longest
+
+from engine.refusals import Refusal
+from gateway import message_types, tags
+from gateway.framing import SOH
+from gateway.resending import POSS_RESEND, sent_messages
+from gateway.values import readable, write_instant
+from vistula import __version__
+from vistula.errors import StorageError
+from vistula.storage.records import Record
+from vistula.venue import Venue
+
+_TEXT = b"%d=" % tags.TEXT
+_SHOWN_BYTES = 400
+
+
+def replay_record(venue: Venue, record: Record, position: int) -> None:
+    venue.outbox.sending_time = write_instant(record.wall_time)
+    try:
+        venue.advance(record.time)
+        for entry in record.inputs:
+            venue.apply(entry)
+    except Refusal as refusal:
+        raise _differs(position, f"a decision that was carried out is refused: {refusal}") from None
+    replayed = {comp_id: each.drain()[1] for comp_id, each in venue.outbox.sessions.items()}
+    venue.outbox.sessions.clear()
+    recorded = {sent.session: sent.data for sent in record.sent}
+    if replayed != recorded:
+        for comp_id in sorted(replayed.keys() | recorded.keys()):
+            _compare(venue, position, recorded.get(comp_id, b""), replayed.get(comp_id, b""))
+    for sent in record.sent:
+        if sent.session in venue.sessions:
+            venue.sessions[sent.session].numbers = sent.numbers
+
+
+def _compare(venue: Venue, position: int, recorded: bytes, replayed: bytes) -> None:
+    for was, now in zip_longest(_application(recorded), _application(replayed), fillvalue=b""):
+        if was != now and (venue.release == __version__ or not _says_the_same(was, now)):
+            raise _differs(position, f"recorded: {_shown(was)}\nreplayed: {_shown(now)}")
+
+
+def _application(data: bytes) -> list[bytes]:
+    """Without what the session layer sent of its own accord, which follows the wall clock."""
+    return [
+        b"35=%b\x01%b" % (message.type, message.body)
+        for message in sent_messages(data)
+        if message.type not in message_types.SESSION_LEVEL
+        and not message.body.startswith(POSS_RESEND)
+    ]
+
+
+def _says_the_same(recorded: bytes, replayed: bytes) -> bool:
+    """A later release may add fields and reword texts, but must give every recorded value."""
+    fields = iter(replayed.split(SOH))
+    kept = (field for field in recorded.split(SOH) if not field.startswith(_TEXT))
+    return bool(recorded) and all(field in fields for field in kept)
+
+
+def _shown(message: bytes) -> str:
+    return ascii(readable(message[:_SHOWN_BYTES].replace(SOH, b"|"))) if message else "nothing"
+
+
+def _differs(position: int, detail: str) -> StorageError:
+    return StorageError(
+        f"replaying the journal record at byte {position} does not give its recorded output.\n"
+        f"{detail}\nNothing has been changed. If another release wrote this directory, "
+        "start and stop that release once, so that there is nothing left to replay."
+    )

@@ -1,0 +1,61 @@
+"""Finding what was sent to a session, without holding it in memory.
+
+A session's index has one mark for each stretch of the journal in which it was sent anything:
+the first number sent there, and where. So a mark is followed by at most `_STRETCH` bytes of
+records that have to be read.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import Final
+
+from msgspec import Struct
+
+from vistula.storage.journal import Journal
+from vistula.storage.records import Sent, decode_output
+
+_STRETCH: Final = 256 * 1024
+_RECORDS_PER_TURN: Final = 200
+
+
+class Marks(Struct):
+    resets: int
+    numbers: list[int] = []
+    positions: list[int] = []
+
+
+class SentIndex:
+    def __init__(self, journal: Journal, marks: dict[str, Marks]) -> None:
+        self._journal = journal
+        self.marks = marks
+
+    def note(self, sent: Sent, position: int) -> None:
+        marks = self.marks.get(sent.session)
+        if marks is None or marks.resets != sent.numbers.resets:
+            marks = self.marks[sent.session] = Marks(sent.numbers.resets)
+        if sent.data and (not marks.positions or position - marks.positions[-1] >= _STRETCH):
+            marks.numbers.append(sent.first)
+            marks.positions.append(position)
+
+    def read(self, comp_id: str, first: int, last: int) -> Iterator[bytes]:
+        """Runs of output that cover these numbers, as they stand now, with empty runs between."""
+        marks = self.marks.get(comp_id, Marks(0))
+        start = max(bisect_right(marks.numbers, first) - 1, 0)
+        positions = marks.positions[start : bisect_right(marks.numbers, last)]
+        return self._runs(comp_id, marks.resets, positions, first, last)
+
+    def _runs(
+        self, comp_id: str, resets: int, positions: list[int], first: int, last: int
+    ) -> Iterator[bytes]:
+        for mark in positions:
+            for count, (position, payload) in enumerate(self._journal.read(mark), 1):
+                if position - mark >= _STRETCH:
+                    break
+                for sent in decode_output(payload).sent:
+                    if sent.session == comp_id and sent.numbers.resets == resets:
+                        if sent.numbers.next_out > first:
+                            yield sent.data
+                        if sent.numbers.next_out > last:
+                            return
+                if not count % _RECORDS_PER_TURN:
+                    yield b""

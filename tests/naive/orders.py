@@ -1,0 +1,66 @@
+"""What a member asks for, and what has become of it."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+BUY, SELL = "buy", "sell"
+OPPOSITE = {BUY: SELL, SELL: BUY}
+
+LIMIT, MO, MTL, PEG = "limit", "MO", "MTL", "peg"
+STOP_LOSS, STOP_LIMIT = "stop-loss", "stop-limit"
+STOPS = (STOP_LOSS, STOP_LIMIT)
+
+IMMEDIATE = ("FaK", "FoK")
+AUCTION_ONLY = ("VFA", "VFC")
+
+CANCEL_INCOMING, CANCEL_RESTING, CANCEL_BOTH = "cancel-incoming", "cancel-resting", "cancel-both"
+
+# Where a live order is.
+IN_BOOK, AWAITING_CALL, AWAITING_TRIGGER, TRIGGERED = "book", "call", "trigger", "triggered"
+
+
+class Terms(NamedTuple):
+    type: str
+    quantity: int
+    limit: int | None = None  # of a peg, the additional limit
+    validity: str = "Day"
+    stop: int | None = None
+    disclosed: int | None = None
+    minimum: int | None = None
+    expire_date: date | None = None
+    expire_time: datetime | None = None
+
+
+@dataclass(eq=False)
+class Order:
+    id: int
+    member: str
+    side: str
+    terms: Terms
+    submitted: date
+    prevention: str | None = None
+    place: str | None = None
+    filled: int = 0
+    accepted: int = 0  # ranks hidden parts and stops
+    priority: int = 0  # ranks what is shown
+    shown: int = 0
+    peak_touched: bool = False
+    pegged_at: int | None = None
+
+    @property
+    def remaining(self):
+        return self.terms.quantity - self.filled
+
+    @property
+    def price(self):
+        return self.pegged_at if self.terms.type == PEG else self.terms.limit
+
+    def show_peak(self):
+        self.shown = min(self.remaining, self.terms.disclosed or self.remaining)
+        self.peak_touched = False
+
+
+def better(side, price, than):
+    """Whether `price` ranks ahead of `than` among the orders of `side`."""
+    return price > than if side == BUY else price < than

@@ -141,7 +141,7 @@ def loses_priority(orders, order, new):
             return True
     elif new.disclosed is None or new.disclosed > old.disclosed:  # h, a
         return True
-    elif order.peak_touched and old.disclosed != new.disclosed > order.shown:  # g
+    if order.peak_touched and order.shown < (new.disclosed or 0) < (old.disclosed or 0):  # g
         return True
     if new.limit != old.limit:
         if old.type != PEG:  # c, d

@@ -106,7 +106,7 @@ class Days:
         for order in book.queue(market.orders, BUY) + book.queue(market.orders, SELL):
             if order.terms.type == MTL:  # GC §28.9
                 market.convert(order, price)
-        if price and auction == SINGLE_PRICE:  # NC §72.2
+        if price and auction == SINGLE_PRICE and market.now.date() != self.rules.debut:  # NC §72.2
             market.debuting = False
         if price and auction in (OPENING, SINGLE_PRICE):  # GC §55, NC §64
             market.set_reference(price)

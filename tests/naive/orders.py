@@ -31,6 +31,10 @@ class Terms(NamedTuple):
     expire_date: date | None = None
     expire_time: datetime | None = None
 
+    def __repr__(self):
+        given = (f"{name}={value!r}" for name, value in self._asdict().items() if value is not None)
+        return f"Terms({', '.join(given)})"
+
 
 @dataclass(eq=False)
 class Order:

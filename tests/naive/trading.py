@@ -252,10 +252,10 @@ class Market:
 
     def settle(self):
         self.reprice_pegs()
-        while self.phase != TRADE_AT_LAST:  # NC §31.5
+        while True:
             self.stop_queue += sorted(self.just_triggered, key=activation_rank)
             self.just_triggered = []
-            if not self.stop_queue:
+            if not self.stop_queue or self.phase == TRADE_AT_LAST:  # NC §31.5
                 break
             order = self.stop_queue.pop(0)
             if order in self.orders and order.place == TRIGGERED:
@@ -298,6 +298,8 @@ class Market:
             for order in self.orders:
                 if order.place == AWAITING_CALL and not self.awaits_call(order):
                     order.place = IN_BOOK
+                    if not order.peak_touched:  # GC §40.2
+                        order.show_peak()
 
     def halt(self, auction):
         self.halted_auction = auction

@@ -3,7 +3,6 @@
 import asyncio
 from collections import deque
 from collections.abc import Iterator
-from time import monotonic
 from typing import Final, Protocol, cast
 
 from gateway import limits
@@ -76,10 +75,9 @@ class Link(asyncio.Protocol):
     def abort(self) -> None:
         self._transport.abort()
 
-    def check_backlog(self) -> None:
+    def check_backlog(self, now: float) -> None:
         """Cuts off a client that has stopped reading. To be called several times a second."""
         backlog = self._queued_bytes + self._transport.get_write_buffer_size()
-        now = monotonic()
         if not self._closing and backlog <= limits.BACKLOG_BYTES:
             self._watched_since = None
         elif self._watched_since is None or backlog < self._watched_backlog:

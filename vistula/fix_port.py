@@ -1,7 +1,7 @@
 """The FIX port: joins each socket to its session protocol, and both to the sequencer."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import structlog
 
@@ -44,14 +44,15 @@ class _Peer:
 
 
 class FixPort:
-    def __init__(self, sequencer: Sequencer, passwords: dict[str, str]) -> None:
+    def __init__(self, sequencer: Sequencer, passwords: dict[str, str], steady_clock: Callable[[], float] = time.monotonic) -> None:
         venue = sequencer.venue
         self._sequencer = sequencer
         self._doorkeeper = Doorkeeper(venue.setup.comp_id, venue.sessions, passwords)
         self._peers: dict[Link, _Peer] = {}
         self._strangers: dict[Link, _Peer] = {}  # not logged on, oldest first
         self._by_session: dict[str, _Peer] = {}
-        self._steady = time.monotonic()
+        self._steady_clock = steady_clock
+        self._steady = steady_clock()
         sequencer.deliver = self._deliver
 
     @property
@@ -97,7 +98,7 @@ class FixPort:
         now = self._now()
         for peer in list(self._peers.values()):
             self._follow(peer, peer.connection.tick(now))
-            peer.link.check_backlog()
+            peer.link.check_backlog(now.steady)
 
     def log_everyone_out(self, cause: str) -> None:
         """Within a batch."""
@@ -111,7 +112,7 @@ class FixPort:
             link.abort()
 
     def _now(self) -> Now:
-        self._steady = time.monotonic()
+        self._steady = self._steady_clock()
         sequencer = self._sequencer
         return Now(sequencer.wall_time / 1000, self._steady, sequencer.venue.exchange.day)
 

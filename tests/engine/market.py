@@ -166,7 +166,9 @@ class Book:
 
     def modify(self, order_id, *args, confirmed=False, **keys):
         known = self.exchange.orders[order_id]
-        command = Modify(known.origin, b"NEW", order_id, terms(*args, **keys), known.data, confirmed)
+        command = Modify(
+            known.origin, b"NEW", order_id, terms(*args, **keys), known.data, confirmed
+        )
         return self.run(self.exchange.modify, command)
 
     def cancel(self, order_id):

@@ -27,7 +27,7 @@ from .orders import (
 from .timetables import CLOSED, CONTINUOUS, HALTED, TRADE_AT_LAST
 
 TYPES = {LIMIT: 58, MO: 7, MTL: 6, STOP_LOSS: 6, STOP_LIMIT: 9, PEG: 14}
-VALIDITIES = {"Day": 35, "GTC": 22, "GTD": 10, "GTT": 8, "VFA": 6, "VFC": 5, "FaK": 7, "FoK": 7}
+VALIDITIES = {"Day": 35, "GTC": 22, "GTD": 10, "GTT": 8, "VFA": 6, "VFC": 5, "FaK": 7, "FoK": 12}
 MEMBERS = "ABC"
 PREVENTIONS = (CANCEL_INCOMING, CANCEL_RESTING, CANCEL_BOTH)
 CROWDED = 30
@@ -64,7 +64,7 @@ class Source:
         self.random, self.days, self.market, self.rules = random, days, days.market, days.rules
         self.spread = random.choice((1, 2, 4, 6))
         self.pace = random.choice((0.04, 0.08, 0.2))
-        self.prevention_rate = random.choice((0, 0, 0.3))
+        self.prevention_rate = random.choice((0, 0, 0.3, 0.9))
         self.iceberg_rate = random.choice((0.05, 0.15, 0.5))
         # Some episodes trade in sizes near an iceberg's minimum value, so that icebergs run out.
         unit_value = self.rules.value(self.rules.trading_unit, self.market.reference)
@@ -107,7 +107,7 @@ class Source:
         if self.market.phase == CLOSED or self.chance(0.55):
             early = timedelta(seconds=choice((0, 0, 0, 0, 0, 1, 20, 300)))
             return max(now, self.days.next_step[0] - early)
-        if self.chance(0.005):
+        if self.chance(0.015):
             return now + timedelta(days=choice((7, 363, 364, 365)))
         return now + timedelta(seconds=choice((1, 30, 60, 300, 600, 3_600, 86_400)))
 
@@ -150,7 +150,7 @@ class Source:
             units = self.iceberg_units + self.lot * self.random.randint(0, 40)
             terms = terms._replace(quantity=units * self.rules.trading_unit, disclosed=self.peak())
         trades_now = phase in (CONTINUOUS, TRADE_AT_LAST) and kind in (LIMIT, MTL)
-        if (trades_now or not careful) and self.chance(0.12):
+        if (trades_now or not careful) and self.chance(0.18):
             terms = terms._replace(minimum=min(terms.quantity, self.quantity()))
         return terms
 

@@ -71,6 +71,8 @@ def conclude(instrument: Instrument, auction: Auction) -> None:
     if top is not None:
         for side in (instrument.bids, instrument.asks):
             _convert_mtl_orders(instrument, side, top.price)
+        if auction is Auction.SINGLE_PRICE and state.day != instrument.listing.debut:
+            state.debut = False  # NC §72.2
         if auction in (Auction.OPENING, Auction.SINGLE_PRICE):  # GC §55, NC §64
             move_reference(instrument, top.price)
     if auction is Auction.CLOSING:

@@ -123,6 +123,8 @@ class BookSide:
                 if order.remaining:
                     heappush(self._spent, (order.accepted, order))
                 self._unqueue(level, order)
+            elif order.terms.disclosed is not None:
+                order.peak_traded = True
         elif not order.remaining:
             heappop(self._spent)
             if not level.quantity:
@@ -132,7 +134,7 @@ class BookSide:
         """GC §40.2, §40.4: new peaks join the back of their level, in order of acceptance."""
         while self._spent:
             order = heappop(self._spent)[1]
-            order.priority = next(priorities)
+            order.priority, order.peak_traded = next(priorities), False
             self.resize(order, order.remaining, peak_of(order))
             self._level_of(order).queue[order.id] = order
 

@@ -35,7 +35,9 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
     else:
         instrument.withdraw(order)
         order.remaining, order.price = remaining, price
+        order.visible = min(remaining, new.disclosed or remaining, order.visible)
         if not keeps_priority:
+            order.peak_traded = False
             order.accepted = order.priority = next(tape.ranks)
     order.terms = new
     order.origin, order.client_id, order.data = command.origin, command.client_id, command.data
@@ -66,7 +68,7 @@ def _check(
     if new.stop is not None and (new.stop, new.limit) != (old.stop, old.limit):  # GC §29.11
         check_stop_price(instrument, order.side, new.stop)
     if new.disclosed is not None:  # GC §40.12
-        same_size = (new.quantity, new.limit) == (old.quantity, old.limit)
+        same_size = old.disclosed and (new.quantity, new.limit) == (old.quantity, old.limit)
         counted = new.quantity if same_size else new.quantity - order.filled
         check_iceberg_value(instrument, new.limit or 0, counted)
     # GC §24 checks what counts as a new order, and whatever asks for more than was checked.
@@ -88,8 +90,7 @@ def _keeps_priority(order: Order, new: Terms, price: int) -> bool:
         return new.quantity <= old.quantity  # (b)
     if new.disclosed is None or new.disclosed > old.disclosed:  # (h), (a)
         return False
-    peak_is_partly_filled = 0 < order.visible < min(old.disclosed, order.remaining)
-    return not (peak_is_partly_filled and order.visible < new.disclosed < old.disclosed)  # (g)
+    return not (order.peak_traded and order.visible < new.disclosed < old.disclosed)  # (g)
 
 
 def _stays_in_book(instrument: Instrument, new: Terms) -> bool:

@@ -126,6 +126,7 @@ class Order(Struct, array_like=True, gc=False):
     filled: int = 0
     filled_value: int = 0  # the sum of price times quantity over its fills
     status: Status = Status.INCOMING
+    peak_traded: bool = False  # an iceberg's present peak is partly filled
 
 
 copy_of: Final = replace  # with no changes, the quickest way to copy a struct

@@ -57,7 +57,8 @@ def admit_to_auction(instrument: Instrument, validities: Collection[Validity]) -
     due = [order for order in waiting.values() if order.terms.validity in validities]
     for order in due:
         del waiting[order.id]
-        order.visible = peak_of(order)
+        if not order.peak_traded:  # GC §40.2
+            order.visible = peak_of(order)
     for side in Side:
         instrument.side(side).merge(order for order in due if order.side is side)
 

@@ -12,8 +12,10 @@ def steps_on(listing: Listing, calendar: Calendar, day: date) -> tuple[Step, ...
     timetable = listing.timetable
     if not calendar.is_business_day(day) or day.weekday() not in timetable.weekdays:
         return ()
-    if listing.debut is not None and day <= listing.debut:
-        return (timetable.debut_steps or timetable.steps) if day == listing.debut else ()
+    if listing.debut is not None and day < listing.debut:
+        return ()
+    if day == listing.debut and timetable.debut_steps:
+        return timetable.debut_steps
     if timetable.auction_weekday is not None:
         # NC §3.7: the usual day, else the next business day of the same week.
         late_by = day.weekday() - timetable.auction_weekday

@@ -98,3 +98,29 @@ def test_confirmed_order_can_be_reduced_without_confirming_again():
 def test_finished_order_can_be_neither_cancelled_nor_modified():
     book = continuous(orders=[buy(10, at="10"), sell(10, at="10")])
     assert book.cancel(1) == book.modify(1, 20, at="10") == refused("TOO_LATE")
+
+
+def test_partly_filled_order_cannot_become_a_small_iceberg():
+    """GC §40.10, §40.12"""
+    book = continuous(orders=[sell(5000, at="10"), buy(4000, at="10")])
+    assert book.modify(1, 5000, at="10", disclosed=10) == refused("INVALID_ICEBERG")
+
+
+def test_iceberg_that_leaves_the_book_for_an_auction_keeps_its_partly_filled_peak():
+    """GC §40.2, §51.4"""
+    book = continuous(market="newconnect", orders=[buy(**ICEBERG), sell(40, at="10")])
+    book.modify(1, **ICEBERG, valid="VFC")
+    book.at("16:50")
+    assert book.queue("buy") == [(1, 60, "10.00")]
+
+
+def test_peak_smaller_than_the_disclosed_size_counts_as_partly_filled_only_once_it_trades():
+    """GC §51.3(g)"""
+    bond = {"market": "newconnect", "class": "bond", "nominal": "10000", "reference": "100"}
+    book = continuous(**bond, orders=[sell(15, at="100", disclosed=30), sell(1, at="100")])
+    book.modify(1, 16, at="100", disclosed=30)
+    book.modify(1, 16, at="100", disclosed=25)
+    assert book.ids("sell") == [1, 2]
+    book.enter(buy(5, at="100"))
+    book.modify(1, 16, at="100", disclosed=20)
+    assert book.ids("sell") == [2, 1]

@@ -196,3 +196,18 @@ def test_new_tick_waits_for_the_close_cancels_the_orders_and_rounds_the_referenc
     assert book.enter(buy(1, at="10.01")) == [accepted(3)]
     assert book.at("17:05")[-2:] == [expired(3), cancelled(1, "TERMS_CHANGED")]
     assert book.reference == "10.30"
+
+
+def test_weekly_instrument_has_no_auction_just_for_its_debut():
+    """NC §3.2, §3.7"""
+    assert day(Book("07:00", **WEEKLY, debut=TUESDAY)) == "08:30 opening-call, 17:05 closed"
+
+
+def test_debut_collars_end_with_a_first_single_price_after_the_debut_day():
+    """NC §72.2"""
+    book = Book("10:00", **TWICE, debut=TUESDAY)
+    book.at("2027-01-07 10:00")
+    book.enter(buy(1, at="10"))
+    book.enter(sell(1, at="10"))
+    book.at("11:00")
+    assert book.collars == ("8.00", "12.00")

@@ -70,7 +70,7 @@ class Link(asyncio.Protocol):
     def close(self) -> None:
         """Once everything queued has been written."""
         self._closing = True
-        self._pump()
+        self._pump_soon()
 
     def abort(self) -> None:
         self._transport.abort()

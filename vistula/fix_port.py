@@ -44,7 +44,12 @@ class _Peer:
 
 
 class FixPort:
-    def __init__(self, sequencer: Sequencer, passwords: dict[str, str], steady_clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self,
+        sequencer: Sequencer,
+        passwords: dict[str, str],
+        steady_clock: Callable[[], float] = time.monotonic,
+    ) -> None:
         venue = sequencer.venue
         self._sequencer = sequencer
         self._doorkeeper = Doorkeeper(venue.setup.comp_id, venue.sessions, passwords)

@@ -18,7 +18,7 @@ class Invalid(ValueError):
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     @classmethod
     def known_keys(cls) -> list[str]:
@@ -51,7 +51,9 @@ def problems(details: Iterable[Mapping[str, Any]]) -> list[tuple[Place, str]]:
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, Invalid):
             place += cause.place
-        if cause is not None:
+        if detail["type"] == "json_invalid":
+            place, text = place[:1], f"is not valid JSON: {cause}"
+        elif cause is not None:
             text = str(cause)
         elif detail["type"] == "missing":
             text = "is missing"

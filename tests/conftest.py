@@ -1,0 +1,56 @@
+import subprocess
+import sys
+
+import pytest
+import structlog
+from hypothesis import settings
+
+pytest.register_assert_rewrite("tests.fix_client", "tests.venues")
+
+from tests import fix_client  # noqa: E402
+from tests.venues import Rig, Served, venue_file  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def make_rig(tmp_path):
+    return lambda **keys: Rig(tmp_path, venue_file(**keys))
+
+
+@pytest.fixture
+def rig(make_rig):
+    return make_rig()
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Serves a venue file, or the sandbox for None."""
+    started = []
+
+    def start(text, **keys):
+        started.append(Served(tmp_path, text, **keys))
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.close()
+
+
+@pytest.fixture(autouse=True)
+def logs():
+    with structlog.testing.capture_logs() as captured:
+        yield captured
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quickfix_accepts_every_layout_that_the_venue_sent():
+    yield
+    if fix_client.LAYOUTS_SEEN:
+        messages = "".join(
+            f"{raw.hex()}\n" for raw in fix_client.LAYOUTS_SEEN.values() if raw.isascii()
+        )
+        command = [sys.executable, "-m", "tests.quickfix_process", "validate"]
+        judged = subprocess.run(command, input=messages, capture_output=True, text=True, timeout=60)
+        assert (judged.returncode, judged.stdout) == (0, ""), judged.stderr

@@ -1,0 +1,261 @@
+"""Venues for tests: one in this process with no sockets, and one served by `vistula serve`."""
+
+import asyncio
+import json
+import signal
+import subprocess
+import sys
+import urllib.error
+import urllib.request
+from functools import cached_property
+
+from tests.fix_client import Client, Socket
+from vistula.api.app import create_app
+from vistula.fix_port import FixPort
+from vistula.settings.loading import load_config
+from vistula.startup import open_venue
+
+ACME = """
+[[instrument]]
+symbol = "ACME"
+isin = "US0378331005"
+market = "globalconnect"
+class = "share"
+reference_price = "10.00"
+tick = "0.01"
+"""
+
+
+def venue_file(start="10:00", venue="", brk1="", more="", instruments=ACME):
+    """Two brokers, BRK1's second session and drop copy, and a market data session."""
+    return f"""
+[venue]
+{venue}
+[clock]
+mode = "manual"
+start = {start if "T" in start else f"2027-01-05T{start}"}:00
+[[session]]
+comp_id = "BRK1"
+{brk1}
+[[session]]
+comp_id = "BRK2"
+[[session]]
+comp_id = "BRK1B"
+member = "BRK1"
+[[session]]
+comp_id = "DROP1"
+member = "BRK1"
+role = "drop-copy"
+[[session]]
+comp_id = "MD"
+role = "market-data"
+{more}
+{instruments}"""
+
+
+class Venue:
+    """What both kinds offer."""
+
+    def log_on(self, sender, extra="", **keys):
+        return self.connect(sender, **keys).log_on(extra)
+
+    def get(self, path):
+        status, body = self.http("GET", path)
+        assert status == 200, body
+        return body
+
+    def post(self, path, body=None):
+        status, answer = self.http("POST", path, body)
+        assert status in (200, 201), answer
+        return answer
+
+    def at(self, moment):
+        day = "" if "T" in moment else self.get("/api/clock")["time"][:11]
+        self.post("/api/clock", {"time": day + moment})
+
+    def book(self, symbol="ACME"):
+        view = self.get(f"/api/instruments/{symbol}")
+        return [
+            [(each["price"], each["quantity"]) for each in view[side]] for side in ("bids", "asks")
+        ]
+
+
+def _decoded(body, content_type):
+    return json.loads(body) if "json" in content_type else body
+
+
+class Wire:
+    """Stands in for a socket: the venue's end is `link`."""
+
+    def __init__(self, rig):
+        self._rig, self._received, self._closed = rig, b"", False
+        self.link = _Link(self)
+        rig.port.opened(self.link)
+
+    def write(self, data):
+        if not self._closed:
+            self._rig.port.received(self.link, data)
+        self._rig.raise_failure()
+
+    def read(self):
+        data, self._received = self._received, b""
+        return None if self._closed and not data else data
+
+    def hang_up(self):
+        self._closed = True
+        self._rig.port.lost(self.link, "the connection was lost")
+        self._rig.raise_failure()
+
+
+class _Link:
+    peer = "test"
+
+    def __init__(self, wire):
+        self._wire = wire
+
+    def write(self, data):
+        self._wire._received += data
+
+    def stream(self, pieces):
+        self.write(b"".join(pieces))
+
+    def close(self):
+        self._wire._closed = True
+
+    abort = close
+
+    def check_backlog(self, now):
+        pass
+
+
+class Rig(Venue):
+    """The session layer's clock stands still until `wait` moves it."""
+
+    def __init__(self, directory, text):
+        self.directory, self.data, self._steady = directory, directory / "data", 0.0
+        self.start(text)
+
+    def start(self, text=None):
+        """Called on a running rig, this is a crash and a restart."""
+        if text is not None:
+            (self.directory / "venue.toml").write_text(text, "utf-8")
+        self.config = load_config(self.directory / "venue.toml")
+        self.sequencer = open_venue(self.config, self.data)
+        self.port = FixPort(self.sequencer, self.config.passwords(), lambda: self._steady)
+        self.__dict__.pop("_app", None)
+
+    def restart(self, text=None):
+        self.sequencer.finish()
+        self.start(text)
+
+    def connect(self, sender, **keys):
+        return Client(Wire(self), sender, **keys)
+
+    def wait(self, seconds):
+        for _ in range(round(seconds * 8)):
+            self._steady += 1 / 8
+            self.sequencer.begin()
+            self.port.tick()
+            self.sequencer.commit()
+
+    def raise_failure(self):
+        if self.sequencer.failure is not None:
+            raise self.sequencer.failure
+
+    @cached_property
+    def _app(self):
+        token = self.config.file.http.token
+        return create_app(self.sequencer, token and token.get_secret_value())
+
+    def http(self, method, path, body=None, headers=None):
+        payload = (
+            body if isinstance(body, bytes) else b"" if body is None else json.dumps(body).encode()
+        )
+        headers = {"host": "127.0.0.1:8080", "content-type": "application/json", **(headers or {})}
+        path, _, query = path.partition("?")
+        scope = {"type": "http", "method": method, "path": path, "query_string": query.encode()}
+        scope["headers"] = [(name.encode(), value.encode()) for name, value in headers.items()]
+        sent = []
+
+        async def receive():
+            return {"type": "http.request", "body": payload}
+
+        async def send(message):
+            sent.append(message)
+
+        asyncio.run(self._app(scope, receive, send))
+        self.raise_failure()
+        content_type = dict(sent[0]["headers"]).get(b"content-type", b"").decode()
+        answer = b"".join(each.get("body", b"") for each in sent[1:])
+        return sent[0]["status"], _decoded(answer, content_type)
+
+
+def vistula(*arguments, **keys):
+    command = [sys.executable, "-m", "vistula", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **keys)
+
+
+class Served(Venue):
+    def __init__(self, directory, text, command=(sys.executable, "-m", "vistula"), **keys):
+        self.directory, self.data, self._command = directory, directory / "data", command
+        self.fix_port = self.http_port = 0
+        self._options = []
+        if text is not None:
+            (directory / "venue.toml").write_text(text, "utf-8")
+            self._options = ["--config", "venue.toml"]
+        self._sockets = []
+        self.start(**keys)
+
+    def start(self, **keys):
+        """On the same ports as before."""
+        ports = ["--fix-port", str(self.fix_port), "--http-port", str(self.http_port)]
+        with (self.directory / "log").open("a") as log:
+            self.process = subprocess.Popen(
+                [*self._command, "serve", "--data", "data", *self._options, *ports],
+                cwd=self.directory,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                **keys,
+            )
+        self.ready = self.process.stdout.readline()
+        assert self.ready, self.log
+        self.fix_port, self.http_port = (int(each.split(":")[1]) for each in self.ready.split()[1:])
+
+    @property
+    def log(self):
+        return (self.directory / "log").read_text()
+
+    def stop(self, how=signal.SIGTERM):
+        """Gives the exit status."""
+        self.process.send_signal(how)
+        self.more_output = self.process.communicate(timeout=30)[0]
+        return self.process.returncode
+
+    def close(self):
+        if self.process.returncode is None:
+            self.stop(signal.SIGKILL)
+        for each in self._sockets:
+            each.hang_up()
+
+    def connect(self, sender, tls=None, **keys):
+        self._sockets.append(Socket(self.fix_port, tls))
+        return Client(self._sockets[-1], sender, **keys)
+
+    def http(self, method, path, body=None, headers=None):
+        request = urllib.request.Request(
+            f"http://127.0.0.1:{self.http_port}{path}",
+            body if body is None or isinstance(body, bytes) else json.dumps(body).encode(),
+            {"content-type": "application/json", **(headers or {})},
+            method=method,
+        )
+        try:
+            response = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                request, timeout=60
+            )
+        except urllib.error.HTTPError as error:
+            response = error
+        with response:
+            return response.status, _decoded(
+                response.read(), response.headers["content-type"] or ""
+            )

@@ -13,6 +13,7 @@ from engine.book import MARKET_KEY, BookSide
 from engine.instrument import Instrument
 from engine.orders import MTL
 from engine.prices import UNBOUNDED, TickTable
+from engine.rules import TieBreak
 
 
 class Stretch(Struct, gc=False):
@@ -33,8 +34,13 @@ def theoretical(instrument: Instrument) -> Theoretical | None:
     best = _best_stretches(instrument.bids, instrument.asks, instrument.listing.ticks)
     if not best:
         return None
-    # GC §60.1(3) and §60.5. Equally good stretches adjoin.
-    price = min(max(instrument.state.reference, best[0].low), best[-1].high)
+    low, high = best[0].low, best[-1].high  # equally good stretches adjoin
+    if instrument.listing.market.tie_break is TieBreak.REFERENCE:  # GC §60.1(3), §60.5
+        price = min(max(instrument.state.reference, low), high)
+    elif best[-1].surplus > 0 or best[0].surplus < 0:  # TGE §43.8(b)
+        price = high if best[-1].surplus > 0 else low
+    else:  # TGE §43.8(a), (c)
+        price = high if instrument.state.highest_on_tie else low
     return Theoretical(price, best[0].volume)
 
 
@@ -48,6 +54,8 @@ def disclosed_volume(instrument: Instrument, price: int) -> int:
 
 def mtl_faces_empty_side(instrument: Instrument) -> bool:
     """GC §60.6, §64.6"""
+    if not instrument.listing.market.mtl_needs_opposite:
+        return False
     for side, other in ((instrument.bids, instrument.asks), (instrument.asks, instrument.bids)):
         if other.best is None and MARKET_KEY in side.levels:
             return any(order.terms.type is MTL for order in side.levels[MARKET_KEY].queue.values())

@@ -2,10 +2,11 @@
 
 from engine.auction_price import Theoretical, mtl_faces_empty_side, theoretical
 from engine.book import MARKET_KEY, BookSide
-from engine.collars import move_reference, reset_collars
+from engine.collars import Breach, breach_at, move_reference, reset_collars, reset_dynamic_collars
+from engine.halts import begin_halt, drop_halt, schedule_review
 from engine.instrument import Instrument
 from engine.orders import AUCTION_ONLY, MTL
-from engine.phases import admit_to_auction, begin_halt, schedule_review, update_phase, validities_of
+from engine.phases import admit_to_auction, update_phase, validities_of
 from engine.placing import convert_mtl, settle
 from engine.prices import format_price
 from engine.rules import Auction, Phase
@@ -15,33 +16,42 @@ from engine.state import Halt
 def hold_auction(instrument: Instrument, auction: Auction) -> None:
     if auction is not Auction.INTRADAY:
         admit_to_auction(instrument, validities_of(auction))
-    if hindrance(instrument):  # GC §60.4, §60.6
-        begin_halt(instrument, auction)
+    breach = _breach(instrument)
+    if breach or mtl_faces_empty_side(instrument):  # GC §60.4, §60.6
+        begin_halt(instrument, auction, breach)
     else:
         conclude(instrument, auction)
 
 
 def hindrance(instrument: Instrument) -> str | None:
     """What keeps an auction from being held now, if anything."""
-    state = instrument.state
-    top = theoretical(instrument)
+    state, top = instrument.state, theoretical(instrument)
     if top is None:
         return "an MTL order faces an empty side" if mtl_faces_empty_side(instrument) else None
-    if state.lower_collar <= top.price <= state.upper_collar:
+    if (breach := breach_at(state, top.price)) is None:
         return None
-    collars = f"{format_price(state.lower_collar)}-{format_price(state.upper_collar)}"
-    return f"the theoretical price {format_price(top.price)} is outside the collars {collars}"
+    static = (state.lower_collar, state.upper_collar)
+    bounds = "-".join(
+        map(format_price, (state.dynamic_lower, state.dynamic_upper) if breach.dynamic else static)
+    )
+    collars = "dynamic collars" if breach.dynamic else "collars"
+    return f"the theoretical price {format_price(top.price)} is outside the {collars} {bounds}"
 
 
 def review_halt(instrument: Instrument, halt: Halt) -> None:
-    """The automatic chairman."""
-    state = instrument.state
-    top = theoretical(instrument)
-    if top is not None and hindrance(instrument):
-        if halt.auction is Auction.INTRADAY:  # GC §64.4(a)
-            above = top.price > state.upper_collar
-            move_reference(instrument, state.upper_collar if above else state.lower_collar)
-        else:  # GC §62.4(a)
+    """The end of a basic halt, or the automatic chairman's look at any other."""
+    breach = _breach(instrument)
+    if breach is not None and breach.dynamic != halt.dynamic:  # BS §85.3
+        drop_halt(instrument)
+        begin_halt(instrument, halt.auction, breach)
+        return
+    if breach is not None and halt.basic:  # BS §86.5, §88.4, §88.12
+        halt.basic = False
+        instrument.state.basic_halt_failed |= halt.dynamic
+    elif breach is not None:
+        if halt.auction is Auction.INTRADAY and instrument.listing.market.reference_follows_collar:
+            move_reference(instrument, breach.collar)  # GC §64.4(a)
+        else:  # GC §62.4(a), BS §86.10(b), TGE §53.1(a)
             halt.widenings += 1
             reset_collars(instrument)
     if hindrance(instrument):
@@ -50,24 +60,23 @@ def review_halt(instrument: Instrument, halt: Halt) -> None:
         conclude(instrument, halt.auction)
 
 
-def drop_halt(instrument: Instrument) -> None:
-    """Collars that the automatic chairman widened last as long as their halt."""
-    halt, instrument.state.halt = instrument.state.halt, None
-    if halt is not None and halt.widenings:
-        reset_collars(instrument)
+def _breach(instrument: Instrument) -> Breach | None:
+    top = theoretical(instrument)
+    return None if top is None else breach_at(instrument.state, top.price)
 
 
 def conclude(instrument: Instrument, auction: Auction) -> None:
     """Trades at the theoretical price, if there is one, and goes on to the scheduled phase."""
     state = instrument.state
     top = theoretical(instrument)
+    drop_halt(instrument, None if top is None else top.price)
     if top is not None:
         _uncross(instrument, top)
+    reset_dynamic_collars(instrument)
     instrument.stops.queue_fired()
     for order in instrument.live_orders():  # GC §36.1, NC §39.1
         if order.terms.validity in AUCTION_ONLY and order.id not in instrument.awaiting_auction:
             instrument.expire(order)
-    drop_halt(instrument)
     if top is not None:
         for side in (instrument.bids, instrument.asks):
             _convert_mtl_orders(instrument, side, top.price)
@@ -87,7 +96,9 @@ def fix_closing_price(instrument: Instrument) -> None:
     """GC §58, NC §57.9"""
     state = instrument.state
     if state.statistics.last is not None:
-        state.last_close = state.statistics.closing = state.statistics.last
+        state.statistics.closing = state.statistics.last
+        if instrument.listing.market.settlement_price is None:
+            state.last_close = state.statistics.last
         state.debut = False
 
 

@@ -5,10 +5,12 @@ from functools import singledispatch
 from itertools import pairwise
 
 from engine import decisions
-from engine.auctions import conclude, drop_halt, hindrance, hold_auction
+from engine.auctions import conclude, hindrance, hold_auction
 from engine.calendar import NEVER, SECOND, date_of, format_instant, instant_on
 from engine.checks import check_price
-from engine.collars import move_reference, reset_collars
+from engine.collars import dynamic_reference, move_reference, reset_collars
+from engine.forwards import set_settlement_price
+from engine.halts import drop_halt
 from engine.instrument import Instrument
 from engine.phases import update_phase
 from engine.placing import settle
@@ -66,27 +68,56 @@ def _set_collars(decision: decisions.SetCollars, instrument: Instrument) -> str:
     for bound in (decision.lower, decision.upper):
         if bound is not None:
             check_price(instrument, bound)
-    lower, upper = decision.lower or state.lower_collar, decision.upper or state.upper_collar
-    if not lower <= state.reference <= upper:
-        reference = format_price(state.reference)
-        raise _not_possible(instrument, f"needs collars that take in its reference {reference}")
-    state.lower_collar, state.upper_collar = lower, upper
+    if decision.dynamic:
+        _need_dynamic_collars(instrument)
+        reference, lower, upper = dynamic_reference(state), state.dynamic_lower, state.dynamic_upper
+    else:
+        reference, lower, upper = state.reference, state.lower_collar, state.upper_collar
+    lower, upper = decision.lower or lower, decision.upper or upper
+    if not lower <= reference <= upper:
+        explanation = f"needs collars that take in its reference {format_price(reference)}"
+        raise _not_possible(instrument, explanation)
+    if decision.dynamic:
+        state.dynamic_lower, state.dynamic_upper = lower, upper
+    else:
+        state.lower_collar, state.upper_collar = lower, upper
     return _collars(instrument)
 
 
 @carry_out.register
 def _set_collar_width(decision: decisions.SetCollarWidth, instrument: Instrument) -> str:
-    until = _last_day(instrument, decision.until)
-    instrument.state.collar_decision = CollarDecision(until, decision.percent)
+    decided = CollarDecision(_last_day(instrument, decision.until), decision.percent)
+    if decision.dynamic:
+        _need_dynamic_collars(instrument)
+        instrument.state.dynamic_decision = decided
+    else:
+        instrument.state.collar_decision = decided
     reset_collars(instrument)
-    return f"{_collars(instrument)}; the decision holds through {until}"
+    return f"{_collars(instrument)}; the decision holds through {decided.until}"
 
 
 @carry_out.register
 def _restore_collars(decision: decisions.RestoreCollars, instrument: Instrument) -> str:
-    instrument.state.collar_decision = None
+    instrument.state.collar_decision = instrument.state.dynamic_decision = None
     reset_collars(instrument)
     return _collars(instrument)
+
+
+@carry_out.register
+def _widen_price_limits(decision: decisions.WidenPriceLimits, instrument: Instrument) -> str:
+    if not instrument.listing.price_limits:
+        raise _not_possible(instrument, "has no price limits other than its collars")
+    instrument.state.price_limit_multiple = decision.multiple
+    return f"the limits on order prices are {decision.multiple} times their usual width"
+
+
+@carry_out.register
+def _set_settlement_price(decision: decisions.SetSettlementPrice, instrument: Instrument) -> str:
+    if instrument.state.statistics.settlement is None:
+        raise _not_possible(instrument, "has no daily settlement price to change")
+    check_price(instrument, decision.price)
+    set_settlement_price(instrument, decision.price, None)
+    return f"the daily settlement price is changed to {format_price(decision.price)}"
 
 
 @carry_out.register
@@ -105,7 +136,7 @@ def _suspend(decision: decisions.Suspend, instrument: Instrument) -> str:
     state = instrument.state
     if state.suspension is None:
         state.suspension = Suspension(True, state.halt.auction if state.halt else Auction.INTRADAY)
-    state.suspension.order_entry = decision.order_entry
+    state.suspension.order_entry, state.suspension.for_interest_table = decision.order_entry, False
     drop_halt(instrument)
     update_phase(instrument)
     settle(instrument)
@@ -190,9 +221,19 @@ def _last_day(instrument: Instrument, until: date | None) -> date:
     return until or instrument.state.day
 
 
+def _need_dynamic_collars(instrument: Instrument) -> None:
+    if not instrument.listing.dynamic_collars:
+        raise _not_possible(instrument, "has no dynamic collars")
+
+
 def _collars(instrument: Instrument) -> str:
+    def describe(lower: int, upper: int) -> str:
+        return (
+            "lifted" if upper == UNBOUNDED else f"{format_price(lower)} and {format_price(upper)}"
+        )
+
     state = instrument.state
-    if state.upper_collar == UNBOUNDED:
-        return "the collars are lifted"
-    lower, upper = format_price(state.lower_collar), format_price(state.upper_collar)
-    return f"the collars are {lower} and {upper}"
+    text = f"the collars are {describe(state.lower_collar, state.upper_collar)}"
+    if instrument.listing.dynamic_collars:
+        text += f", the dynamic ones {describe(state.dynamic_lower, state.dynamic_upper)}"
+    return text

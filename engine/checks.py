@@ -8,6 +8,7 @@ from datetime import timedelta
 from msgspec.structs import replace
 
 from engine.calendar import SECOND, date_of, format_instant
+from engine.collars import breach_at, price_limits
 from engine.combinations import Table
 from engine.instrument import Instrument
 from engine.money import order_value
@@ -15,7 +16,9 @@ from engine.orders import (
     AUCTION_ONLY,
     BUY,
     DAY,
+    IMMEDIATE,
     LIMIT,
+    MARKET_MAKERS,
     MTL,
     PEG,
     STOP_TYPES,
@@ -24,6 +27,8 @@ from engine.orders import (
     Origin,
     Side,
     Terms,
+    Trigger,
+    TriggerKind,
     Validity,
 )
 from engine.prices import MINIMUM_PRICE, UNBOUNDED, format_price
@@ -42,7 +47,7 @@ def check_access(instrument: Instrument, origin: Origin, data: OrderData) -> Non
     state, listing = instrument.state, instrument.listing
     if state.phase is not CONTINUOUS:
         if state.phase is Phase.CLOSED:
-            opens = f" until {format_instant(state.steps[0].time)}" if state.steps else ""
+            opens = f" until {format_instant(state.steps[0].time)}" if state.steps else " for good"
             explanation = f"{listing.symbol} is closed{opens}"
             raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "schedule")
         if state.suspension is not None and not state.suspension.order_entry:
@@ -56,12 +61,34 @@ def check_access(instrument: Instrument, origin: Origin, data: OrderData) -> Non
         raise refusal(instrument, Reason.INVALID_ORDER_DATA, explanation, "activity_type")
 
 
-def effective_terms(instrument: Instrument, terms: Terms) -> Terms:
-    if terms.validity in instrument.listing.market.void_validities:  # GC §31.3
-        return replace(terms, validity=DAY)
+def effective_terms(instrument: Instrument, side: Side, terms: Terms) -> Terms:
+    """The terms as the market reads them."""
+    market = instrument.listing.market
+    if terms.validity in market.void_validities:  # GC §31.3
+        terms = replace(terms, validity=DAY)
     if terms.expire_time is not None:  # GC §35: to the second
-        return replace(terms, expire_time=terms.expire_time - terms.expire_time % SECOND)
+        terms = replace(terms, expire_time=terms.expire_time - terms.expire_time % SECOND)
+    if terms.local and (not market.local_orders or terms.validity in IMMEDIATE or terms.stop):
+        explanation = "this cannot be a local order"
+        raise refusal(instrument, Reason.UNSUPPORTED, explanation, "local")
+    if market.conditional_orders and terms.stop is not None:
+        return replace(terms, trigger=_full_trigger(instrument, side, terms.trigger or Trigger()))
+    if terms.trigger is not None:
+        explanation = "this cannot be a conditional order"
+        raise refusal(instrument, Reason.UNSUPPORTED, explanation, "stop_activation")
     return terms
+
+
+def _full_trigger(instrument: Instrument, side: Side, trigger: Trigger) -> Trigger:
+    """TGE §37.2"""
+    usual = TriggerKind.TRADE_AT_LEAST if side is BUY else TriggerKind.TRADE_AT_MOST
+    kind = trigger.kind or usual
+    if (kind in (TriggerKind.ORDER_AT_MOST, TriggerKind.ORDER_AT_LEAST)) != (
+        trigger.side is not None
+    ):
+        explanation = "a condition on an order, and no other, names that order's side"
+        raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "stop_activation")
+    return Trigger(kind, trigger.symbol or instrument.symbol, trigger.side)
 
 
 def check_terms(
@@ -106,12 +133,19 @@ def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule:
                 f"in the {state.phase} phase"
             )
             raise refusal(instrument, Reason.COMBINATION_NOT_ALLOWED, explanation, rule)
+    if not instrument.listing.pre_trade_waiver and (terms.stop or terms.disclosed):
+        raise no_waiver(instrument)
     if (restriction := state.restriction) is not None:
         barred = (*restriction.types, *restriction.validities, *restriction.conditions)
         for feature in (terms.type, terms.validity, *conditions):
             if feature in barred:
                 explanation = f"{feature} orders are not taken through {restriction.until}"
                 raise refusal(instrument, Reason.ORDER_RESTRICTED, explanation, "restriction")
+
+
+def no_waiver(instrument: Instrument) -> Refusal:
+    explanation = "stop, iceberg, cross and block orders await the transparency waiver"
+    return refusal(instrument, Reason.ORDER_RESTRICTED, explanation, "waiver")
 
 
 def _check_quantity(instrument: Instrument, name: str, quantity: int) -> None:
@@ -183,8 +217,10 @@ def _check_disclosed(instrument: Instrument, disclosed: int) -> None:
 def _check_type(instrument: Instrument, side: Side, terms: Terms) -> None:
     if terms.stop is not None:
         check_price(instrument, terms.stop)
-        if terms.limit is not None and (
-            terms.limit < terms.stop if side is BUY else terms.limit > terms.stop
+        if (
+            terms.limit is not None
+            and terms.trigger is None
+            and (terms.limit < terms.stop if side is BUY else terms.limit > terms.stop)
         ):  # GC §29.7
             explanation = (
                 f"a {side} stop's limit {format_price(terms.limit)} must not be "
@@ -197,6 +233,7 @@ def _check_type(instrument: Instrument, side: Side, terms: Terms) -> None:
             raise refusal(instrument, Reason.NO_PEG_PRICE, explanation, "peg_void")
     elif (
         terms.type is MTL
+        and instrument.listing.market.mtl_needs_opposite
         and instrument.state.phase is CONTINUOUS
         and terms.validity not in AUCTION_ONLY
         and instrument.opposite(side).best is None
@@ -211,9 +248,9 @@ def _check_last_price(instrument: Instrument, terms: Terms) -> None:
     last = state.statistics.last
     if last is None:
         explanation = "there has been no trade today, so trade at last has no price"
-    elif not state.lower_collar <= last <= state.upper_collar:
+    elif breach_at(state, last) is not None:
         explanation = f"the last price {format_price(last)} is outside the collars"
-    elif terms.limit != last:
+    elif terms.limit != last and not instrument.listing.market.trade_at_last_by_time:
         explanation = f"trade at last takes only limit orders at {format_price(last)}"
     else:
         return
@@ -236,7 +273,7 @@ def check_stop_price(instrument: Instrument, side: Side, stop: int) -> None:
 def check_iceberg_value(instrument: Instrument, price: int, quantity: int) -> None:
     """GC §40.10-13"""
     listing = instrument.listing
-    value = order_value(listing, price, quantity)
+    value = order_value(instrument, price, quantity)
     if value < listing.minimum_iceberg_value:
         explanation = (
             f"an iceberg must be worth {format_price(listing.minimum_iceberg_value)} "
@@ -247,15 +284,17 @@ def check_iceberg_value(instrument: Instrument, price: int, quantity: int) -> No
 
 def over_maximum(instrument: Instrument, side: Side, terms: Terms) -> Refusal | None:
     """GC §24: the refusal that the order gets unless it is confirmed."""
-    state, listing = instrument.state, instrument.listing
-    price = terms.limit
-    if price is not None and not state.lower_collar <= price <= state.upper_collar:
-        above = price > state.upper_collar
-        collar = format_price(state.upper_collar if above else state.lower_collar)
+    listing, price = instrument.listing, terms.limit
+    lower, upper = price_limits(instrument)
+    if price is not None and not lower <= price <= upper and not terms.local:  # TGE §38
+        above = price > upper
+        collar = format_price(upper if above else lower)
         reason = Reason.PRICE_OUTSIDE_COLLARS
         explanation = f"{format_price(price)} is {'above' if above else 'below'} {collar}"
     else:
-        value = order_value(listing, price or _value_price(instrument, side, terms), terms.quantity)
+        value = order_value(
+            instrument, price or _value_price(instrument, side, terms), terms.quantity
+        )
         if listing.max_order_value is not None and value > listing.max_order_value:
             reason = Reason.VALUE_OVER_MAXIMUM
             explanation = f"{format_price(value)} is above {format_price(listing.max_order_value)}"
@@ -264,7 +303,48 @@ def over_maximum(instrument: Instrument, side: Side, terms: Terms) -> Refusal | 
             explanation = f"{terms.quantity} is above {listing.max_order_volume}"
         else:
             return None
-    return refusal(instrument, reason, f"{explanation}; confirm with 20001=Y", "maximums")
+    if listing.market.maximums_can_be_confirmed:
+        explanation += "; confirm with 20001=Y"
+    rule = "price_limits" if reason is Reason.PRICE_OUTSIDE_COLLARS else "maximums"
+    return refusal(instrument, reason, explanation, rule)
+
+
+def check_maximums(instrument: Instrument, side: Side, terms: Terms, confirmed: bool) -> None:
+    if not (confirmed and instrument.listing.market.maximums_can_be_confirmed):
+        # TGE §37.5 checks a conditional order's limit only when it is activated.
+        checked = terms if terms.trigger is None else replace(terms, local=True)
+        if (excess := over_maximum(instrument, side, checked)) is not None:
+            raise excess
+
+
+def check_self_trade(
+    instrument: Instrument, side: Side, terms: Terms, quantity: int, origin: Origin, data: OrderData
+) -> None:
+    for_the_book = not terms.local and terms.trigger is None
+    if for_the_book and (
+        found := self_trade_refusal(instrument, side, terms, quantity, origin, data)
+    ):
+        raise found
+
+
+def self_trade_refusal(
+    instrument: Instrument, side: Side, terms: Terms, quantity: int, origin: Origin, data: OrderData
+) -> Refusal | None:
+    """TGE §21.3. In a halt, any own order that it crosses counts."""
+    other = instrument.opposite(side)
+    for resting in () if instrument.listing.market.market_makers_may_self_trade else other.orders():
+        beyond_limit = terms.limit and other.sign * resting.price > other.sign * terms.limit
+        if beyond_limit or quantity <= 0:
+            break
+        makes_market = not MARKET_MAKERS.isdisjoint(
+            (data.activity_type, resting.data.activity_type)
+        )
+        if resting.origin.member == origin.member and makes_market:
+            explanation = f"a market maker may not trade with its own order {resting.id}"
+            return refusal(instrument, Reason.SELF_TRADE, explanation, "market_maker_self_trade")
+        if instrument.state.phase is CONTINUOUS:
+            quantity -= resting.remaining
+    return None
 
 
 def _value_price(instrument: Instrument, side: Side, terms: Terms) -> int:

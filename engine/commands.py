@@ -37,3 +37,4 @@ class CancelMany(Struct):
     session: str | None = None
     symbols: tuple[str, ...] | None = None
     side: Side | None = None
+    make_local: bool = False  # TGE §61: the kill function

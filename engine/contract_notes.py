@@ -7,7 +7,7 @@ from msgspec import Struct
 from engine.calendar import date_of
 from engine.events import Trade
 from engine.instrument import Instrument
-from engine.money import cash_amount
+from engine.money import Cash, cash_for, settlement_date
 from engine.orders import BUY, Order
 
 
@@ -20,18 +20,19 @@ class ContractNote(Struct):
     trade_date: date
     settlement_date: date
     activity_type: int
-    cash_amount: int
+    cash: Cash
 
 
 def contract_note(instrument: Instrument, trade: Trade, order: Order) -> ContractNote:
-    listing = instrument.listing
+    listing, calendar = instrument.listing, instrument.tape.calendar
     day = date_of(trade.time)
+    settles = settlement_date(listing, calendar, day)
     return ContractNote(
         f"{trade.id}{'B' if order.side is BUY else 'S'}",
         trade,
         order,
         day,
-        instrument.tape.calendar.add_business_days(day, listing.market.settlement_days),
+        settles,
         order.data.activity_type or 1,
-        cash_amount(listing, trade.price, trade.quantity),
+        cash_for(listing, calendar, trade.price, trade.quantity, settles),
     )

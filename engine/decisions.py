@@ -32,6 +32,7 @@ class SetCollars(Struct, tag=True):
 
     lower: int | None = None
     upper: int | None = None
+    dynamic: bool = False
 
 
 class SetCollarWidth(Struct, tag=True):
@@ -39,10 +40,23 @@ class SetCollarWidth(Struct, tag=True):
 
     percent: int | None = None
     until: date | None = None
+    dynamic: bool = False
 
 
 class RestoreCollars(Struct, tag=True):
     pass
+
+
+class WidenPriceLimits(Struct, tag=True):
+    """BS §56.4a, for the rest of the day."""
+
+    multiple: int
+
+
+class SetSettlementPrice(Struct, tag=True):
+    """TGE §45.10"""
+
+    price: int
 
 
 class CloseTrading(Struct, tag=True):
@@ -88,6 +102,8 @@ InstrumentDecision = (
     | SetCollars
     | SetCollarWidth
     | RestoreCollars
+    | WidenPriceLimits
+    | SetSettlementPrice
     | CloseTrading
     | Suspend
     | Resume
@@ -125,6 +141,7 @@ class CancelOrders(Struct, tag=True):
     member: str | None = None
     symbols: tuple[str, ...] | None = None
     order_ids: tuple[int, ...] | None = None
+    make_local: bool = False  # TGE §61
 
 
 Decision = Decide | SuspendMember | ReinstateMember | CancelOrders

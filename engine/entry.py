@@ -1,12 +1,15 @@
 """Entering a new order."""
 
+from msgspec.structs import replace
+
 from engine.checks import (
     check_access,
     check_iceberg_value,
+    check_maximums,
+    check_self_trade,
     check_stop_price,
     check_terms,
     effective_terms,
-    over_maximum,
 )
 from engine.commands import Enter
 from engine.events import Accepted
@@ -17,18 +20,22 @@ from engine.placing import confirming_terms, place, settle
 
 
 def enter(instrument: Instrument, command: Enter, order_id: int) -> Order:
-    tape, side, terms = instrument.tape, command.side, command.terms
-    check_access(instrument, command.origin, command.data)
-    if terms.validity is not DAY:
-        terms = effective_terms(instrument, terms)
+    tape, listing = instrument.tape, instrument.listing
+    side, terms, data = command.side, command.terms, command.data
+    check_access(instrument, command.origin, data)
+    if terms.validity is not DAY or terms.stop or terms.trigger or terms.local:
+        terms = effective_terms(instrument, side, terms)
     check_terms(instrument, side, terms, instrument.entry_table, "entry_table", tape.now)
-    if terms.stop is not None:
+    if terms.stop is not None and terms.trigger is None:
         check_stop_price(instrument, side, terms.stop)
     if not (instrument.state.remainders and _confirms_remainder(instrument, command, terms)):
         if terms.disclosed is not None:
             check_iceberg_value(instrument, terms.limit or 0, terms.quantity)
-        if not command.confirmed and (refusal := over_maximum(instrument, side, terms)):
-            raise refusal
+        check_maximums(instrument, side, terms, command.confirmed)
+    if not listing.market.market_makers_may_self_trade:
+        check_self_trade(instrument, side, terms, terms.quantity, command.origin, data)
+    if listing.series is not None and not data.account:  # TGE §33.1
+        data = replace(data, account=command.origin.member.encode())
 
     rank = next(tape.ranks)
     order = Order(
@@ -38,7 +45,7 @@ def enter(instrument: Instrument, command: Enter, order_id: int) -> Order:
         terms,
         command.origin,
         command.client_id,
-        command.data,
+        data,
         tape.now,
         terms.quantity,
         rank,

@@ -18,6 +18,10 @@ class Trade(Struct, array_like=True, gc=False):
     sell_id: int
     aggressor: Side | None  # none in an auction
 
+    @property
+    def sets_price(self) -> bool:
+        return True
+
 
 class Accepted(Struct, gc=False):
     order: Order
@@ -41,6 +45,13 @@ class Removed(Struct, gc=False):
     cause: str
 
 
+class MadeLocal(Struct, gc=False):
+    """Taken off the market, until its member activates it (TGE §38)."""
+
+    order: Order
+    cause: str
+
+
 class Traded(Struct, gc=False):
     trade: Trade
     buy: Order
@@ -50,6 +61,12 @@ class Traded(Struct, gc=False):
 class PhaseChanged(Struct):
     symbol: str
     phase: Phase
+
+
+class Listed(Struct):
+    """An instrument is new, or its terms may have changed."""
+
+    symbol: str
 
 
 class Announced(Struct):
@@ -70,14 +87,5 @@ class DayEnded(Struct):
     day: date
 
 
-Event = (
-    Accepted
-    | Replaced
-    | Restated
-    | Removed
-    | Traded
-    | PhaseChanged
-    | Announced
-    | DayStarted
-    | DayEnded
-)
+OrderEvent = Accepted | Replaced | Restated | Removed | MadeLocal
+Event = OrderEvent | Traded | PhaseChanged | Listed | Announced | DayStarted | DayEnded

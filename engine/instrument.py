@@ -2,10 +2,12 @@
 
 from heapq import heappush
 
+from msgspec.structs import replace
+
 from engine.book import BookSide
 from engine.calendar import NEVER
 from engine.combinations import permitted
-from engine.events import Removed, Trade, Traded
+from engine.events import MadeLocal, Removed, Trade, Traded
 from engine.orders import BUY, FILLED, INCOMING, RESTING, SELL, Order, Side, Status, copy_of
 from engine.rules import Listing
 from engine.state import State
@@ -20,12 +22,14 @@ class Instrument:
         "bids",
         "entry_table",
         "listing",
+        "local",
         "modification_table",
         "state",
         "stops",
         "symbol",
         "tape",
         "timed",
+        "trades",
     )
 
     def __init__(self, listing: Listing, state: State, tape: Tape) -> None:
@@ -36,6 +40,8 @@ class Instrument:
         self.asks = BookSide(SELL)
         self.stops = Stops()
         self.awaiting_auction: dict[int, Order] = {}
+        self.local: dict[int, Order] = {}
+        self.trades: list[Trade] = []  # of the latest trading day
         # GTT orders by expiry. An entry outlives a change to its order, and is then passed over.
         self.timed: list[tuple[int, int, Order]] = []
         self.relist(listing)
@@ -53,7 +59,10 @@ class Instrument:
 
     def live_orders(self) -> list[Order]:
         """Oldest first."""
-        waiting = [*self.stops, *self.awaiting_auction.values()]
+        conditional = (
+            each for each in self.tape.conditional.values() if each.symbol == self.symbol
+        )
+        waiting = [*self.stops, *self.awaiting_auction.values(), *self.local.values(), *conditional]
         orders = [*self.bids.orders(), *self.asks.orders(), *waiting]
         return sorted(orders, key=lambda order: order.id)
 
@@ -79,9 +88,21 @@ class Instrument:
             (self.bids if order.side is BUY else self.asks).remove(order)
         elif status is Status.AWAITING_AUCTION:
             del self.awaiting_auction[order.id]
+        elif status is Status.LOCAL:
+            del self.local[order.id]
+        elif status is Status.AWAITING_CONDITION or status is Status.CONDITION_MET:
+            del self.tape.conditional[order.id]
         elif status is not INCOMING:
             self.stops.remove(order)
         order.status = INCOMING
+
+    def make_local(self, order: Order, cause: str) -> None:
+        """TGE §38"""
+        self.withdraw(order)
+        order.terms = replace(order.terms, local=True)
+        order.status = Status.LOCAL
+        self.local[order.id] = order
+        self.tape.events.append(MadeLocal(copy_of(order), cause))
 
     def remove(self, order: Order, status: Status, cause: str) -> None:
         """Ends a live order."""
@@ -126,6 +147,7 @@ class Instrument:
         trade = Trade(
             tape.last_trade_id, self.symbol, tape.now, price, quantity, buy.id, sell.id, aggressor
         )
+        self.trades.append(trade)
         tape.events.append(Traded(trade, copy_of(buy), copy_of(sell)))
         if not self.stops.highest_sell < price < self.stops.lowest_buy:
             self.stops.test(price)

@@ -2,6 +2,7 @@
 
 from engine.collars import move_reference, reset_collars
 from engine.instrument import Instrument
+from engine.money import bond_on, settlement_date
 from engine.rules import Listing
 
 
@@ -11,6 +12,7 @@ def needs_safe_point(old: Listing, new: Listing) -> bool:
         _voids_orders(old, new)
         or old.timetable != new.timetable
         or old.debut != new.debut
+        or (old.debt.maturity, old.last_day) != (new.debt.maturity, new.last_day)
         or old.market.id != new.market.id
     )
 
@@ -23,6 +25,7 @@ def take_listing(instrument: Instrument, listing: Listing) -> None:
             explanation = "TERMS_CHANGED: the instrument's tick, unit or reference price changed"
             instrument.cancel(order, explanation, "terms_changed")
     instrument.relist(listing)
+    note_nominal(instrument)
     if listing.debut != old.debut:
         state.debut = listing.debut is not None and listing.debut >= state.day
     if _voids_orders(old, listing):
@@ -30,10 +33,20 @@ def take_listing(instrument: Instrument, listing: Listing) -> None:
         price = listing.reference_price if edited else state.last_close
         state.last_close = listing.ticks.round_nearest(price)  # GC §67
         move_reference(instrument, state.last_close)
-    elif (listing.static_collars, listing.debut) != (old.static_collars, old.debut):
+    elif _collar_terms(listing) != _collar_terms(old):
         reset_collars(instrument)
 
 
 def _voids_orders(old: Listing, new: Listing) -> bool:
     fields = ("ticks", "trading_unit", "reference_price", "currency", "nominal")
     return any(getattr(old, name) != getattr(new, name) for name in fields)
+
+
+def note_nominal(instrument: Instrument) -> None:
+    listing, state, calendar = instrument.listing, instrument.state, instrument.tape.calendar
+    day = settlement_date(listing, calendar, state.day)
+    state.nominal = bond_on(listing, calendar, day).nominal if listing.nominal else 0
+
+
+def _collar_terms(listing: Listing) -> object:
+    return listing.static_collars, listing.dynamic_collars, listing.debut

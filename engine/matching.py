@@ -1,34 +1,32 @@
 """An incoming order against the book, in continuous trading and in trade at last (GC §45)."""
 
-from enum import Enum, auto
+from collections.abc import Iterator
 
 from engine.book import BookSide, Level
+from engine.collars import Breach, breach_at
 from engine.instrument import Instrument
-from engine.orders import BUY, MTL, Order, SelfTradePrevention
+from engine.orders import BUY, MTL, Order, SelfTradePrevention, Validity
 from engine.rules import TRADE_AT_LAST
 
 
-class Obstacle(Enum):
-    """Why an order stopped although it could have traded further."""
-
-    UPPER_COLLAR = auto()
-    LOWER_COLLAR = auto()
-    OWN_ORDER = auto()
+class OwnOrder:
+    """Self-trade prevention stopped the order."""
 
 
-def match(instrument: Instrument, order: Order, other: BookSide) -> Obstacle | None:
-    """Trades as much of the order as it can. An MTL that trades is left with that price."""
+def match(instrument: Instrument, order: Order, other: BookSide) -> Breach | OwnOrder | None:
+    """Trades as much of the order as it can, and gives what stopped it short, if anything did.
+
+    An MTL that trades is left with that price.
+    """
     state = instrument.state
     side = order.side
     prevention = order.origin.self_trade_prevention
-    obstacle = None
+    obstacle: Breach | OwnOrder | None = None
     while order.remaining and obstacle is None and (level := other.best) is not None:
         price = _price_at(instrument, other, level, order.price)
         if not price:
             break
-        if not state.lower_collar <= price <= state.upper_collar:  # GC §45.5
-            above = price > state.upper_collar
-            obstacle = Obstacle.UPPER_COLLAR if above else Obstacle.LOWER_COLLAR
+        if (obstacle := breach_at(state, price)) is not None:  # GC §45.5
             break
         while order.remaining and level.quantity:
             resting = other.first(level)
@@ -37,7 +35,7 @@ def match(instrument: Instrument, order: Order, other: BookSide) -> Obstacle | N
                     cancel_self_trade(instrument, resting)
                 if prevention is SelfTradePrevention.CANCEL_RESTING:
                     continue
-                obstacle = Obstacle.OWN_ORDER
+                obstacle = OwnOrder()
                 break
             quantity = resting.visible or resting.remaining
             if quantity > order.remaining:
@@ -56,19 +54,40 @@ def match(instrument: Instrument, order: Order, other: BookSide) -> Obstacle | N
 
 def can_fill(instrument: Instrument, order: Order, other: BookSide, wanted: int) -> bool:
     """Whether `match` would trade this much, hidden quantity included (GC §38.3, §39.3)."""
-    state = instrument.state
+    for price, quantity in _offers(instrument, order, other):
+        if breach_at(instrument.state, price) is not None:
+            return False
+        wanted -= quantity
+        if wanted <= 0:
+            return True
+    return False
+
+
+def foreseen_breach(instrument: Instrument, order: Order, other: BookSide) -> Breach | None:
+    """The first collar that the order's trades would pass, were there no collars (TGE §49.6)."""
+    wanted, breach = order.remaining, None
+    for price, quantity in _offers(instrument, order, other):
+        if quantity:
+            breach = breach or breach_at(instrument.state, price)
+        wanted -= quantity
+        if wanted <= 0:
+            return breach
+    return None if order.terms.validity is Validity.FOK else breach
+
+
+def _offers(instrument: Instrument, order: Order, other: BookSide) -> Iterator[tuple[int, int]]:
+    """The prices and quantities that the order could take, best first."""
     limit = order.price
     for level in other:
         price = _price_at(instrument, other, level, limit)
-        if not price or not state.lower_collar <= price <= state.upper_collar:
-            return False
+        if not price:
+            return
         quantity, blocked = _available(level, order)
-        wanted -= quantity
-        if wanted <= 0 or blocked:
-            break
+        yield price, quantity
+        if blocked:
+            return
         if quantity and order.terms.type is MTL:
             limit = price
-    return wanted <= 0
 
 
 def cancel_self_trade(instrument: Instrument, order: Order) -> None:

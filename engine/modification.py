@@ -3,10 +3,11 @@
 from engine.checks import (
     check_access,
     check_iceberg_value,
+    check_maximums,
+    check_self_trade,
     check_stop_price,
     check_terms,
     effective_terms,
-    over_maximum,
     refusal,
 )
 from engine.commands import Modify
@@ -17,19 +18,26 @@ from engine.pegs import peg_price
 from engine.phases import validities_in_call
 from engine.placing import place, settle
 from engine.refusals import Reason
+from engine.rules import Market
 
 
 def modify(instrument: Instrument, order: Order, command: Modify) -> None:
     tape, side = instrument.tape, instrument.side(order.side)
-    old, new = order.terms, effective_terms(instrument, command.terms)
+    old, new = order.terms, effective_terms(instrument, order.side, command.terms)
     price = peg_price(side, side.best_limit(), new.limit) if new.type is PEG else new.limit or 0
-    keeps_priority = _keeps_priority(order, new, price)
+    keeps_priority = _keeps_priority(instrument.listing.market, order, new, price)
     _check(instrument, order, command, new, keeps_priority)
 
     remaining = new.quantity - order.filled
     if keeps_priority and order.status is RESTING and _stays_in_book(instrument, new):
         shown = remaining if new.disclosed is None else min(remaining, new.disclosed, order.visible)
         side.resize(order, remaining, shown)
+    elif order.status in (Status.AWAITING_CONDITION, Status.CONDITION_MET) or (
+        order.status is Status.LOCAL and new.local
+    ):
+        order.remaining = remaining
+        if not keeps_priority:  # TGE §39
+            order.accepted = order.priority = next(tape.ranks)
     elif keeps_priority and order.status is Status.TRIGGERED:
         order.remaining = remaining
     else:
@@ -41,7 +49,8 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
             order.accepted = order.priority = next(tape.ranks)
     order.terms = new
     order.origin, order.client_id, order.data = command.origin, command.client_id, command.data
-    tape.events.append(Replaced(copy_of(order)))
+    if not new.local or old.local:  # to suspend an order is answered as such
+        tape.events.append(Replaced(copy_of(order)))
     if new.expire_time != old.expire_time:
         instrument.watch_expiry(order)
     if order.status is Status.INCOMING:
@@ -60,27 +69,43 @@ def _check(
     if new.validity not in (old.validity, *market.validity_changes.get(old.validity, ())):
         explanation = f"validity cannot change from {old.validity} to {new.validity}"
         raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
+    new_expiry = (new.expire_date, new.expire_time) != (old.expire_date, old.expire_time)
+    if new.validity is old.validity and new_expiry and new.validity not in market.expiry_changes:
+        explanation = f"a {old.validity} order's expiry cannot change"
+        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
+    if old.trigger is not None and (new.trigger, new.stop) != (old.trigger, old.stop):
+        explanation = "an order's condition cannot change"
+        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "condition")
     table = instrument.modification_table
     check_terms(instrument, order.side, new, table, "modification_table", order.submitted)
     if new.quantity <= order.filled:
         explanation = f"quantity {new.quantity} is not above the {order.filled} already filled"
         raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "modification")
-    if new.stop is not None and (new.stop, new.limit) != (old.stop, old.limit):  # GC §29.11
+    # GC §29.11
+    if new.stop and not new.trigger and (new.stop, new.limit) != (old.stop, old.limit):
         check_stop_price(instrument, order.side, new.stop)
     if new.disclosed is not None:  # GC §40.12
         same_size = old.disclosed and (new.quantity, new.limit) == (old.quantity, old.limit)
-        counted = new.quantity if same_size else new.quantity - order.filled
+        in_full = same_size or market.iceberg_value_counts_filled  # BS §71.11
+        counted = new.quantity if in_full else new.quantity - order.filled
         check_iceberg_value(instrument, new.limit or 0, counted)
     # GC §24 checks what counts as a new order, and whatever asks for more than was checked.
     is_new = not keeps_priority or new.quantity > old.quantity or new.limit != old.limit
-    if is_new and not command.confirmed and (excess := over_maximum(instrument, order.side, new)):
-        raise excess
+    if is_new or not market.maximums_can_be_confirmed:  # BS §56.1 checks every modification
+        check_maximums(instrument, order.side, new, command.confirmed)
+    if is_new:
+        remaining = new.quantity - order.filled
+        check_self_trade(instrument, order.side, new, remaining, command.origin, command.data)
 
 
-def _keeps_priority(order: Order, new: Terms, price: int) -> bool:
+def _keeps_priority(market: Market, order: Order, new: Terms, price: int) -> bool:
     """GC §51.3-4"""
     old = order.terms
     if old.validity in AUCTION_ONLY and new.validity is not old.validity:  # (i)
+        return False
+    if new.local != old.local:  # TGE §38
+        return False
+    if market.any_disclosed_change_loses_priority and new.disclosed != old.disclosed:  # BS §77.3
         return False
     if new.stop != old.stop:  # (e)
         return False

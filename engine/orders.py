@@ -34,6 +34,7 @@ class Validity(StrEnum):
     VFC = "VFC"
     FAK = "FaK"
     FOK = "FoK"
+    PHASE = "Phase"  # TGE §36.1(e)
 
 
 class Status(StrEnum):
@@ -42,6 +43,9 @@ class Status(StrEnum):
     AWAITING_TRIGGER = "awaiting-trigger"
     TRIGGERED = "triggered"
     AWAITING_AUCTION = "awaiting-auction"
+    AWAITING_CONDITION = "awaiting-condition"
+    CONDITION_MET = "condition-met"
+    LOCAL = "local"  # TGE §38
     FILLED = "filled"
     CANCELLED = "cancelled"
     EXPIRED = "expired"
@@ -66,7 +70,25 @@ FILLED: Final = Status.FILLED
 
 STOP_TYPES: Final = frozenset({OrderType.STOP_LOSS, OrderType.STOP_LIMIT})
 IMMEDIATE: Final = frozenset({Validity.FAK, Validity.FOK})
+MARKET_MAKERS: Final = frozenset({4, 5, 6, 7})  # activity types; GC §22.5
 AUCTION_ONLY: Final = frozenset({Validity.VFA, Validity.VFC})
+
+
+class TriggerKind(StrEnum):
+    """TGE §37.2(c)"""
+
+    TRADE_AT_MOST = "trade-at-most"
+    TRADE_AT_LEAST = "trade-at-least"
+    ORDER_AT_MOST = "order-at-most"
+    ORDER_AT_LEAST = "order-at-least"
+
+
+class Trigger(Struct, frozen=True, array_like=True, gc=False):
+    """What a conditional order watches. Its stop price is the condition's limit."""
+
+    kind: TriggerKind | None = None  # none: as a stop order of its side would
+    symbol: str | None = None  # none: its own
+    side: Side | None = None  # of the order that must appear
 
 
 class Terms(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
@@ -81,6 +103,8 @@ class Terms(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
     disclosed: int | None = None
     expire_date: date | None = None
     expire_time: int | None = None
+    trigger: Trigger | None = None
+    local: bool = False
 
 
 class OrderData(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):

@@ -13,12 +13,10 @@ The first row that applies gives the phase:
 from collections.abc import Collection
 
 from engine.book import peak_of
-from engine.calendar import NEVER, SECOND
 from engine.events import PhaseChanged
 from engine.instrument import Instrument
-from engine.orders import Side, Validity
+from engine.orders import Order, Side, Status, Validity
 from engine.rules import CALLS, Auction, Phase
-from engine.state import Halt
 
 
 def update_phase(instrument: Instrument) -> None:
@@ -28,12 +26,17 @@ def update_phase(instrument: Instrument) -> None:
         phase = Phase.SUSPENDED if state.suspension else Phase.HALTED if state.halt else phase
     if phase is state.phase:
         return
-    state.phase = phase
+    left, state.phase = state.phase, phase
     instrument.tape.events.append(PhaseChanged(instrument.symbol, phase))
     if phase not in (Phase.CONTINUOUS, Phase.CLOSED):
         pegs = {**instrument.bids.pegs, **instrument.asks.pegs}
         for _, order in sorted(pegs.items()):  # GC §30.6
             instrument.cancel(order, f"PEG_VOID: pegs lapse in the {phase} phase", "peg_void")
+    market = instrument.listing.market
+    if market.local_orders:
+        _leave_phase(instrument)
+    if market.trade_at_last_by_time and Phase.TRADE_AT_LAST in (left, phase):
+        _reseat(instrument)
     admit_to_auction(instrument, validities_in_call(instrument))
 
 
@@ -63,17 +66,31 @@ def admit_to_auction(instrument: Instrument, validities: Collection[Validity]) -
         instrument.side(side).merge(order for order in due if order.side is side)
 
 
-def begin_halt(instrument: Instrument, auction: Auction) -> None:
-    """GC §62.1, §63.1"""
-    halt = instrument.state.halt = Halt(auction)
-    schedule_review(instrument, halt)
-    update_phase(instrument)
+def seated_price(instrument: Instrument, order: Order) -> int:
+    """In BS §53.5's trade at last, a better limit stands at the closing price."""
+    limit, state = order.terms.limit or 0, instrument.state
+    last = state.statistics.last
+    if limit and last and state.phase is Phase.TRADE_AT_LAST:
+        return min(limit, last) if order.side is Side.BUY else max(limit, last)
+    return limit
 
 
-def schedule_review(instrument: Instrument, halt: Halt) -> None:
-    tape = instrument.tape
-    interval = instrument.listing.market.review_seconds * SECOND
-    # NC §68.4 gives a single-price halt its length: until the next auction or the day's end.
-    reviewed = tape.auto_chairman and halt.auction is not Auction.SINGLE_PRICE
-    halt.review = tape.now + interval if reviewed else NEVER
-    tape.wake(halt.review, instrument.symbol)
+def _reseat(instrument: Instrument) -> None:
+    """BS §53.6: at the closing price, time alone then gives the priority."""
+    for side in (instrument.bids, instrument.asks):
+        moved = [order for order in side.orders() if order.price != seated_price(instrument, order)]
+        for order in moved:
+            side.remove(order)
+            order.price = seated_price(instrument, order)
+        side.merge(moved)
+
+
+def _leave_phase(instrument: Instrument) -> None:
+    """TGE §36.1(d-e)"""
+    for order in instrument.live_orders():
+        validity = order.terms.validity
+        if validity is Validity.PHASE and order.terms.trigger is None:
+            instrument.expire(order)
+        elif validity is Validity.GTT and instrument.state.halt and order.status is Status.RESTING:
+            rule = instrument.listing.market.cite(validity)
+            instrument.make_local(order, f"TIMED_ORDER_SUSPENDED: a halt has begun {rule}")

@@ -1,15 +1,20 @@
 """Where an accepted order goes, and the stops and pegs that move in its wake."""
 
+from typing import Final
+
 from msgspec.structs import replace
 
-from engine.book import peak_of
+from engine.book import BookSide, peak_of
 from engine.calendar import SECOND
+from engine.collars import Breach, reset_dynamic_collars
 from engine.events import Restated
+from engine.halts import begin_halt
 from engine.instrument import Instrument
-from engine.matching import Obstacle, can_fill, cancel_self_trade, match
+from engine.matching import OwnOrder, can_fill, cancel_self_trade, foreseen_breach, match
 from engine.orders import (
     AUCTION_ONLY,
     BUY,
+    DAY,
     IMMEDIATE,
     INCOMING,
     LIMIT,
@@ -23,10 +28,13 @@ from engine.orders import (
     copy_of,
 )
 from engine.pegs import peg_price, reprice_pegs
-from engine.phases import begin_halt, validities_in_call
+from engine.phases import seated_price, validities_in_call
 from engine.prices import format_price
 from engine.rules import CONTINUOUS, TRADE_AT_LAST, Auction, HaltingMethod
 from engine.state import Remainder
+
+_FOK: Final = Validity.FOK
+_HOLD_ORDER: Final = HaltingMethod.HOLD_ORDER
 
 
 def place(instrument: Instrument, order: Order) -> None:
@@ -35,43 +43,83 @@ def place(instrument: Instrument, order: Order) -> None:
         own, other = instrument.bids, instrument.asks
     else:
         own, other = instrument.asks, instrument.bids
-    if terms.stop is not None:
-        instrument.stops.add(order)
-        return
     if terms.type is PEG:
         order.price = peg_price(own, own.best_limit(), terms.limit)
+    elif instrument.state.phase is TRADE_AT_LAST:
+        order.price = seated_price(instrument, order)
     else:
         order.price = terms.limit or 0
-    if terms.validity in AUCTION_ONLY and terms.validity not in validities_in_call(instrument):
-        order.status = Status.AWAITING_AUCTION
-        instrument.awaiting_auction[order.id] = order
+    if (terms.stop is not None or terms.validity is not DAY or terms.local) and _waits(
+        instrument, order
+    ):
         return
-
     phase = instrument.state.phase
     if phase is CONTINUOUS or phase is TRADE_AT_LAST:
-        wanted = order.remaining if terms.validity is _FOK else terms.minimum
-        if wanted is not None and not can_fill(instrument, order, other, wanted):
-            explanation = f"NOT_ENOUGH_TO_FILL: {wanted} cannot trade at once inside the collars"
-            instrument.cancel(order, explanation, _FOK if terms.validity is _FOK else "minimum")
-            return
-        obstacle = match(instrument, order, other)
-        if not order.remaining:
-            return
-        if obstacle is Obstacle.OWN_ORDER:
-            cancel_self_trade(instrument, order)
-            return
-        if terms.validity in IMMEDIATE:  # GC §37: it never starts a halt
-            explanation = "FAK_REMAINDER: nothing more can trade at once inside the collars"
-            instrument.cancel(order, explanation, terms.validity)
-            return
-        if obstacle is not None:
-            _halt_at_collar(instrument, order, obstacle)
-            return
-        if terms.type is MTL:
-            _rest_mtl(instrument, order)
-            return
+        _execute(instrument, order, own, other)
+    else:
+        _rest(instrument, order, own)
+
+
+def _waits(instrument: Instrument, order: Order) -> bool:
+    """Sets aside an order that is not for the book yet."""
+    terms = order.terms
+    if terms.local:
+        instrument.make_local(
+            order, f"LOCAL_ORDER: at the member's request {instrument.listing.market.cite('local')}"
+        )
+    elif terms.trigger is not None:
+        order.status = Status.AWAITING_CONDITION
+        instrument.tape.conditional[order.id] = order
+    elif terms.stop is not None:
+        instrument.stops.add(order)
+    elif terms.validity in AUCTION_ONLY and terms.validity not in validities_in_call(instrument):
+        order.status = Status.AWAITING_AUCTION
+        instrument.awaiting_auction[order.id] = order
+    else:
+        return False
+    return True
+
+
+def _execute(instrument: Instrument, order: Order, own: BookSide, other: BookSide) -> None:
+    terms, listing = order.terms, instrument.listing
+    if listing.halting_method is _HOLD_ORDER and (
+        breach := foreseen_breach(instrument, order, other)
+    ):
+        _halt_at_collar(instrument, order, own, breach)
+        return
+    wanted = order.remaining if terms.validity is _FOK else terms.minimum
+    if wanted is not None and not can_fill(instrument, order, other, wanted):
+        explanation = f"NOT_ENOUGH_TO_FILL: {wanted} cannot trade at once inside the collars"
+        instrument.cancel(order, explanation, _FOK if terms.validity is _FOK else "minimum")
+        return
+    last = instrument.state.statistics.last
+    obstacle = match(instrument, order, other)
+    if listing.dynamic_collars and instrument.state.statistics.last != last:
+        reset_dynamic_collars(instrument)  # they stand still while an order trades
+    if not order.remaining:
+        return
+    if isinstance(obstacle, OwnOrder):
+        cancel_self_trade(instrument, order)
+    elif terms.validity in IMMEDIATE:  # GC §37: it never starts a halt
+        explanation = "FAK_REMAINDER: nothing more can trade at once inside the collars"
+        instrument.cancel(order, explanation, terms.validity)
+    elif obstacle is not None:
+        _halt_at_collar(instrument, order, own, obstacle)
+    elif terms.type is not MTL:
+        _rest(instrument, order, own)
+    elif order.price:
+        convert_mtl(instrument, order, order.price)
+        _rest(instrument, order, own)
+    else:  # self-trade prevention cancelled all that it could have met
+        explanation = "NO_OPPOSITE_ORDER: nothing is left to give the MTL a price"
+        instrument.cancel(order, explanation, "mtl_needs_opposite")
+
+
+def _rest(instrument: Instrument, order: Order, own: BookSide) -> None:
     order.visible = peak_of(order)
     own.add(order)
+    if instrument.tape.conditional:
+        instrument.tape.appeared.append((order.symbol, order.side, order.price))
 
 
 def settle(instrument: Instrument) -> None:
@@ -83,9 +131,10 @@ def settle(instrument: Instrument) -> None:
             reprice_pegs(instrument, instrument.bids)
         if instrument.asks.pegs:
             reprice_pegs(instrument, instrument.asks)
-        if not stops.triggered or instrument.state.phase is TRADE_AT_LAST:  # NC §31.5
+        # NC §31.5, BS §60.14
+        if not stops.triggered or instrument.state.phase in instrument.listing.market.stops_wait_in:
             return
-        _activate(instrument, stops.triggered.popleft())
+        activate(instrument, stops.triggered.popleft())
 
 
 def convert_mtl(instrument: Instrument, order: Order, price: int) -> None:
@@ -102,50 +151,42 @@ def confirming_terms(terms: Terms, quantity: int) -> Terms:
     return replace(terms, quantity=quantity, minimum=None)
 
 
-_FOK = Validity.FOK
-
-
-def _rest_mtl(instrument: Instrument, order: Order) -> None:
-    if not order.price:  # self-trade prevention cancelled all that it could have met
-        explanation = "NO_OPPOSITE_ORDER: nothing is left to give the MTL a price"
-        instrument.cancel(order, explanation, "mtl_needs_opposite")
-        return
-    convert_mtl(instrument, order, order.price)
-    order.visible = order.remaining
-    instrument.side(order.side).add(order)
-
-
-def _activate(instrument: Instrument, order: Order) -> None:
-    """GC §29.5, §29.9"""
-    terms = order.terms
-    order.terms = replace(terms, type=OrderType.MO if terms.limit is None else LIMIT, stop=None)
+def activate(instrument: Instrument, order: Order) -> None:
+    """GC §29.5, §29.9; BS §60.10; TGE §37.3"""
+    terms, market = order.terms, instrument.listing.market
+    order.terms = replace(terms, type=LIMIT, stop=None, trigger=None)
+    if terms.limit is None:
+        order.terms = replace(order.terms, type=OrderType.MO)
+        if (validity := market.stop_loss_validity) is not None:
+            order.terms = replace(
+                order.terms, validity=validity, expire_date=None, expire_time=None
+            )
     order.status = INCOMING
     order.accepted = order.priority = next(instrument.tape.ranks)
-    rule = instrument.listing.market.cite("stop_activation")
-    cause = f"STOP_TRIGGERED: a trade reached {format_price(terms.stop or 0)} {rule}"
+    cause = f"STOP_TRIGGERED: the market reached {format_price(terms.stop or 0)}"
+    cause += f" {market.cite('stop_activation')}"
     instrument.tape.events.append(Restated(copy_of(order), cause))
     place(instrument, order)
 
 
-def _halt_at_collar(instrument: Instrument, order: Order, obstacle: Obstacle) -> None:
-    """GC §63-64, NC §60-62"""
+def _halt_at_collar(instrument: Instrument, order: Order, own: BookSide, breach: Breach) -> None:
+    """GC §63-64, NC §60-62, BS §86.2, TGE §49.6"""
     state, listing, now = instrument.state, instrument.listing, instrument.tape.now
-    if listing.halting_method is HaltingMethod.ACCEPT_REMAINDER:
-        order.visible = peak_of(order)
-        instrument.side(order.side).add(order)
-    else:
+    explanation = (
+        f"COLLAR_REACHED: {order.remaining} would trade beyond the "
+        f"{'upper' if breach.upward else 'lower'} collar {format_price(breach.collar)}"
+    )
+    if listing.halting_method is HaltingMethod.REJECT_REMAINDER:
         seconds = listing.market.confirmation_seconds
         terms = confirming_terms(order.terms, order.remaining)
         state.remainders = [remainder for remainder in state.remainders if remainder.until >= now]
         state.remainders.append(
             Remainder(order.origin.member, order.side, terms, now + seconds * SECOND)
         )
-        upper = obstacle is Obstacle.UPPER_COLLAR
-        collar = format_price(state.upper_collar if upper else state.lower_collar)
-        explanation = (
-            f"COLLAR_REACHED: {order.remaining} would trade beyond the "
-            f"{'upper' if upper else 'lower'} collar {collar}; to confirm, send the same order "
-            f"for {order.remaining} within {seconds} s"
-        )
+        explanation += f"; to confirm, send the same order for {order.remaining} within {seconds} s"
         instrument.cancel(order, explanation, "remainder")
-    begin_halt(instrument, Auction.INTRADAY)
+    elif order.terms.validity in IMMEDIATE:
+        instrument.cancel(order, explanation, "remainder")
+    else:
+        _rest(instrument, order, own)
+    begin_halt(instrument, Auction.INTRADAY, breach)

@@ -38,6 +38,7 @@ class Reason(StrEnum):
     PRICE_OUTSIDE_COLLARS = auto()
     VALUE_OVER_MAXIMUM = auto()
     VOLUME_OVER_MAXIMUM = auto()
+    SELF_TRADE = auto()
     DECISION_NOT_POSSIBLE = auto()
 
 

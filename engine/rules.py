@@ -9,6 +9,7 @@ from typing import Final
 
 from msgspec import Struct
 
+from engine.debt import DebtTerms
 from engine.orders import OrderType, Validity
 from engine.prices import TickTable
 
@@ -46,6 +47,14 @@ class HaltingMethod(StrEnum):
 
     REJECT_REMAINDER = "reject-remainder"
     ACCEPT_REMAINDER = "accept-remainder"
+    HOLD_ORDER = "hold-order"  # TGE §49.6: none of it trades, and all of it joins the halt
+
+
+class TieBreak(StrEnum):
+    """Among auction prices of equal volume and imbalance."""
+
+    REFERENCE = "reference"  # GC §60.1(3)
+    PRESSURE = "pressure"  # TGE §43.8
 
 
 class Step(Struct, frozen=True):
@@ -54,6 +63,7 @@ class Step(Struct, frozen=True):
     at: time
     phase: Phase
     auction: Auction | None = None
+    random_seconds: tuple[int, int] = (0, 0)  # BS §49.2: the least and the most that is added
 
 
 class Timetable(Struct, frozen=True):
@@ -83,6 +93,37 @@ class Combination(Struct, frozen=True):
     trade_at_last: tuple[OrderType, ...] = ()
 
 
+class BasicHalts(Struct, frozen=True):
+    """The first stage of a halt, which has a fixed length (BS §86, §88, Annex O)."""
+
+    static_seconds: int
+    closing_seconds: int
+    opening_shift_percent: int
+    shift_percent: int
+    static_net_changes: int
+    dynamic_seconds: int
+    opening_widening: int
+    widening: int
+    dynamic_net_changes: int
+
+
+class SettlementRules(Struct, frozen=True):
+    """TGE §45.9"""
+
+    window_seconds: int
+    trades_in_window: int
+    trades_before_window: int
+    spread_percent: int
+    active_seconds: int
+    closing_seconds: int
+
+
+class Series(Struct, frozen=True):
+    prefix: str
+    months: tuple[int, ...]
+    expiry: date
+
+
 class Market(Struct, frozen=True):
     id: str
     name: str
@@ -92,13 +133,37 @@ class Market(Struct, frozen=True):
     type_changes: dict[OrderType, tuple[OrderType, ...]]
     validity_changes: dict[Validity, tuple[Validity, ...]]
     activity_types: tuple[int, ...]
-    mic: str = ""
     void_validities: tuple[Validity, ...] = ()  # GC §31.3
     longest_validity_days: int = 365
     minimum_disclosed_units: int = 10
     confirmation_seconds: int = 30
     review_seconds: int = 300
     settlement_days: int = 2
+    # The policies below default to GlobalConnect's. docs/rulebook-files.md explains each.
+    maximums_can_be_confirmed: bool = True
+    call_limit_multiple: int = 1
+    expiry_changes: tuple[Validity, ...] = (Validity.GTD, Validity.GTT)
+    any_disclosed_change_loses_priority: bool = False
+    iceberg_value_counts_filled: bool = False
+    publish_hidden_in_calls: bool = False
+    mtl_needs_opposite: bool = True
+    stop_loss_validity: Validity | None = None
+    stops_wait_in: tuple[Phase, ...] = (Phase.TRADE_AT_LAST,)
+    trade_at_last_by_time: bool = False
+    conditional_orders: bool = False
+    local_orders: bool = False
+    market_makers_may_self_trade: bool = True
+    remove_outside_limits: bool = False
+    suspend_without_interest_table: bool = False
+    reference_follows_collar: bool = True
+    tie_break: TieBreak = TieBreak.REFERENCE
+    basic_halts: BasicHalts | None = None
+    settlement_price: SettlementRules | None = None
+
+    @property
+    def links_instruments(self) -> bool:
+        """Whether a command on one instrument can bear on another."""
+        return self.conditional_orders or self.settlement_price is not None
 
     def cite(self, rule: str) -> str:
         """The source of a rule, as it closes a refusal's text."""
@@ -132,3 +197,11 @@ class Listing(Struct, frozen=True):
     debut: date | None = None
     debut_collars: tuple[CollarBand, ...] = ()
     capital_bond: bool = False
+    mic: str = ""
+    dynamic_collars: tuple[CollarBand, ...] = ()
+    price_limits: tuple[CollarBand, ...] = ()  # where they are not the static collars
+    pre_trade_waiver: bool = True  # BS §117
+    debt: DebtTerms = DebtTerms()
+    contract_size: int = 1
+    series: Series | None = None
+    last_day: date | None = None  # set by a delisting or an early redemption

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from engine.calendar import Calendar
 from engine.decisions import SuspendMember
+from engine.events import Trade
 from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.orders import Order, Status
@@ -18,6 +19,7 @@ class SavedInstrument(Struct):
     listing: Listing
     state: State
     triggered: list[int]  # stop orders, in the order in which they will enter
+    trades: list[Trade] = []
 
 
 class SavedExchange(Struct):
@@ -47,7 +49,9 @@ def save(exchange: Exchange) -> SavedExchange:
         tape.last_trade_id,
         next_rank,
         [
-            SavedInstrument(each.listing, each.state, [order.id for order in each.stops.triggered])
+            SavedInstrument(
+                each.listing, each.state, [order.id for order in each.stops.triggered], each.trades
+            )
             for each in exchange.instruments.values()
         ],
         list(exchange.orders.values()),
@@ -68,6 +72,7 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
     for each in saved.instruments:
         instrument = Instrument(each.listing, each.state, tape)
         instrument.stops.triggered.extend(exchange.orders[id] for id in each.triggered)
+        instrument.trades = each.trades
         exchange.instruments[instrument.symbol] = instrument
         tape.wake(instrument.next_due(), instrument.symbol)
     live = (order for order in saved.orders if order.remaining)
@@ -79,5 +84,9 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
             instrument.stops.add(order)
         elif order.status is Status.AWAITING_AUCTION:
             instrument.awaiting_auction[order.id] = order
+        elif order.status is Status.LOCAL:
+            instrument.local[order.id] = order
+        elif order.status in (Status.AWAITING_CONDITION, Status.CONDITION_MET):
+            tape.conditional[order.id] = order
         instrument.watch_expiry(order)
     return exchange

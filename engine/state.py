@@ -9,6 +9,7 @@ from msgspec import Struct, field
 
 from engine.calendar import NEVER
 from engine.orders import OrderType, Side, Terms, Validity
+from engine.prices import UNBOUNDED
 from engine.rules import Auction, Condition, Listing, Phase
 
 
@@ -20,6 +21,8 @@ class Statistics(Struct):
     last_quantity: int = 0
     closing: int | None = None
     volume: int = 0
+    settlement: int | None = None
+    settlement_method: int | None = None  # none where the Board set the price
 
 
 class PlannedStep(Struct):
@@ -28,15 +31,25 @@ class PlannedStep(Struct):
     auction: Auction | None = None
 
 
+class Collars(Struct):
+    reference: int
+    lower: int
+    upper: int
+
+
 class Halt(Struct):
     auction: Auction  # the auction that will end it
     review: int = NEVER
     widenings: int = 0
+    dynamic: bool = False  # which collars were breached
+    basic: bool = False  # BS §86.4: in its first stage
+    shifted_from: Collars | None = None  # BS §86.7
 
 
 class Suspension(Struct):
     order_entry: bool  # GC §21.12
     owed_auction: Auction = Auction.INTRADAY  # held on resumption
+    for_interest_table: bool = False  # NC §75.4
 
 
 class CollarDecision(Struct):
@@ -64,6 +77,29 @@ class Remainder(Struct):
     until: int
 
 
+class Presence(Struct):
+    """A stretch for which an order stood at one price in continuous trading."""
+
+    side: Side
+    price: int
+    priority: int
+    since: int
+    modified: int
+    until: int = 0
+
+
+class SessionRecord(Struct):
+    """What a daily settlement price needs besides the trades (TGE §45)."""
+
+    day: date = date.min
+    previous_price: int = 0
+    present: dict[int, Presence] = {}
+    past: list[Presence] = []
+    last_bid: int | None = None
+    last_ask: int | None = None
+    closed_at: int = 0  # only from the close until the price is set
+
+
 class State(Struct):
     day: date  # the trading day under way; while closed, the next one
     reference: int
@@ -82,3 +118,16 @@ class State(Struct):
     remainders: list[Remainder] = []
     changed_hours: dict[date, tuple[time, ...]] = {}  # GC §3.4, §4
     next_listing: Listing | None = None  # takes effect at the day's end
+    dynamic_lower: int = 0
+    dynamic_upper: int = UNBOUNDED
+    dynamic_decision: CollarDecision | None = None
+    price_limit_multiple: int = 1  # BS §56.4a
+    static_changes: int = 0  # BS §88.11-13: these three last for a day
+    dynamic_changes: int = 0
+    basic_halt_failed: bool = False
+    highest_on_tie: bool = False
+    nominal: int = 0  # outstanding on the settlement date of today's trades
+    session_record: SessionRecord = field(default_factory=SessionRecord)
+    positions: dict[str, dict[bytes, int]] = {}  # net contracts, by member and account
+    ended: bool = False  # it has had its last trading day
+    succeeded: bool = False  # the next series has been listed in its place

@@ -5,13 +5,16 @@ from itertools import count
 
 from engine.calendar import NEVER, Calendar
 from engine.events import Event
+from engine.orders import Order, Side
 
 
 class Tape:
     __slots__ = (
         "alarms",
+        "appeared",
         "auto_chairman",
         "calendar",
+        "conditional",
         "events",
         "last_trade_id",
         "now",
@@ -27,6 +30,9 @@ class Tape:
         self.events: list[Event] = []
         self.last_trade_id = 0
         self.ranks = count(1)  # time priority: only the order of these numbers matters
+        self.conditional: dict[int, Order] = {}
+        # The orders that came to rest in this command, noted only while a conditional one waits.
+        self.appeared: list[tuple[str, Side, int]] = []
         self.alarms: list[tuple[int, str]] = []
 
     def wake(self, time: int, symbol: str) -> None:

@@ -2,9 +2,12 @@
 
 from datetime import date, timedelta
 
-from engine.calendar import ONE_DAY, Calendar, instant_on
+from engine.calendar import ONE_DAY, SECOND, Calendar, instant_on
+from engine.chance import draw
+from engine.debt import record_date
 from engine.rules import Listing, Step
 from engine.state import PlannedStep, State
+from engine.tape import Tape
 
 
 def steps_on(listing: Listing, calendar: Calendar, day: date) -> tuple[Step, ...]:
@@ -25,16 +28,36 @@ def steps_on(listing: Listing, calendar: Calendar, day: date) -> tuple[Step, ...
     return timetable.steps
 
 
-def plan_from(listing: Listing, state: State, calendar: Calendar, day: date) -> None:
-    """Lays out the first trading day that is not before `day`."""
+def last_trading_day(listing: Listing, calendar: Calendar) -> date:
+    if listing.series is not None:
+        return min(listing.series.expiry, listing.last_day or date.max)
+    if (maturity := listing.debt.maturity) is not None:  # BS §98.4
+        last = last_day_settling_by(
+            listing, calendar, record_date(listing.debt, calendar, maturity)
+        )
+        return min(last, listing.last_day or date.max)
+    return listing.last_day or date.max
+
+
+def last_day_settling_by(listing: Listing, calendar: Calendar, record_day: date) -> date:
+    """NC §92a.1"""
+    settles = calendar.add_business_days(record_day + ONE_DAY, -1)
+    return calendar.add_business_days(settles, -listing.market.settlement_days)
+
+
+def plan_from(listing: Listing, state: State, tape: Tape, day: date) -> None:
+    """Lays out the first trading day that is not before `day`, if there is one."""
     day = max(day, listing.debut or day)
-    while not (steps := steps_on(listing, calendar, day)) or state.changed_hours.get(day) == ():
+    while (
+        not (steps := steps_on(listing, tape.calendar, day)) or state.changed_hours.get(day) == ()
+    ):
         day += ONE_DAY
     times = state.changed_hours.get(day, ())
     if len(times) != len(steps):
         times = tuple(step.at for step in steps)
-    state.day = day
-    state.steps = [
-        PlannedStep(instant_on(day, at), step.phase, step.auction)
-        for at, step in zip(times, steps, strict=True)
-    ]
+    state.day, state.steps = day, []
+    state.ended = day > last_trading_day(listing, tape.calendar)
+    for at, step in zip(times, steps, strict=True) if not state.ended else ():
+        seconds = draw(*step.random_seconds, tape.seed, listing.symbol, day, step.at)
+        time = instant_on(day, at) + seconds * SECOND
+        state.steps.append(PlannedStep(time, step.phase, step.auction))

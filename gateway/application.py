@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from msgspec import Struct
 
 from engine.commands import CancelMany
-from engine.events import DayStarted, Event
+from engine.events import DayStarted, Event, Listed
 from engine.exchange import Exchange
 from engine.refusals import Reason, Refusal
 from gateway import message_types, requests
@@ -141,6 +141,8 @@ class Application:
             self._status.subscribe(status_subscription)
 
     def _observe(self, event: Event) -> None:
-        if isinstance(event, DayStarted):
+        if isinstance(event, Listed):
+            self._securities.add(self._exchange.instruments[event.symbol].listing)
+        elif isinstance(event, DayStarted):
             for comp_id in self._client_orders.used:
                 self._client_orders.forget_finished(comp_id)

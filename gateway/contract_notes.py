@@ -78,11 +78,11 @@ class ContractNotes:
         )
 
     def _write(self, note: ContractNote, listing: Listing) -> bytes:
-        trade, order = note.trade, note.order
+        trade, order, interest = note.trade, note.order, note.cash.accrued_interest
         return (
             b"571=%b\x01487=0\x01828=0\x01150=F\x01880=%d\x01527=%d\x01570=N\x01%b%b"
             b"32=%d\x0131=%b\x01%b75=%b\x0160=%b\x01768=1\x01769=%b\x01770=2\x0164=%b\x01"
-            b"552=1\x0154=%b\x0137=%d\x0111=%b\x01%b381=%b\x01"
+            b"552=1\x0154=%b\x0137=%d\x0111=%b\x01%b381=%b\x01%b"
         ) % (
             note.number.encode(),
             trade.id,
@@ -91,7 +91,7 @@ class ContractNotes:
             self._securities.fields[order.symbol],
             trade.quantity,
             write_price(trade.price),
-            field(tags.LAST_MKT, listing.market.mic),
+            field(tags.LAST_MKT, listing.mic),
             write_date(note.trade_date),
             write_instant(trade.time),
             write_instant(order.submitted),
@@ -100,5 +100,9 @@ class ContractNotes:
             order.id,
             order.client_id,
             write_data(order.data, order.origin.member, note.activity_type, listing.currency),
-            format_cash(note.cash_amount).encode(),
+            format_cash(note.cash.amount).encode(),
+            b""
+            if interest is None
+            else b"159=%b\x01118=%b\x01"
+            % (format_cash(interest).encode(), format_cash(note.cash.amount + interest).encode()),
         )

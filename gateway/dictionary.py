@@ -13,12 +13,17 @@ _ADDED_FIELDS = """
 field 1724 OrderOrigination int 1 2 3 4 5 6 7
 field 2376 PartyRoleQualifier int
 field 20001 Confirmed boolean
+field 20002 MakeLocal boolean
+field 20003 TriggerKind int 1 2 3 4
+field 20004 TriggerSymbol string
+field 20005 TriggerSide char 1 2
 """
 _ADDED_VALUES = {447: "P", 452: "122"}
 _ADDED_MEMBERS = {
     "Parties": ("452", "2376"),
-    "D": ("40!", "1724 20001"),
-    "G": ("40!", "1724 20001"),
+    "D": ("40!", "1724 20001 20003 20004 20005"),
+    "q": ("530!", "20002"),
+    "G": ("40!", "1724 20001 20003 20004 20005"),
 }
 
 _DATE = (

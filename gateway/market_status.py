@@ -8,6 +8,7 @@ from msgspec import Struct
 from engine.events import Announced, Event
 from engine.exchange import Exchange
 from engine.instrument import Instrument
+from engine.prices import format_price
 from engine.refusals import Refusal
 from engine.rules import Phase
 from gateway import limits, message_types, requests, tags
@@ -188,6 +189,11 @@ class MarketStatus:
         self, subscription: StatusSubscription, instrument: Instrument, *, unsolicited: bool
     ) -> None:
         status = status_of(instrument)
+        more = {
+            "reference_price": status.reference,
+            "dynamic_lower_collar": status.dynamic_lower_collar,
+            "dynamic_upper_collar": status.dynamic_upper_collar,
+        }
         self._sessions[subscription.session].send(
             message_types.SECURITY_STATUS,
             subscription.route
@@ -200,7 +206,10 @@ class MarketStatus:
             + field(tags.HIGH_PX, status.upper_collar and write_price(status.upper_collar))
             + field(tags.LOW_PX, status.lower_collar and write_price(status.lower_collar))
             + field(tags.TRANSACT_TIME, write_instant(self._exchange.tape.now))
-            + field(tags.TEXT, b"reference price " + write_price(status.reference)),
+            + field(
+                tags.TEXT,
+                " ".join(f"{name}={format_price(price)}" for name, price in more.items() if price),
+            ),
         )
 
     def _send_states(

@@ -6,7 +6,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from engine.commands import Cancel, CancelMany, Enter, Modify
-from engine.events import Removed, Replaced
+from engine.events import MadeLocal, OrderEvent, Removed, Replaced
 from engine.exchange import Exchange
 from engine.orders import NO_DATA, Order, OrderData
 from engine.refusals import Reason, Refusal
@@ -16,7 +16,7 @@ from gateway.message import Message
 from gateway.order_data import check_short_codes, read_data
 from gateway.order_fields import read_side, read_terms
 from gateway.publisher import Publisher
-from gateway.reports import CANCELLED, REPLACED, STATUS, Reports
+from gateway.reports import CANCELLED, REPLACED, STATUS, SUSPENDED, Reports
 from gateway.securities import Securities, names_instrument
 from gateway.session import Session
 from gateway.values import field, quoted, to_text
@@ -26,6 +26,7 @@ _YES: Final = b"Y"
 _FOR_SECURITY, _FOR_MARKET, _FOR_ALL = 1, 6, 7
 _MASS_CANCEL_REJECT_REASONS: Final = {Reason.UNSUPPORTED: 0, Reason.UNKNOWN_INSTRUMENT: 1}
 _OTHER: Final = 99
+_OUTCOMES: Final[dict[type, bytes]] = {Removed: CANCELLED, Replaced: REPLACED, MadeLocal: SUSPENDED}
 
 
 class OrderEntry:
@@ -98,8 +99,8 @@ class OrderEntry:
             return
         used[client_id] = order.id
         answer = events[0]
-        assert isinstance(answer, Removed | Replaced)
-        outcome = CANCELLED if isinstance(answer, Removed) else REPLACED
+        assert isinstance(answer, OrderEvent)
+        outcome = _OUTCOMES[type(answer)]
         original = field(tags.ORIG_CL_ORD_ID, original_id)
         self._reports.report(answer.order, outcome, original, client_id, to=session)
         if owner != session.comp_id:  # another of the member's sessions entered the order
@@ -123,10 +124,12 @@ class OrderEntry:
         try:
             if not _claim(self._client_orders.used[session.comp_id], client_id, fields, throttled):
                 return
-            cause = f"MASS_CANCEL: by request {to_text(client_id)} of {session.comp_id}"
+            kill = fields.get(tags.MAKE_LOCAL) == _YES
+            code = "KILLED" if kill else "MASS_CANCEL"
+            cause = f"{code}: by request {to_text(client_id)} of {session.comp_id}"
             side = read_side(fields) if tags.SIDE in fields else None
             symbols = self._symbols_in_scope(int(scope), fields)
-            command = CancelMany(cause, session.settings.member, symbols=symbols, side=side)
+            command = CancelMany(cause, session.settings.member, None, symbols, side, kill)
             events = self._exchange.cancel_many(command)
         except Refusal as refusal:
             reason = _MASS_CANCEL_REJECT_REASONS.get(refusal.reason, _OTHER)
@@ -138,7 +141,9 @@ class OrderEntry:
                 + field(tags.TEXT, str(refusal)),
             )
             return
-        count = sum(isinstance(event, Removed) and event.cause == cause for event in events)
+        count = sum(
+            isinstance(event, Removed | MadeLocal) and event.cause == cause for event in events
+        )
         session.send(
             message_types.MASS_CANCEL_REPORT,
             answer

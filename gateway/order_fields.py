@@ -4,7 +4,18 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Final
 
-from engine.orders import BUY, DAY, PEG, SELL, OrderType, Side, Terms, Validity
+from engine.orders import (
+    BUY,
+    DAY,
+    PEG,
+    SELL,
+    OrderType,
+    Side,
+    Terms,
+    Trigger,
+    TriggerKind,
+    Validity,
+)
 from engine.refusals import Reason, Refusal
 from gateway import tags
 from gateway.values import (
@@ -13,6 +24,7 @@ from gateway.values import (
     read_instant,
     read_price,
     read_quantity,
+    readable,
     write_date,
     write_instant,
     write_price,
@@ -36,6 +48,7 @@ _VALIDITIES: Final = {
     b"2": Validity.VFA,
     b"3": Validity.FAK,
     b"4": Validity.FOK,
+    b"5": Validity.PHASE,
     _GOOD_TILL: Validity.GTD,
     b"7": Validity.VFC,
 }
@@ -43,8 +56,10 @@ _VALIDITY_CODES: Final = {validity: code for code, validity in _VALIDITIES.items
     Validity.GTT: _GOOD_TILL
 }
 _PRIMARY_PEG: Final = b"R"
+_SUSPEND: Final = b"S"
+_TRIGGER_KINDS: Final = dict(enumerate(TriggerKind, 1))
 # To pass over one of these would fill an order in a way that its sender ruled out.
-_UNSERVED_INSTRUCTIONS: Final = frozenset(b"6 G L M O P S W a d".split())
+_UNSERVED_INSTRUCTIONS: Final = frozenset(b"6 G L M O P W a d".split())
 _TERM_TAGS: Final = (
     tags.ORD_TYPE,
     tags.ORDER_QTY,
@@ -57,6 +72,9 @@ _TERM_TAGS: Final = (
     tags.EXPIRE_TIME,
     tags.EXEC_INST,
     tags.PEG_OFFSET_VALUE,
+    tags.TRIGGER_KIND,
+    tags.TRIGGER_SYMBOL,
+    tags.TRIGGER_SIDE,
 )
 _YEARS: Final = (b"2000", b"2100")
 
@@ -96,7 +114,18 @@ def _read_terms(*values: bytes | None) -> Terms:
         quantity(tags.MAX_FLOOR, "MaxFloor(111)"),
         read_date(fields[tags.EXPIRE_DATE]) if tags.EXPIRE_DATE in fields else None,
         read_instant(fields[tags.EXPIRE_TIME]) if validity is Validity.GTT else None,
+        _read_trigger(fields),
+        _SUSPEND in fields.get(tags.EXEC_INST, b"").split(),
     )
+
+
+def _read_trigger(fields: Mapping[int, bytes]) -> Trigger | None:
+    trigger = Trigger(
+        _TRIGGER_KINDS.get(int(fields.get(tags.TRIGGER_KIND, 0))),
+        readable(fields[tags.TRIGGER_SYMBOL]) if tags.TRIGGER_SYMBOL in fields else None,
+        SIDES.get(fields.get(tags.TRIGGER_SIDE, b"")),
+    )
+    return None if trigger == Trigger() else trigger
 
 
 def _read_type(fields: Mapping[int, bytes]) -> OrderType:
@@ -149,7 +178,7 @@ def write_terms(terms: Terms) -> bytes:
             field(tags.TIME_IN_FORCE, _VALIDITY_CODES[terms.validity]),
             field(tags.EXPIRE_DATE, write_date(terms.expire_date) if terms.expire_date else None),
             field(tags.EXPIRE_TIME, terms.expire_time and write_instant(terms.expire_time)),
-            field(tags.EXEC_INST, _PRIMARY_PEG if terms.type is PEG else None),
+            field(tags.EXEC_INST, _PRIMARY_PEG if terms.type is PEG else _SUSPEND * terms.local),
             field(tags.MIN_QTY, terms.minimum),
             field(tags.MAX_FLOOR, terms.disclosed),
         )

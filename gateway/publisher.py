@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
-from engine.events import Accepted, Event, Removed, Replaced, Restated, Traded
+from engine.events import Accepted, Event, MadeLocal, Removed, Replaced, Restated, Traded
 from engine.exchange import Exchange
 from engine.orders import SELL
+from gateway import tags
 from gateway.contract_notes import ContractNotes
 from gateway.market_data import MarketData
 from gateway.market_status import MarketStatus
-from gateway.reports import NEW, REPLACED, Reports
+from gateway.reports import NEW, REPLACED, SUSPENDED, Reports
+from gateway.values import field
 
 
 class Publisher:
@@ -48,14 +50,16 @@ class Publisher:
                 reports.removal(event)
             elif type(event) is Restated:
                 reports.restatement(event)
+            elif type(event) is MadeLocal:
+                reports.report(event.order, SUSPENDED, field(tags.TEXT, event.cause))
             elif type(event) is Replaced:
                 reports.report(event.order, REPLACED)
             else:
                 public.append(event)
+        for event in public:
+            for observer in self.observers:
+                observer(event)
         if self._market_data.by_view:
             self._market_data.publish(self._exchange.touched, events)
         if self._market_status.subscriptions:
             self._market_status.publish(self._exchange.touched, public)
-        for event in public:
-            for observer in self.observers:
-                observer(event)

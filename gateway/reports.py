@@ -22,6 +22,7 @@ _FILLED: Final = b"2"
 CANCELLED: Final = b"4"
 REPLACED: Final = b"5"
 _REJECTED: Final = b"8"
+SUSPENDED: Final = b"9"
 _EXPIRED: Final = b"C"
 _RESTATED: Final = b"D"
 _TRADE: Final = b"F"
@@ -55,7 +56,7 @@ _ECHOED: Final = (tags.SIDE, tags.ORDER_QTY, tags.ORD_TYPE, tags.PRICE, tags.ACC
 
 def order_status(order: Order) -> bytes:
     if order.remaining:
-        return _PARTLY_FILLED if order.filled else NEW
+        return SUSPENDED if order.terms.local else _PARTLY_FILLED if order.filled else NEW
     return _FINAL[order.status]
 
 

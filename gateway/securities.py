@@ -21,13 +21,16 @@ class Securities:
         self._by_symbol.clear()
         self._by_isin.clear()
         for listing in listings:
-            symbol = listing.symbol
-            self._by_symbol[symbol.encode()] = symbol
-            self.fields[symbol] = field(tags.SYMBOL, symbol)
-            if listing.isin:
-                self._by_isin[listing.isin.encode()] = symbol
-                self.fields[symbol] += field(tags.SECURITY_ID, listing.isin)
-                self.fields[symbol] += field(tags.SECURITY_ID_SOURCE, _ISIN)
+            self.add(listing)
+
+    def add(self, listing: Listing) -> None:
+        symbol = listing.symbol
+        self._by_symbol[symbol.encode()] = symbol
+        self.fields[symbol] = field(tags.SYMBOL, symbol)
+        if listing.isin:
+            self._by_isin[listing.isin.encode()] = symbol
+            self.fields[symbol] += field(tags.SECURITY_ID, listing.isin)
+            self.fields[symbol] += field(tags.SECURITY_ID_SOURCE, _ISIN)
 
     def find(self, fields: Mapping[int, bytes]) -> str:
         """The symbol of the instrument that a message names."""

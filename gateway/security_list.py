@@ -11,7 +11,7 @@ from gateway import message_types, tags
 from gateway.message import Message
 from gateway.securities import Securities, names_instrument
 from gateway.session import Session
-from gateway.values import field, to_text
+from gateway.values import field, to_text, write_date
 
 _BY_SYMBOL, _BY_TYPE, _BY_MARKET, _ALL = 0, 1, 3, 4  # SecurityListRequestType(559)
 _VALID, _UNSUPPORTED, _NONE_FOUND = 0, 1, 2  # SecurityRequestResult(560)
@@ -42,7 +42,7 @@ class SecurityList:
             )
 
     def _select(self, fields: Mapping[int, bytes]) -> list[Instrument] | None:
-        instruments = list(self._exchange.instruments.values())
+        instruments = self._exchange.listed()
         scope = int(fields[tags.SECURITY_LIST_REQUEST_TYPE])
         if scope == _ALL or (scope == _BY_SYMBOL and not names_instrument(fields)):
             return instruments
@@ -67,11 +67,15 @@ class SecurityList:
             "reference_price": format_price(state.reference),
             "tick": format_price(listing.ticks.tick_at(state.reference)),
         }
-        if listing.nominal:
-            facts["nominal"] = format_price(listing.nominal)
+        if state.nominal:
+            facts["nominal"] = format_price(state.nominal)
+        ends = listing.series.expiry if listing.series else listing.debt.maturity
         return (
             self._securities.fields[listing.symbol]
             + field(tags.SECURITY_TYPE, listing.security_type)
+            + field(tags.MATURITY_DATE, write_date(ends) if ends else None)
+            + field(tags.CONTRACT_MULTIPLIER, listing.contract_size if listing.series else None)
+            + field(tags.SECURITY_EXCHANGE, listing.mic)
             + field(tags.SECURITY_DESC, listing.name)
             + field(tags.CURRENCY, listing.currency)
             + field(tags.ROUND_LOT, listing.trading_unit)

@@ -15,6 +15,7 @@ class Kind(StrEnum):
     THEORETICAL_CLOSING = "theoretical-closing"
     OPENING = "opening"
     CLOSING = "closing"
+    SETTLEMENT = "settlement"
     HIGH = "high"
     LOW = "low"
     VOLUME = "volume"

@@ -12,8 +12,8 @@ from marketdata.views import SideView, differences, figures, levels
 def snapshot(instrument: Instrument, depth: int) -> list[Entry]:
     last = instrument.state.statistics.last
     return [
-        *levels(instrument.bids, Kind.BID, depth).values(),
-        *levels(instrument.asks, Kind.ASK, depth).values(),
+        *levels(instrument, Kind.BID, depth).values(),
+        *levels(instrument, Kind.ASK, depth).values(),
         *(
             []
             if last is None
@@ -44,8 +44,8 @@ class Feed:
         watched = self._watched[instrument.symbol]
         watched.watchers[depth] += 1
         if depth not in watched.views:
-            bids = SideView(instrument.bids, Kind.BID, depth)
-            watched.views[depth] = bids, SideView(instrument.asks, Kind.ASK, depth)
+            bids = SideView(instrument, Kind.BID, depth)
+            watched.views[depth] = bids, SideView(instrument, Kind.ASK, depth)
 
     def unwatch(self, symbol: str, depth: int) -> None:
         watched = self._watched[symbol]
@@ -78,8 +78,8 @@ class Feed:
             for depth, (bids, asks) in watched.views.items():
                 changes = [
                     *trades.get(instrument.symbol, ()),
-                    *(bids.update(bid_keys) if bid_keys else ()),
-                    *(asks.update(ask_keys) if ask_keys else ()),
+                    *bids.update(bid_keys or set()),
+                    *asks.update(ask_keys or set()),
                     *changed_figures,
                 ]
                 if changes:

@@ -15,6 +15,8 @@ class Status(Struct, frozen=True, gc=False):
     reference: int
     lower_collar: int | None  # none while lifted
     upper_collar: int | None
+    dynamic_lower_collar: int | None
+    dynamic_upper_collar: int | None
 
 
 class MarketState(StrEnum):
@@ -37,8 +39,9 @@ _STATES = {
 
 def status_of(instrument: Instrument) -> Status:
     state = instrument.state
-    upper = None if state.upper_collar == UNBOUNDED else state.upper_collar
-    return Status(state.phase, state.reference, state.lower_collar or None, upper)
+    collars = (state.lower_collar, state.upper_collar, state.dynamic_lower, state.dynamic_upper)
+    bounds = (None if collar in (0, UNBOUNDED) else collar for collar in collars)
+    return Status(state.phase, state.reference, *bounds)
 
 
 def market_states(instruments: Iterable[Instrument]) -> dict[str, MarketState]:

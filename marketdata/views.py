@@ -1,6 +1,6 @@
 """What the public sees of an instrument: never a waiting order, never a hidden quantity."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import islice
 from typing import TypeVar
 
@@ -13,9 +13,11 @@ from marketdata.entries import Action, Change, Entry, Kind
 _Key = TypeVar("_Key")
 
 
-def levels(side: BookSide, kind: Kind, depth: int = 0) -> dict[int, Entry]:
-    """Best first. A depth of 0 is the whole side."""
-    return {level.key: _level_entry(kind, level) for level in islice(side, depth or None)}
+def levels(instrument: Instrument, kind: Kind, depth: int = 0) -> dict[int, Entry]:
+    """One side, best first. A depth of 0 is all of it."""
+    side = _side(instrument, kind)
+    whole = _level_shown_whole(instrument, side)
+    return {level.key: _level_entry(kind, level, whole) for level in islice(side, depth or None)}
 
 
 def top_and_tov(instrument: Instrument) -> Entry | None:
@@ -30,6 +32,8 @@ def top_and_tov(instrument: Instrument) -> Entry | None:
     auction = state.halt.auction if state.halt else None
     closing = state.phase is Phase.CLOSING_CALL or auction is Auction.CLOSING
     kind = Kind.THEORETICAL_CLOSING if closing else Kind.THEORETICAL_OPENING
+    if instrument.listing.market.publish_hidden_in_calls:  # BS §71.7
+        return Entry(kind, top.price, top.volume)
     return Entry(kind, top.price, disclosed_volume(instrument, top.price))
 
 
@@ -43,6 +47,7 @@ def figures(instrument: Instrument) -> dict[Kind, Entry]:
         (Kind.HIGH, statistics.high),
         (Kind.LOW, statistics.low),
         (Kind.CLOSING, statistics.closing),
+        (Kind.SETTLEMENT, statistics.settlement),
     ):
         if price is not None:
             entries[kind] = Entry(kind, price)
@@ -63,21 +68,39 @@ def differences(before: Mapping[_Key, Entry], after: Mapping[_Key, Entry]) -> li
 class SideView:
     """One side of a book to some depth, as it was last published."""
 
-    def __init__(self, side: BookSide, kind: Kind, depth: int) -> None:
-        self._side, self._kind, self._depth = side, kind, depth
-        self._published = levels(side, kind, depth)
+    def __init__(self, instrument: Instrument, kind: Kind, depth: int) -> None:
+        self._instrument, self._kind, self._depth = instrument, kind, depth
+        self._side = _side(instrument, kind)
+        self._published = levels(instrument, kind, depth)
+        self._whole = _level_shown_whole(instrument, self._side)
 
-    def update(self, changed_keys: Iterable[int]) -> list[Change]:
+    def update(self, changed_keys: set[int]) -> list[Change]:
         published, book = self._published, self._side.levels
+        was_whole, whole = self._whole, _level_shown_whole(self._instrument, self._side)
+        if whole != was_whole:
+            self._whole, changed_keys = whole, changed_keys | {whole, was_whole}
+        if not changed_keys:
+            return []
         if self._depth:
-            self._published = levels(self._side, self._kind, self._depth)
+            self._published = levels(self._instrument, self._kind, self._depth)
             return differences(published, self._published)
         keys = sorted(changed_keys)
         before = {key: published.pop(key) for key in keys if key in published}
-        after = {key: _level_entry(self._kind, book[key]) for key in keys if key in book}
+        after = {key: _level_entry(self._kind, book[key], whole) for key in keys if key in book}
         published.update(after)
         return differences(before, after)
 
 
-def _level_entry(kind: Kind, level: Level) -> Entry:
-    return Entry(kind, level.price or None, level.visible, len(level.queue))
+def _side(instrument: Instrument, kind: Kind) -> BookSide:
+    return instrument.bids if kind is Kind.BID else instrument.asks
+
+
+def _level_shown_whole(instrument: Instrument, side: BookSide) -> int:
+    """BS §50.4, §71.7a: in a call with no TOP, the best limit's key. Otherwise 0."""
+    in_call = instrument.listing.market.publish_hidden_in_calls and instrument.state.phase in CALLS
+    return side.sign * side.best_limit() if in_call and theoretical(instrument) is None else 0
+
+
+def _level_entry(kind: Kind, level: Level, whole: int) -> Entry:
+    size = level.quantity if level.key == whole else level.visible
+    return Entry(kind, level.price or None, size, len(level.queue))

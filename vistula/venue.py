@@ -138,9 +138,8 @@ class Venue:
             self._admit(settings)
 
         before = {listing.symbol: listing for listing in old.listings}
-        for listing in new.listings:
-            if before.pop(listing.symbol, None) != listing:
-                self._publish(exchange.list_instrument(listing))
+        changed = [each for each in new.listings if before.pop(each.symbol, None) != each]
+        self._publish(exchange.list_instruments(changed))
         for symbol in sorted(before.keys() & exchange.instruments.keys()):
             self._publish(exchange.delist(symbol))
         self.application.note_configuration()

@@ -136,7 +136,7 @@ class Book:
         self.exchange.tape.seed = seed
         self.exchange.appoint_chairman(automatic=chairman == "auto")
         first = listing(**keys)
-        self.exchange.list_instrument(first)
+        self.exchange.list_instruments([first])
         self.symbol = first.symbol
         self.events = []  # of the last command, in full
         self.refusal = None

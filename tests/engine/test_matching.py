@@ -1,6 +1,8 @@
+from datetime import date
+
 import pytest
 
-from engine.money import cash_amount
+from engine.money import cash_for
 from engine.orders import Origin, SelfTradePrevention
 from tests.engine.market import (
     accepted,
@@ -15,6 +17,11 @@ from tests.engine.market import (
     sell,
     trade,
 )
+from vistula.clock import warsaw_calendar
+
+
+def cash_amount(terms, price, quantity):
+    return cash_for(terms, warsaw_calendar(), price, quantity, date(2027, 1, 8)).amount
 
 
 @on_both

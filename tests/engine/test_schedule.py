@@ -192,7 +192,7 @@ def test_debut_has_wide_collars_until_its_first_close(keys):
 def test_new_tick_waits_for_the_close_cancels_the_orders_and_rounds_the_reference(market):
     """GC §66, §67; NC §70e, §70f"""
     book = continuous(market=market, orders=[buy(5, "10.25", valid="GTC"), sell(1, at="10.25")])
-    assert book.run(book.exchange.list_instrument, listing(market, tick="0.10")) == []
+    assert book.run(book.exchange.list_instruments, [listing(market, tick="0.10")]) == []
     assert book.enter(buy(1, at="10.01")) == [accepted(3)]
     assert book.at("17:05")[-2:] == [expired(3), cancelled(1, "TERMS_CHANGED")]
     assert book.reference == "10.30"

@@ -56,7 +56,7 @@ def test_spellings_of_one_number_are_one_number(rig, one, price):
         (10, "12.01", "20001=N", "103=3|58=PRICE_OUTSIDE_COLLARS*"),
         (10, None, "40=2", "58=MISSING_FIELD*"),
         (10, "10", "40=6", "103=11|58=UNSUPPORTED*"),
-        (10, "10", "59=5", "103=11"),
+        (10, "10", "59=5", "103=11|58=COMBINATION_NOT_ALLOWED*"),
         (10, "10", "18=G", "103=11"),
         (10, None, "40=P", "58=CONFLICTING_FIELDS*"),
         (10, None, "40=P|18=R|211=1", "103=11"),

@@ -33,7 +33,7 @@ class Comparison:
         self.model = self.days.market
         self.exchange = Exchange(CALENDAR, instant_of(setup.start))
         self.exchange.appoint_chairman(automatic=setup.automatic_chairman)
-        self.exchange.list_instrument(listing(**setup.keys))
+        self.exchange.list_instruments([listing(**setup.keys)])
         self.ledger = Ledger()
         self.subscriber = Subscriber(self.instrument)
         self.counts = Counter()

@@ -1,6 +1,6 @@
 """Unmodified QuickFIX initiators, validating with the stock dictionary, against a served venue."""
 
-from tests.fix_client import check
+from tests.fix_client import check, stamp
 from tests.quickfix_clients import QuickFix
 from tests.subscriber import Picture, subscription
 from tests.venues import venue_file, vistula
@@ -72,4 +72,78 @@ def test_whole_globalconnect_day(serve, tmp_path):
             "closed, opening-call, continuous, halted, continuous, continuous, closed, opening-call"
         )
     assert quickfix.rejects == []
+    assert "the same output" in vistula("replay", venue.data).stdout
+
+
+BOND = """
+[[instrument]]
+symbol = "ACME"
+market = "bondspot"
+class = "bond"
+reference_price = "100.00"
+nominal = "1000"
+coupon_percent = "1.75"
+interest_from = 2023-04-25
+"""
+
+
+def test_bondspot_day_through_a_halt(serve, tmp_path):
+    """BS §98.1, §101. The accrued interest is the published 8.18 a bond."""
+    venue = serve(venue_file(start="2023-10-11T08:30", instruments=BOND))
+    with QuickFix(tmp_path, venue.fix_port, "BRK1", "BRK2", "DROP1") as quickfix:
+        one, two, drop = quickfix.await_logons()
+        check(one.buy(10, "100.50") + two.sell(10, "100.50"), "150=0", "150=0")
+        venue.at("09:01")
+        check(one.take(), "150=F|31=100.50")
+        check(drop.take(), "30=RPWC|423=1|64=20231013|381=10050.00|159=81.80|118=10131.80")
+        two.sell(5, "103")
+        check(one.buy(5, "103"), "150=0")
+        view = venue.get("/api/instruments/ACME")
+        assert (view["phase"], view["dynamic_upper_collar"]) == ("halted", "104.50")
+        venue.at("17:01")
+        check(one.buy(2, "104"), "150=F|31=103.00", "150=0")
+        check(two.sell(2, None, "59=3"), "150=F", "150=0", "150=F|31=103.00")
+        check(drop.take(), "381=5150.00|159=40.90|118=5190.90", "381=2060.00|159=16.36")
+    assert quickfix.rejects == []
+
+
+SERIES = "".join(
+    f'[[instrument]]\nsymbol = "F-OZE_{name}"\nmarket = "tge-rtpm"\nreference_price = "60"\n'
+    for name in ("05-27", "11-27", "05-28", "11-28")
+)
+
+
+def test_tge_expiry_day_through_a_halt(serve, tmp_path):
+    """TGE §45, §55"""
+    venue, may = serve(venue_file(start="2027-05-20T13:30", instruments=SERIES)), "F-OZE_05-27"
+    with QuickFix(tmp_path, venue.fix_port, "BRK1", "BRK2", "DROP1", "MD") as quickfix:
+        one, two, drop, watcher = quickfix.await_logons()
+        picture = Picture().apply(watcher.ask(subscription(types="0126", symbols=(may,))))
+        check(one.buy(3, "61", "18=S|1=K1", id="A", symbol=may), "150=0|39=9", "150=9|18=S")
+        check(one.replace("A", "B", "38=3|40=2|44=61", symbol=may), "150=5|39=0|18=")
+        check(one.replace("B", "C", "38=3|40=2|44=61|18=S", symbol=may), "150=9|11=C|41=B")
+        one.replace("C", "D", "38=3|40=2|44=61", symbol=may)
+        watching = f"40=4|99=61|20003=2|20004={may}|59=5"
+        check(two.buy(1, "59", watching, symbol="F-OZE_11-27"), "150=0|59=5|1=BRK2")
+        check(two.sell(3, "61", symbol=may), "150=0", "150=F", "150=D|55=F-OZE_11-27|40=2")
+        check(two.ask(f"35=q|11=K|530=7|20002=Y|60={stamp()}"), "35=r|533=1", "150=9|58=KILLED*")
+
+        two.sell(2, "65", symbol=may)
+        one.buy(2, "65", "1=K1", symbol=may)
+        assert venue.get(f"/api/instruments/{may}")["phase"] == "halted"
+        assert venue.stop() == 0
+        venue.start()
+        quickfix.await_logons()
+        picture.apply(watcher.ask(subscription(types="0126", symbols=(may,))))
+        venue.at("14:00")
+        check(drop.take(), "1=K1|381=183000.00|64=20270520", "31=65.00|381=130000.00")
+        assert picture.apply(watcher.take()).figure("6") == ("63.00",)
+        listed = watcher.ask("35=x|320=L|559=4")[0].entries(55)
+        assert [each[55][6:] for each in listed] == ["11-27", "05-28", "11-28", "05-29"]
+    assert quickfix.rejects == []
+    deliveries = venue.get(f"/api/instruments/{may}/delivery")
+    assert [tuple(each.values()) for each in deliveries] == [
+        ("BRK1", "K1", 5, "receives", 5000, 5_000_000, "63.00"),
+        ("BRK2", "BRK2", -5, "delivers", 5000, 5_000_000, "63.00"),
+    ]
     assert "the same output" in vistula("replay", venue.data).stdout

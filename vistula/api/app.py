@@ -6,7 +6,7 @@ from fastapi.responses import JSONResponse
 
 from engine.refusals import Reason, Refusal
 from vistula import __version__
-from vistula.api import clock, decisions, instruments
+from vistula.api import clock, decisions, instruments, positions
 from vistula.api.guard import Guard
 from vistula.errors import VenueError
 from vistula.sequencer import Sequencer
@@ -25,7 +25,12 @@ def create_app(sequencer: Sequencer, token: str | None) -> Guard:
     # The interactive pages would load their scripts from the internet.
     app = FastAPI(title="Vistula", version=__version__, docs_url=None, redoc_url=None)
     app.state.sequencer = sequencer
-    routers: list[APIRouter] = [clock.router, instruments.router, decisions.router]
+    routers: list[APIRouter] = [
+        clock.router,
+        instruments.router,
+        decisions.router,
+        positions.router,
+    ]
     for router in routers:
         app.include_router(router, prefix="/api")
 

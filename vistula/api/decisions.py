@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from engine import decisions
 from engine.calendar import instant_of
-from engine.events import Removed
+from engine.events import MadeLocal, Removed
 from engine.orders import OrderType, Validity
 from engine.rules import Condition
 from vistula.api.batches import Running, batch
@@ -37,6 +37,7 @@ class Reference(Model):
 class Bounds(Model):
     lower: Price | None = None
     upper: Price | None = None
+    dynamic: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -49,7 +50,15 @@ class Period(Model):
     until: Day | None = None
 
 
-class Width(Period):
+class Lifting(Period):
+    dynamic: bool = False
+
+
+class Multiple(Model):
+    multiple: Annotated[int, Field(ge=1, le=100)]
+
+
+class Width(Lifting):
     percent: Annotated[Percent, Field(le=10_000_000)]
 
 
@@ -108,8 +117,10 @@ ACTIONS: dict[str, tuple[type[Model], type[decisions.InstrumentDecision], str]] 
     "reference-price": (Reference, decisions.MoveReference, "Move the reference price"),
     "collars": (Bounds, decisions.SetCollars, "Set either collar"),
     "collar-width": (Width, decisions.SetCollarWidth, "Set the collars' width in percent"),
-    "lift-collars": (Period, decisions.SetCollarWidth, "Lift the collars"),
+    "lift-collars": (Lifting, decisions.SetCollarWidth, "Lift the collars"),
     "restore-collars": (Nothing, decisions.RestoreCollars, "Restore the rulebook's collars"),
+    "price-limits": (Multiple, decisions.WidenPriceLimits, "Widen the limits on order prices"),
+    "settlement-price": (Reference, decisions.SetSettlementPrice, "Change the settlement price"),
     "close": (Nothing, decisions.CloseTrading, "Close for the day, with no auction"),
     "suspend": (Suspension, decisions.Suspend, "Suspend trading"),
     "resume": (Nothing, decisions.Resume, "Resume trading"),
@@ -169,6 +180,12 @@ async def resume_member(member: str, sequencer: Running, body: Client | None = N
     return _decide(sequencer, member, decisions.ReinstateMember(member, client))
 
 
+@router.post("/members/{member}/kill")
+async def kill(member: str, sequencer: Running) -> Cancelled:
+    """Make all of a member's orders local, on the markets that have local orders."""
+    return _decide(sequencer, member, decisions.CancelOrders(member, make_local=True))
+
+
 @router.post("/orders/cancel")
 async def cancel_orders(body: OrderChoice, sequencer: Running) -> Cancelled:
     """Cancel the live orders that meet every criterion given."""
@@ -186,4 +203,6 @@ def _decide(sequencer: Sequencer, member: str | None, decision: decisions.Decisi
         check_member(venue, member)
         sequencer.take(decision)
         events = venue.exchange.tape.events
-    return Cancelled(cancelled=[event.order.id for event in events if isinstance(event, Removed)])
+    return Cancelled(
+        cancelled=[event.order.id for event in events if isinstance(event, Removed | MadeLocal)]
+    )

@@ -3,7 +3,6 @@
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from engine.book import BookSide
 from engine.instrument import Instrument
 from engine.prices import format_price
 from engine.rules import Phase
@@ -35,6 +34,7 @@ class InstrumentView(BaseModel):
     last_price: str | None
     opening_price: str | None
     closing_price: str | None
+    settlement_price: str | None
     high_price: str | None
     low_price: str | None
     volume: int
@@ -44,7 +44,7 @@ class InstrumentView(BaseModel):
 
 @router.get("/instruments")
 async def list_instruments(sequencer: Running) -> list[InstrumentView]:
-    return [view_of(each) for each in current(sequencer).exchange.instruments.values()]
+    return [view_of(each) for each in current(sequencer).exchange.listed()]
 
 
 @router.get("/instruments/{symbol}")
@@ -66,23 +66,24 @@ def view_of(instrument: Instrument) -> InstrumentView:
         reference_price=format_price(status.reference),
         lower_collar=price_text(status.lower_collar),
         upper_collar=price_text(status.upper_collar),
-        dynamic_lower_collar=None,
-        dynamic_upper_collar=None,
+        dynamic_lower_collar=price_text(status.dynamic_lower_collar),
+        dynamic_upper_collar=price_text(status.dynamic_upper_collar),
         top=price_text(top.price) if top else None,
         tov=top.size if top else None,
         last_price=price_text(statistics.last),
         opening_price=price_text(statistics.opening),
         closing_price=price_text(statistics.closing),
+        settlement_price=price_text(statistics.settlement),
         high_price=price_text(statistics.high),
         low_price=price_text(statistics.low),
         volume=statistics.volume,
-        bids=_levels(instrument.bids, Kind.BID),
-        asks=_levels(instrument.asks, Kind.ASK),
+        bids=_levels(instrument, Kind.BID),
+        asks=_levels(instrument, Kind.ASK),
     )
 
 
-def _levels(side: BookSide, kind: Kind) -> list[LevelView]:
+def _levels(instrument: Instrument, kind: Kind) -> list[LevelView]:
     return [
         LevelView(price=price_text(entry.price), quantity=entry.size or 0, orders=entry.orders or 0)
-        for entry in levels(side, kind).values()
+        for entry in levels(instrument, kind).values()
     ]

@@ -11,7 +11,9 @@ import structlog
 
 from engine.prices import HUNDRED_PERCENT, PRICE_SCALE, TickTable, format_price
 from engine.rules import CollarBand, Listing, Market
+from engine.series import series_named
 from vistula.settings import bundled
+from vistula.settings.debt import debt_terms
 from vistula.settings.models import Invalid, suggestion
 from vistula.settings.rulebook_file import InstrumentClass, Maximums, RulebookFile, build_bands
 from vistula.settings.toml_file import TomlFile
@@ -26,13 +28,13 @@ class Rulebooks:
     """The bundled rulebooks by name, and users' own by their path from the venue file."""
 
     def __init__(self, directory: Path) -> None:
-        self._directory = directory
+        self.directory = directory
         self._read: dict[str, tuple[RulebookFile, Market]] = {}
 
     def get(self, market: str) -> tuple[RulebookFile, Market]:
         if market not in self._read:
             known = bundled.markets()
-            path = known.get(market.lower()) or self._directory / market
+            path = known.get(market.lower()) or self.directory / market
             if not path.is_file():
                 cause = f"{market!r} is neither a market nor a file; {suggestion(market, known)}"
                 raise Invalid(cause, "market")
@@ -62,7 +64,18 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
     bands = [band for band in rules.maximums if band.from_nominal <= nominal]
     maximums = max(bands, key=lambda band: band.from_nominal, default=Maximums())
     share_of_issue = (table.issued or 0) * (maximums.percent_of_issue or 0) // HUNDRED_PERCENT
-    own_collars = table.static_collar_percent
+    volume = max(maximums.volume or 0, share_of_issue) or None
+    own_collars, own_dynamic = table.static_collar_percent, table.dynamic_collar_percent
+    if own_dynamic and not rules.dynamic_collars:
+        raise Invalid(f"{market.name} has no dynamic collars", "dynamic_collar_percent")
+    series = None
+    if rules.series_prefix is not None:
+        series = series_named(table.symbol, rules.series_prefix, rules.expiry_months)
+        if series is None:
+            months = " or ".join(f"{month:02}" for month in rules.expiry_months)
+            raise Invalid(f"must be {rules.series_prefix}mm-yy, where mm is {months}", "symbol")
+        if volume and (table.max_order_volume or 0) > volume:  # TGE §35.2, §41
+            raise Invalid(f"a series' cap cannot be above {volume}", "max_order_volume")
     return Listing(
         symbol=table.symbol,
         market=market,
@@ -85,13 +98,20 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
         issued=table.issued,
         liquid=table.liquid,
         max_order_value=table.max_order_value or maximums.value,
-        max_order_volume=(
-            table.max_order_volume or max(maximums.volume or 0, share_of_issue) or None
-        ),
+        max_order_volume=table.max_order_volume or volume,
         minimum_iceberg_value=money.minimum_iceberg_value,
         debut=table.debut,
         debut_collars=() if own_collars else build_bands(rules.debut_collars),
         capital_bond=rules.capital_bond,
+        mic=rules.mic or rulebook.mic,
+        dynamic_collars=(
+            (CollarBand(0, own_dynamic),) if own_dynamic else build_bands(rules.dynamic_collars)
+        ),
+        price_limits=build_bands(rules.price_limits),
+        pre_trade_waiver=table.pre_trade_waiver,
+        debt=debt_terms(table, rulebooks.directory, is_debt=rules.priced_in_percent),
+        contract_size=rules.contract_size,
+        series=series,
     )
 
 

@@ -8,13 +8,15 @@ from pydantic import AfterValidator, Field, model_validator
 
 from engine import rules
 from engine.orders import OrderType, Validity
-from engine.rules import Auction, Condition, HaltingMethod, Phase
+from engine.prices import HUNDRED_PERCENT
+from engine.rules import Auction, Condition, HaltingMethod, Phase, TieBreak
 from vistula.settings.models import Invalid, Model, suggestion
 from vistula.settings.values import Amount, Count, Percent, Threshold, Whole
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday"]
 _WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 LiquidityBand = Annotated[Whole, Field(ge=1, le=6)]
+Mic = Annotated[str, Field(pattern="^([A-Z0-9]{4})?$")]
 Seconds = Annotated[Count, Field(le=86_400)]
 
 
@@ -22,6 +24,9 @@ class Step(Model):
     at: time
     phase: Phase
     auction: Auction | None = None
+    random_seconds: tuple[
+        Annotated[int, Field(ge=-60, le=0)], Annotated[int, Field(ge=0, le=60)]
+    ] = (0, 0)
 
 
 def _check_steps(steps: tuple[Step, ...]) -> tuple[Step, ...]:
@@ -96,12 +101,18 @@ class InstrumentClass(Model):
     timetables: dict[str, str]
     static_collars: Bands
     debut_collars: Bands = ()
+    dynamic_collars: Bands = ()
+    price_limits: Bands = ()
     halting_method: HaltingMethod = HaltingMethod.REJECT_REMAINDER
     maximums: tuple[Maximums, ...] = ()
     tick: Amount | None = None
     liquidity_band: LiquidityBand | None = None
     priced_in_percent: bool = False
     capital_bond: bool = False
+    contract_size: Count = 1
+    series_prefix: str | None = None
+    expiry_months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = ()
+    mic: Mic = ""
     security_type: Literal["", "CS", "PS", "MF", "WAR", "CORP", "TBOND", "EUSOV", "FUT"] = ""
 
 
@@ -141,15 +152,55 @@ class Orders(Model):
     confirmation_seconds: Seconds = 30
     review_seconds: Seconds = 300
     settlement_days: Annotated[Whole, Field(ge=0, le=30)] = 2
+    maximums_can_be_confirmed: bool = True
+    call_limit_multiple: Count = 1
+    expiry_changes: tuple[Validity, ...] = (Validity.GTD, Validity.GTT)
+    any_disclosed_change_loses_priority: bool = False
+    iceberg_value_counts_filled: bool = False
+    publish_hidden_in_calls: bool = False
+    mtl_needs_opposite: bool = True
+    stop_loss_validity: Validity | None = None
+    stops_wait_in: tuple[Phase, ...] = (Phase.TRADE_AT_LAST,)
+    trade_at_last_by_time: bool = False
+    conditional_orders: bool = False
+    local_orders: bool = False
+    market_makers_may_self_trade: bool = True
+    remove_outside_limits: bool = False
+    suspend_without_interest_table: bool = False
+    reference_follows_collar: bool = True
+    tie_break: TieBreak = TieBreak.REFERENCE
+
+
+class BasicHalts(Model):
+    static_seconds: Seconds
+    closing_seconds: Seconds
+    opening_shift_percent: Annotated[Percent, Field(le=HUNDRED_PERCENT)]
+    shift_percent: Annotated[Percent, Field(le=HUNDRED_PERCENT)]
+    static_net_changes: Whole
+    dynamic_seconds: Seconds
+    opening_widening: Count
+    widening: Count
+    dynamic_net_changes: Whole
+
+
+class SettlementPrice(Model):
+    window_seconds: Seconds
+    trades_in_window: Count
+    trades_before_window: Count
+    spread_percent: Percent
+    active_seconds: Seconds
+    closing_seconds: Seconds
 
 
 class RulebookFile(Model):
     name: str
-    mic: Annotated[str, Field(pattern="^([A-Z0-9]{4})?$")] = ""
+    mic: Mic = ""
     timetables: dict[str, Timetable]
     classes: dict[str, InstrumentClass]
     currencies: Annotated[dict[str, Currency], Field(min_length=1)]
     orders: Orders
+    basic_halts: BasicHalts | None = None
+    settlement_price: SettlementPrice | None = None
     paragraphs: dict[str, str] = {}
 
     @model_validator(mode="after")
@@ -166,4 +217,8 @@ class RulebookFile(Model):
         orders = dict(self.orders)
         for table in ("entry", "modification"):
             orders[table] = tuple(rules.Combination(**dict(row)) for row in orders[table])
-        return rules.Market(market_id, self.name, self.paragraphs, mic=self.mic, **orders)
+        if self.basic_halts is not None:
+            orders["basic_halts"] = rules.BasicHalts(**dict(self.basic_halts))
+        if self.settlement_price is not None:
+            orders["settlement_price"] = rules.SettlementRules(**dict(self.settlement_price))
+        return rules.Market(market_id, self.name, self.paragraphs, **orders)

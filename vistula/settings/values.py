@@ -55,7 +55,7 @@ def _percent(value: Any, info: ValidationInfo) -> int:
     return _scaled(value.strip().removesuffix("%") if isinstance(value, str) else value, info)
 
 
-def _whole(value: Any, info: ValidationInfo) -> int:
+def read_whole(value: Any, info: ValidationInfo) -> int:
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value.strip()):
         raise ValueError(f"{value!r} is ambiguous: write it with no separator")
     number = read_decimal(value, info)
@@ -153,7 +153,7 @@ Amount = Annotated[int, BeforeValidator(_scaled), AfterValidator(_positive), _DE
 Percent = Annotated[int, BeforeValidator(_percent), AfterValidator(_positive), _DECIMAL_TEXT]
 Price = Annotated[int, BeforeValidator(_scaled), AfterValidator(_price), _DECIMAL_TEXT]
 
-Whole = Annotated[int, BeforeValidator(_whole)]
+Whole = Annotated[int, BeforeValidator(read_whole)]
 Count = Annotated[Whole, AfterValidator(_positive)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Day = Annotated[date, BeforeValidator(read_date), AfterValidator(_in_range)]

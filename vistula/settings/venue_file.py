@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, SecretStr, model_validator
+from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
 from engine.orders import SelfTradePrevention
 from engine.rules import HaltingMethod
@@ -21,6 +21,8 @@ from vistula.settings.values import (
     Percent,
     Price,
     Symbol,
+    Whole,
+    read_whole,
 )
 
 Secret = Annotated[SecretStr, Field(min_length=1)]
@@ -99,6 +101,15 @@ class InstrumentTable(Model):
     max_order_value: Amount | None = None
     max_order_volume: Count | None = None
     static_collar_percent: Percent | None = None
+    dynamic_collar_percent: Percent | None = None
+    pre_trade_waiver: Flag = True
+    maturity: Day | None = None
+    coupon_percent: Percent | None = None
+    coupons_per_year: Annotated[Literal[1, 2, 4, 12], BeforeValidator(read_whole)] = 1
+    interest_from: Day | None = None
+    record_days: Annotated[Whole, Field(ge=0, le=30)] = 0
+    instalments: dict[Day, Amount] = {}
+    interest_table: str | None = None
 
 
 class VenueFile(Model):

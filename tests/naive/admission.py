@@ -44,7 +44,8 @@ def check_numbers(rules, terms):
     for price in (terms.limit, terms.stop):
         require(price is None or rules.is_price(price), "a price on the tick")  # GC §24.7
     if terms.disclosed is not None:
-        require(terms.disclosed >= 10 * rules.trading_unit, "ten units disclosed")  # GC §40.6
+        least = rules.least_disclosed_units * rules.trading_unit
+        require(terms.disclosed >= least, "enough units disclosed")
     require((terms.minimum or 0) <= terms.quantity, "a minimum within the quantity")
 
 

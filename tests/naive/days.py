@@ -22,6 +22,8 @@ WEDNESDAY, SATURDAY = 2, 5
 
 
 class Days:
+    market_type = Market
+
     def __init__(self, rules, reference, start, holidays, automatic_chairman=True):
         self.rules = rules
         self.holidays = holidays
@@ -29,7 +31,7 @@ class Days:
         begun = [phase for moment, _, phase in self.steps(start.date()) if moment <= start]
         self.scheduled_phase = begun[-1] if begun else CLOSED
         self.next_step = self.step_after(start)
-        self.market = Market(rules, reference, start, self.scheduled_phase)
+        self.market = self.market_type(rules, reference, start, self.scheduled_phase)
 
     def is_trading_day(self, day):
         return day.weekday() < SATURDAY and day not in self.holidays

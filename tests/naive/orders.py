@@ -51,6 +51,7 @@ class Order:
     shown: int = 0
     peak_touched: bool = False
     pegged_at: int | None = None
+    stands_at: int | None = None  # BS §53.5
 
     @property
     def remaining(self):
@@ -58,7 +59,7 @@ class Order:
 
     @property
     def price(self):
-        return self.pegged_at if self.terms.type == PEG else self.terms.limit
+        return self.stands_at or (self.pegged_at if self.terms.type == PEG else self.terms.limit)
 
     def show_peak(self):
         self.shown = min(self.remaining, self.terms.disclosed or self.remaining)

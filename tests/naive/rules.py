@@ -42,6 +42,7 @@ class Rules:
     flat_tick: int | None = 100
     liquidity_band: int | None = None
     trading_unit: int = 1
+    least_disclosed_units: int = 10  # GC §40.6
     nominal: int | None = None  # of debt, whose prices are a percentage of it
     collar_widths: tuple = SHARE_COLLARS
     collars_in_points: bool = False

@@ -56,6 +56,16 @@ class Market:
 
     def enter(self, member, side, terms, confirmed=False, prevention=None):
         terms = self.as_understood(terms)
+        self.admit(member, side, terms, confirmed)
+        self.last_id += 1
+        order = Order(self.last_id, member, side, terms, self.now.date(), prevention)
+        self.orders.append(order)
+        self.events.append(("accepted", order.id))
+        self.renew(order)
+        self.place(order)
+        self.settle()
+
+    def admit(self, member, side, terms, confirmed):
         admission.check_terms(self, side, terms, self.now.date())
         admission.check_stop(self, side, terms)
         for remainder in self.remainders:
@@ -66,13 +76,6 @@ class Market:
             admission.check_iceberg_value(self.rules, terms, terms.quantity)
             if not confirmed:
                 admission.check_maximums(self, side, terms)
-        self.last_id += 1
-        order = Order(self.last_id, member, side, terms, self.now.date(), prevention)
-        self.orders.append(order)
-        self.events.append(("accepted", order.id))
-        self.renew(order)
-        self.place(order)
-        self.settle()
 
     def modify(self, order_id, terms, confirmed=False):
         order, terms = self.find(order_id), self.as_understood(terms)
@@ -110,6 +113,9 @@ class Market:
 
     def inside_collars(self, price):
         return self.collars[0] <= price <= self.collars[1]
+
+    def may_trade_at(self, price):
+        return self.inside_collars(price)
 
     def auction_price(self):
         return book.auction_price(self.orders, self.rules, self.reference)
@@ -206,7 +212,7 @@ class Market:
                 break
             if not book.accepts(resting.side, resting.price, price):
                 break
-            if not self.inside_collars(price):  # GC §63.1
+            if not self.may_trade_at(price):  # GC §63.1
                 obstacle = AT_COLLAR
                 break
             if order.prevention and resting.member == order.member:

@@ -1,0 +1,1 @@
+"""BondSpot. The model is `rules`, `admission`, `trading` and `days`."""

@@ -27,16 +27,21 @@ REFUSED = [("refused",)]
 
 class Comparison:
     def __init__(self, setup):
-        self.days = Days(
-            setup.rules, setup.reference, setup.start, HOLIDAYS, setup.automatic_chairman
-        )
+        self.exchange = open_exchange(setup, [listing(**setup.keys)])
+        self.days = self.model_days(setup)
         self.model = self.days.market
-        self.exchange = Exchange(CALENDAR, instant_of(setup.start))
-        self.exchange.appoint_chairman(automatic=setup.automatic_chairman)
-        self.exchange.list_instruments([listing(**setup.keys)])
         self.ledger = Ledger()
         self.subscriber = Subscriber(self.instrument)
         self.counts = Counter()
+
+    def model_days(self, setup):
+        return Days(setup.rules, setup.reference, setup.start, HOLIDAYS, setup.automatic_chairman)
+
+    def collars_in_force(self):
+        return CollarsInForce(self.instrument.state, self.days.rules)
+
+    def levels_shown_whole(self, top):
+        return ()
 
     @property
     def instrument(self):
@@ -94,15 +99,14 @@ class Comparison:
                         happened += self.step(exchange.run_next_due)
                     exchange.advance(target)
                 case SaveAndRestore():
-                    saved = msgpack.decode(msgpack.encode(save(exchange)), type=SavedExchange)
-                    self.exchange = restore(saved, CALENDAR)
+                    self.exchange = saved_and_restored(exchange)
                     self.subscriber.watch(self.instrument)
         except Refusal:
             return REFUSED
         return [event[:2] if event[0] == "cancelled" else event for event in summarise(happened)]
 
     def step(self, method, *arguments):
-        collars = CollarsInForce(self.instrument.state, self.days.rules)
+        collars = self.collars_in_force()
         happened = method(*arguments)
         collars.check(happened, self.instrument.state)
         check_not_crossed(self.instrument)
@@ -132,7 +136,19 @@ class Comparison:
         top, entry = model.top_and_tov(), top_and_tov(instrument)
         same("TOP and TOV", top, entry and (entry.price, entry.size))
         self.ledger.check(live)
-        self.subscriber.check(live, top)
+        self.subscriber.check(live, top, self.levels_shown_whole(top))
+
+
+def open_exchange(setup, listings):
+    exchange = Exchange(CALENDAR, instant_of(setup.start))
+    exchange.tape.seed = setup.venue_seed
+    exchange.appoint_chairman(automatic=setup.automatic_chairman)
+    exchange.list_instruments(listings)
+    return exchange
+
+
+def saved_and_restored(exchange):
+    return restore(msgpack.decode(msgpack.encode(save(exchange)), type=SavedExchange), CALENDAR)
 
 
 def engine_terms(terms):
@@ -181,5 +197,7 @@ def exercised(happened):
                 yield f"cancelled {event.cause.split(':')[0]}"
             case events.Restated():
                 yield f"restated {event.cause.split(':')[0]}"
+            case events.MadeLocal():
+                yield f"made local {event.cause.split(':')[0]}"
             case events.PhaseChanged():
                 yield f"phase {event.phase}"

@@ -1,13 +1,36 @@
 """Seeded episodes, and the shortest list of commands that still shows a failure."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from random import Random
+from typing import NamedTuple
 
+from .bondspot.commands import BondSource, random_bond
+from .bondspot.comparison import BondComparison
 from .commands import Cancel, Modify, Source
 from .comparison import Comparison
 from .setups import random_setup
+from .tge.commands import ForwardSource, random_forwards
+from .tge.comparison import ForwardComparison
 
 EPISODE_LENGTH = 250
+
+
+class Kind(NamedTuple):
+    name: str
+    random_setup: Callable
+    source: type
+    comparison: type
+
+
+GPW = Kind("GPW", random_setup, Source, Comparison)
+KINDS = (
+    GPW,
+    GPW,
+    Kind("BS", random_bond, BondSource, BondComparison),
+    Kind("TGE", random_forwards, ForwardSource, ForwardComparison),
+)
 
 
 class Failure(AssertionError):
@@ -15,7 +38,7 @@ class Failure(AssertionError):
 
 
 def run_episodes(commands, seed):
-    """Each episode has a seed of its own, counting up from `seed`."""
+    """Each episode has a seed of its own, counting up from `seed`, which also picks its market."""
     counts = Counter()
     while counts["commands"] < commands:
         counts += run_episode(seed + counts["episodes"])
@@ -24,23 +47,25 @@ def run_episodes(commands, seed):
 
 
 def run_episode(seed):
-    random = Random(seed)
-    setup = random_setup(random)
-    comparison = Comparison(setup)
-    source = Source(random, comparison.days)
+    random, kind = Random(seed), KINDS[seed % len(KINDS)]
+    setup = kind.random_setup(random)
+    start = partial(kind.comparison, setup)
+    comparison = start()
+    source = kind.source(random, comparison.days)
     commands = []
     for _ in range(EPISODE_LENGTH):
         commands.append(source.next())
         try:
             comparison.run(commands[-1])
         except Exception as error:
-            raise Failure(report(seed, setup, shorten(setup, commands))) from error
-    return comparison.counts
+            raise Failure(report(seed, setup, start, shorten(start, commands))) from error
+    named = {f"{kind.name} {name}": count for name, count in comparison.counts.items()}
+    return Counter(named, commands=len(commands))
 
 
-def replay(setup, commands):
+def replay(start, commands):
     """Gives the error, if any, and the id of the order that each command until then entered."""
-    comparison, ids = Comparison(setup), []
+    comparison, ids = start(), []
     for command in commands:
         last_id = comparison.model.last_id
         error = None
@@ -54,15 +79,15 @@ def replay(setup, commands):
     return None, ids
 
 
-def shorten(setup, commands):
-    _, ids = replay(setup, commands)
+def shorten(start, commands):
+    _, ids = replay(start, commands)
     length = None
     while length != len(commands):
         length = len(commands)
         for index in reversed(range(length)):
             if index < len(commands):
                 fewer = without(commands, index, ids[index])
-                error, their_ids = replay(setup, fewer)
+                error, their_ids = replay(start, fewer)
                 if error:
                     commands, ids = fewer[: len(their_ids)], their_ids
     return commands
@@ -80,8 +105,8 @@ def without(commands, index, order_id):
     return kept
 
 
-def report(seed, setup, commands):
-    error, ids = replay(setup, commands)
+def report(seed, setup, start, commands):
+    error, ids = replay(start, commands)
     lines = [
         f"seed {seed}: python -m tests.naive --commands 1 --seed {seed}",
         f"{setup.keys}, from {setup.start}, automatic chairman: {setup.automatic_chairman}",

@@ -82,6 +82,27 @@ class CollarsInForce:
                 holds(inside, f"a trade at {price}, outside the collars {ranges}")
 
 
+class DynamicCollarsInForce:
+    """Made before a step. `collars(reference, widths)` gives the bounds."""
+
+    def __init__(self, instrument, collars):
+        state, self.symbol, self.collars = instrument.state, instrument.symbol, collars
+        self.last = (state.phase is not Phase.CLOSED and state.statistics.last) or state.last_close
+        self.for_auction = collars(self.last, state.halt.widenings + 2 if state.halt else 1)
+        if state.halt and not state.halt.dynamic:  # the static collars alone decide
+            self.for_auction = 0, float("inf")
+
+    def check(self, happened):
+        on_arrival = last = self.last
+        for event in happened:
+            if type(event) in (events.Accepted, events.Replaced, events.Restated):
+                on_arrival = last
+            elif type(event) is events.Traded and event.trade.symbol == self.symbol:
+                last, in_auction = event.trade.price, event.trade.aggressor is None
+                lower, upper = self.for_auction if in_auction else self.collars(on_arrival, 1)
+                holds(lower <= last <= upper, f"a trade at {last}, outside {lower}-{upper}")
+
+
 class Subscriber:
     """Knows the book from one snapshot and the feed's changes alone."""
 
@@ -96,9 +117,9 @@ class Subscriber:
 
     def follow(self, touched, happened):
         trades = [event.trade for event in happened if type(event) is events.Traded]
-        for (_, depth), changes in self.feed.changes(touched, happened).items():
-            view = self.views[depth]
-            same("trades in the feed", trades, [entry.trade for _, entry in changes if entry.trade])
+        for (symbol, depth), changes in self.feed.changes(touched, happened).items():
+            view, own = self.views[depth], [trade for trade in trades if trade.symbol == symbol]
+            same("trades in the feed", own, [entry.trade for _, entry in changes if entry.trade])
             for action, entry in changes:
                 if entry.kind is not Kind.TRADE:
                     key = key_of(entry)
@@ -108,8 +129,8 @@ class Subscriber:
                     else:
                         view[key] = entry
 
-    def check(self, live_orders, top):
-        """Only what resting orders show may be there: no waiting stop, no hidden quantity."""
+    def check(self, live_orders, top, shown_whole=()):
+        """No waiting order may be there, nor hidden quantity but at the (side, price) given."""
         for kind, side in SIDES.items():
             levels = {}
             for order in live_orders:
@@ -118,7 +139,9 @@ class Subscriber:
                     peak = min(order.remaining, order.terms.disclosed or order.remaining)
                     holds(0 < order.visible <= peak, f"order {order.id} shows {order.visible}")
                     size, count = levels.get(order.price, (0, 0))
-                    levels[order.price] = size + order.visible, count + 1
+                    whole = (side, order.price) in shown_whole
+                    size += order.remaining if whole else order.visible
+                    levels[order.price] = size, count + 1
             sign = -1 if side is Side.BUY else 1
             prices = sorted(levels, key=lambda price: (price != 0, sign * price))
             for depth, view in self.views.items():

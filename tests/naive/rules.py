@@ -67,7 +67,7 @@ class Rules:
         return price + self.tick(price)
 
     def below(self, price):
-        return max(LOWEST_PRICE, price - self.tick(price - 1))
+        return max(LOWEST_PRICE, self.tick(LOWEST_PRICE), price - self.tick(price - 1))
 
     def value(self, quantity, price):
         """NC §27.5"""

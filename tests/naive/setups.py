@@ -48,6 +48,7 @@ class Setup:
     rules: Rules
     start: datetime
     automatic_chairman: bool
+    venue_seed: int = 0
 
     @property
     def reference(self):

@@ -19,9 +19,13 @@ RANDOM_SECONDS = {OPENING: range(31), CLOSING: range(-30, 31)}
 
 @dataclass(frozen=True)
 class BondRules(Rules):
+    dynamic_percent: Fraction | None = None  # in place of Annex O's points
+
     def dynamic_collars(self, reference, widths):
         """BS §89"""
         distance, tick = row_for(reference, DYNAMIC_COLLARS) * widths * ONE, self.flat_tick
+        if self.dynamic_percent:
+            distance = reference * self.dynamic_percent * widths / 100
         low = max(reference - distance, LOWEST_PRICE)
         return ceil(Fraction(low, tick)) * tick, (reference + distance) // tick * tick
 

@@ -1,1 +1,1 @@
-"""TGE's forward market. The model is `rules`, `series`, `prices`, `admission`, `trading`, `days`."""
+"""TGE. The model is `rules`, `series`, `prices`, `admission`, `trading` and `days`."""

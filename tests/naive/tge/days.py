@@ -46,12 +46,13 @@ class ForwardDays:
             self.pass_time(min(moment, target))
             if moment > target:
                 return
-            if due := [order for order in timed if order.terms.expire_time == moment]:
-                for order in due:
+            for order in timed:
+                if order.terms.expire_time == moment:
                     market.remove(order, "expired")
-            elif due := [series for series in halted if series.review_at == moment]:
-                self.review(due[0])
-            else:
+            for series in halted:
+                if series.review_at == moment:
+                    self.review(series)
+            if moment == self.next_step:
                 self.next_step = self.step_after(moment)
                 self.open() if moment.time() == OPENS else self.close()
             market.settle()
@@ -105,6 +106,7 @@ class ForwardDays:
                 if last_valid_day(order, market.now.date()) < next_day:
                     market.remove(order, "expired")
             series.reference, method, was_corrected = settled[series]
+            series.settlement = series.reference, method
             market.seen.append(f"settled by method {method}")
             if was_corrected:
                 market.seen.append("settlement prices corrected")
@@ -112,7 +114,7 @@ class ForwardDays:
         if market.listed[0].expiry < next_day:
             latest = market.listed[-1]
             market.listed.append(Series(next_expiry(latest.expiry), latest.reference, CLOSED))
-            del market.listed[0]
+            market.expired.append(market.listed.pop(0))
             market.seen.append("series expired")
 
 

@@ -25,7 +25,10 @@ def halting_prices(series):
     for price in range(asks[0][0], bids[0][0] + TICK, TICK):
         demand = sum([size for limit, size in bids if limit >= price])
         supply = sum([size for limit, size in asks if limit <= price])
-        rows.append(((min(demand, supply), -abs(demand - supply)), price, demand - supply))
+        better_bids = sum([size for limit, size in bids if limit > price])
+        better_asks = sum([size for limit, size in asks if limit < price])
+        if max(better_bids, better_asks) <= min(demand, supply):  # TGE §43.5
+            rows.append(((min(demand, supply), -abs(demand - supply)), price, demand - supply))
     best = max(rank for rank, _, _ in rows)
     prices = [price for rank, price, _ in rows if rank == best]
     surpluses = [surplus for rank, _, surplus in rows if rank == best]
@@ -92,16 +95,13 @@ def corrected(series, exact, method, close):
     """TGE §45.8"""
     price = initial = to_tick(exact)
     for side, bound in ((BUY, max), (SELL, min)):
-        for order in series.queue(side):
-            if is_last_order(series, order, close):
-                price = bound(price, order.terms.limit)
+        for activity in series.activities.values():
+            if activity.side == side and is_last_order(activity, close):
+                price = bound(price, activity.limit)
     return price, method, price != initial
 
 
-def is_last_order(series, order, close):
+def is_last_order(activity, close):
     """TGE §45.9e"""
-    activity, since = series.activities.get(order.priority), close - CLOSING_PERIOD
-    if activity is None or (order.modified_at and order.modified_at > since):
-        return False
-    start, end = activity.spans[-1]
-    return start <= since and end == close
+    (start, end), since = activity.spans[-1], close - CLOSING_PERIOD
+    return max(start, activity.modified_at or start) <= since and end == close

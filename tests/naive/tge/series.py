@@ -35,6 +35,7 @@ class Activity:
 
     side: str
     limit: int
+    modified_at: datetime | None = None
     spans: list = field(default_factory=list)
 
 
@@ -43,6 +44,7 @@ class Series:
         self.symbol = f"F-OZE_{expiry:%m-%y}"
         self.expiry = expiry
         self.reference = reference  # TGE §51
+        self.settlement = None  # the latest, as (price, method)
         self.phase = phase
         self.dynamic_widths = 1
         self.review_at = None
@@ -81,5 +83,6 @@ class Series:
         for order in self.orders:
             if order.place == IN_BOOK:
                 fresh = Activity(order.side, order.terms.limit)
-                spans = self.activities.setdefault(order.priority, fresh).spans
+                activity = self.activities.setdefault(order.priority, fresh)
+                activity.modified_at, spans = order.modified_at, activity.spans
                 spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))

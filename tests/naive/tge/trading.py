@@ -13,6 +13,7 @@ from .series import LOCAL, Order
 class ForwardMarket:
     def __init__(self, listed, now):
         self.listed = listed
+        self.expired = []
         self.now = now
         self.events = []
         self.seen = []  # the names of the rarer turns taken, for the counts
@@ -40,7 +41,9 @@ class ForwardMarket:
             admission.check_for_market(order)
         self.last_id += 1
         series.orders.append(order)
-        self.events.append(("accepted", order.id))
+        self.report("accepted", order)
+        if terms.local:
+            self.report("made local", order)
         self.place(order)
         self.settle()
 
@@ -52,7 +55,7 @@ class ForwardMarket:
         if not terms.local and not terms.condition:
             admission.check_for_market(replace(order, terms=terms))
         order.terms, order.modified_at = terms, self.now
-        self.events.append(("replaced", order.id))
+        self.report("made local" if terms.local and not old.local else "replaced", order)
         if terms.local != old.local:  # TGE §38.2-3
             self.seen.append("suspended" if terms.local else "activated")
             self.place(order)
@@ -76,14 +79,17 @@ class ForwardMarket:
 
     # One order
 
+    def report(self, what, order, *details):
+        self.events.append((order.series.symbol, what, order.id, *details))
+
     def remove(self, order, how):
         order.series.orders.remove(order)
         order.place = None
-        self.events.append((how, order.id))
+        self.report(how, order)
 
     def suspend(self, order):
         order.terms, order.place = order.terms._replace(local=True), LOCAL
-        self.events.append(("restated", order.id, order.terms.limit))
+        self.report("made local", order)
 
     def place(self, order):
         self.last_stamp += 1
@@ -96,7 +102,7 @@ class ForwardMarket:
             order.place = IN_BOOK
             if order.series.phase == CONTINUOUS:
                 self.execute(order)
-            if order.place == IN_BOOK:  # TGE §37.2c iii-iv
+            else:
                 self.test_conditions(order.series, order.side, order.terms.limit)
 
     def execute(self, order):
@@ -111,12 +117,14 @@ class ForwardMarket:
                 series.trades.append((self.now, resting.terms.limit))
         if order.remaining and order.terms.validity in IMMEDIATE:
             self.remove(order, "cancelled")
+        elif order.remaining:  # TGE §37.2c iii-iv
+            self.test_conditions(series, order.side, order.terms.limit)
         if breaches:  # TGE §49.6-7
             self.change_phase(series, HALTED)
 
     def trade(self, one, other, quantity, price):
         buy, sell = (one, other) if one.side == BUY else (other, one)
-        self.events.append(("trade", quantity, price, buy.id, sell.id))
+        self.events.append((one.series.symbol, "trade", quantity, price, buy.id, sell.id))
         for order, sign in ((buy, 1), (sell, -1)):
             order.filled += quantity
             order.series.positions[order.member, order.account] += sign * quantity
@@ -130,13 +138,14 @@ class ForwardMarket:
     def test_conditions(self, series, side, price):
         for order in self.orders:
             condition = order.terms.condition
-            if order.place == AWAITING_TRIGGER and condition[:2] == (series.symbol, side):
-                if price >= condition.price if condition.or_higher else price <= condition.price:
-                    order.place = TRIGGERED
-                    way = "higher" if condition.or_higher else "lower"
-                    self.seen.append(f"met by {'an order' if side else 'a trade'}, or {way}")
-                    if series is not order.series:
-                        self.seen.append("met on the other series")
+            if order.place != AWAITING_TRIGGER or condition[:2] != (series.symbol, side):
+                continue
+            if price >= condition.price if condition.or_higher else price <= condition.price:
+                order.place = TRIGGERED
+                way = "higher" if condition.or_higher else "lower"
+                self.seen.append(f"met by {'an order' if side else 'a trade'} at or {way}")
+                if series is not order.series:
+                    self.seen.append("met on the other series")
 
     def settle(self):
         """TGE §37.4-5"""
@@ -153,7 +162,7 @@ class ForwardMarket:
                 self.seen.append("conditional orders turned away")
                 self.remove(order, "cancelled")
             else:
-                self.events.append(("restated", order.id, order.terms.limit))
+                self.report("restated", order, order.terms.limit)
                 self.place(order)
 
     # Phases
@@ -161,7 +170,7 @@ class ForwardMarket:
     def change_phase(self, series, phase):
         series.phase, series.dynamic_widths = phase, 1  # TGE §53.2
         series.review_at = self.now + REVIEW_INTERVAL if phase == HALTED else None
-        self.events.append(("phase", phase))
+        self.events.append((series.symbol, "phase", phase))
         for order in list(series.orders):
             if order.terms.validity == "Phase" and not order.terms.condition:  # TGE §36.1e
                 self.remove(order, "expired")

@@ -71,7 +71,7 @@ def conclude(instrument: Instrument, auction: Auction) -> None:
     top = theoretical(instrument)
     drop_halt(instrument, None if top is None else top.price)
     if top is not None:
-        _uncross(instrument, top)
+        _uncross(instrument, top, auction)
     reset_dynamic_collars(instrument)
     instrument.stops.queue_fired()
     for order in instrument.live_orders():  # GC §36.1, NC §39.1
@@ -86,7 +86,8 @@ def conclude(instrument: Instrument, auction: Auction) -> None:
             move_reference(instrument, top.price)
     if auction is Auction.CLOSING:
         fix_closing_price(instrument)
-        if state.scheduled is Phase.OPENING_CALL:  # NC §3.1(1)(b): the call for the next day
+        # NC §3.1(1)(b): a call for the next day may follow. BS §53: so may trade at last.
+        if state.scheduled is Phase.OPENING_CALL or instrument.listing.nominal:
             move_reference(instrument, state.last_close)
     update_phase(instrument)
     settle(instrument)
@@ -99,10 +100,10 @@ def fix_closing_price(instrument: Instrument) -> None:
         state.statistics.closing = state.statistics.last
         if instrument.listing.market.settlement_price is None:
             state.last_close = state.statistics.last
-        state.debut = False
+        state.debut, state.close_with_rights = False, None
 
 
-def _uncross(instrument: Instrument, top: Theoretical) -> None:
+def _uncross(instrument: Instrument, top: Theoretical, auction: Auction) -> None:
     """GC §43-44: pairs buys with sells in priority order."""
     bids, asks = instrument.bids, instrument.asks
     left = top.volume
@@ -111,7 +112,7 @@ def _uncross(instrument: Instrument, top: Theoretical) -> None:
         quantity = min(left, buy.visible or buy.remaining, sell.visible or sell.remaining)
         bids.take(bid, buy, quantity)
         asks.take(ask, sell, quantity)
-        instrument.trade(buy, sell, top.price, quantity, None)
+        instrument.trade(buy, sell, top.price, quantity, None, auction)
         left -= quantity
     bids.refill(instrument.tape.ranks)
     asks.refill(instrument.tape.ranks)

@@ -1,43 +1,31 @@
 """Carrying out a decision on one instrument. Each answers with what to announce."""
 
 from datetime import date
-from functools import singledispatch
 from itertools import pairwise
 
-from engine import decisions
-from engine.auctions import conclude, hindrance, hold_auction
+from engine import decisions, suspensions
+from engine.auctions import conclude, hindrance
 from engine.calendar import NEVER, SECOND, date_of, format_instant, instant_on
 from engine.checks import check_price
 from engine.collars import dynamic_reference, move_reference, reset_collars
 from engine.forwards import set_settlement_price
-from engine.halts import drop_halt
 from engine.instrument import Instrument
-from engine.phases import update_phase
-from engine.placing import settle
 from engine.prices import UNBOUNDED, format_price
-from engine.refusals import Reason, Refusal
 from engine.rules import Auction, Phase
 from engine.schedule import end_day, plan_day
-from engine.state import CollarDecision, Halt, Restriction, Suspension
+from engine.state import CollarDecision, Halt, Restriction
 from engine.timetable import steps_on
 
 
-@singledispatch
-def carry_out(decision: decisions.InstrumentDecision, instrument: Instrument) -> str:
-    raise TypeError(decision)
-
-
-@carry_out.register
-def _end_halt(decision: decisions.EndHalt, instrument: Instrument) -> str:
+def end_halt(decision: decisions.EndHalt, instrument: Instrument) -> str:
     halt = _halt_of(instrument)
     if obstacle := hindrance(instrument):
-        raise _not_possible(instrument, f"cannot leave its halt: {obstacle}")
+        raise instrument.cannot(f"cannot leave its halt: {obstacle}")
     conclude(instrument, halt.auction)
     return "the halt has ended"
 
 
-@carry_out.register
-def _extend_halt(decision: decisions.ExtendHalt, instrument: Instrument) -> str:
+def extend_halt(decision: decisions.ExtendHalt, instrument: Instrument) -> str:
     halt = _halt_of(instrument)
     if decision.seconds is None:
         halt.review = NEVER
@@ -47,8 +35,7 @@ def _extend_halt(decision: decisions.ExtendHalt, instrument: Instrument) -> str:
     return f"the halt will be reviewed at {format_instant(halt.review)}"
 
 
-@carry_out.register
-def _move_reference(decision: decisions.MoveReference, instrument: Instrument) -> str:
+def change_reference(decision: decisions.MoveReference, instrument: Instrument) -> str:
     state = instrument.state
     check_price(instrument, decision.price)
     if state.phase is Phase.CLOSED:  # GC §54.6
@@ -62,8 +49,7 @@ def _move_reference(decision: decisions.MoveReference, instrument: Instrument) -
     return f"the reference price is {format_price(decision.price)}; {_collars(instrument)}"
 
 
-@carry_out.register
-def _set_collars(decision: decisions.SetCollars, instrument: Instrument) -> str:
+def set_collars(decision: decisions.SetCollars, instrument: Instrument) -> str:
     state = instrument.state
     for bound in (decision.lower, decision.upper):
         if bound is not None:
@@ -76,7 +62,7 @@ def _set_collars(decision: decisions.SetCollars, instrument: Instrument) -> str:
     lower, upper = decision.lower or lower, decision.upper or upper
     if not lower <= reference <= upper:
         explanation = f"needs collars that take in its reference {format_price(reference)}"
-        raise _not_possible(instrument, explanation)
+        raise instrument.cannot(explanation)
     if decision.dynamic:
         state.dynamic_lower, state.dynamic_upper = lower, upper
     else:
@@ -84,8 +70,7 @@ def _set_collars(decision: decisions.SetCollars, instrument: Instrument) -> str:
     return _collars(instrument)
 
 
-@carry_out.register
-def _set_collar_width(decision: decisions.SetCollarWidth, instrument: Instrument) -> str:
+def set_collar_width(decision: decisions.SetCollarWidth, instrument: Instrument) -> str:
     decided = CollarDecision(_last_day(instrument, decision.until), decision.percent)
     if decision.dynamic:
         _need_dynamic_collars(instrument)
@@ -96,93 +81,78 @@ def _set_collar_width(decision: decisions.SetCollarWidth, instrument: Instrument
     return f"{_collars(instrument)}; the decision holds through {decided.until}"
 
 
-@carry_out.register
-def _restore_collars(decision: decisions.RestoreCollars, instrument: Instrument) -> str:
+def restore_collars(decision: decisions.RestoreCollars, instrument: Instrument) -> str:
     instrument.state.collar_decision = instrument.state.dynamic_decision = None
     reset_collars(instrument)
     return _collars(instrument)
 
 
-@carry_out.register
-def _widen_price_limits(decision: decisions.WidenPriceLimits, instrument: Instrument) -> str:
+def widen_price_limits(decision: decisions.WidenPriceLimits, instrument: Instrument) -> str:
     if not instrument.listing.price_limits:
-        raise _not_possible(instrument, "has no price limits other than its collars")
+        raise instrument.cannot("has no price limits other than its collars")
     instrument.state.price_limit_multiple = decision.multiple
     return f"the limits on order prices are {decision.multiple} times their usual width"
 
 
-@carry_out.register
-def _set_settlement_price(decision: decisions.SetSettlementPrice, instrument: Instrument) -> str:
+def change_settlement_price(decision: decisions.SetSettlementPrice, instrument: Instrument) -> str:
     if instrument.state.statistics.settlement is None:
-        raise _not_possible(instrument, "has no daily settlement price to change")
+        raise instrument.cannot("has no daily settlement price to change")
     check_price(instrument, decision.price)
     set_settlement_price(instrument, decision.price, None)
     return f"the daily settlement price is changed to {format_price(decision.price)}"
 
 
-@carry_out.register
-def _close_trading(decision: decisions.CloseTrading, instrument: Instrument) -> str:
+def close_trading(decision: decisions.CloseTrading, instrument: Instrument) -> str:
     state = instrument.state
     if state.phase is Phase.CLOSED:
-        raise _not_possible(instrument, "is closed already")
+        raise instrument.cannot("is closed already")
     if state.halt is not None and state.halt.auction is not Auction.OPENING:
         state.statistics.closing = state.last_close  # GC §64.4(c), unless there was a trade
     end_day(instrument)
     return "trading is closed for the day"
 
 
-@carry_out.register
-def _suspend(decision: decisions.Suspend, instrument: Instrument) -> str:
-    state = instrument.state
-    if state.suspension is None:
-        state.suspension = Suspension(True, state.halt.auction if state.halt else Auction.INTRADAY)
-    state.suspension.order_entry, state.suspension.for_interest_table = decision.order_entry, False
-    drop_halt(instrument)
-    update_phase(instrument)
-    settle(instrument)
+def suspend(decision: decisions.Suspend, instrument: Instrument) -> str:
+    suspensions.suspend(instrument, order_entry=decision.order_entry)
     return f"trading is suspended; orders {'may' if decision.order_entry else 'may not'} be entered"
 
 
-@carry_out.register
-def _resume(decision: decisions.Resume, instrument: Instrument) -> str:
-    state = instrument.state
-    if state.suspension is None:
-        raise _not_possible(instrument, "is not suspended")
-    auction, state.suspension = state.suspension.owed_auction, None
-    if state.scheduled in (Phase.CONTINUOUS, Phase.TRADE_AT_LAST):
-        hold_auction(instrument, auction)  # the book may have crossed meanwhile
-    update_phase(instrument)
+def resume(decision: decisions.Resume, instrument: Instrument) -> str:
+    suspension = instrument.state.suspension
+    if suspension is None:
+        raise instrument.cannot("is not suspended")
+    if instrument.tape.now < suspension.not_before:  # GC §84.3
+        raise instrument.cannot("resumes 30 minutes after the decision on cancelling trades")
+    suspensions.resume(instrument)
     return "the suspension has ended"
 
 
-@carry_out.register
-def _delay_phase(decision: decisions.DelayPhase, instrument: Instrument) -> str:
+def delay_phase(decision: decisions.DelayPhase, instrument: Instrument) -> str:
     state = instrument.state
     if not state.steps:
-        raise _not_possible(instrument, "has no further phase")
+        raise instrument.cannot("has no further phase")
     time = state.steps[0].time + decision.seconds * SECOND
     if date_of(time) != state.day:
-        raise _not_possible(instrument, f"must close on {state.day}, before midnight")
+        raise instrument.cannot(f"must close on {state.day}, before midnight")
     for step in state.steps:
         step.time = max(step.time, time)
     return f"the {state.steps[0].phase} phase begins at {format_instant(time)}"
 
 
-@carry_out.register
-def _change_hours(decision: decisions.ChangeHours, instrument: Instrument) -> str:
+def change_hours(decision: decisions.ChangeHours, instrument: Instrument) -> str:
     state, tape, day, times = instrument.state, instrument.tape, decision.day, decision.times
     steps = steps_on(instrument.listing, tape.calendar, day)
     if not steps:
-        raise _not_possible(instrument, f"does not trade on {day}")
+        raise instrument.cannot(f"does not trade on {day}")
     today = date_of(tape.now)
     is_closed = state.scheduled is Phase.CLOSED
     if day < state.day or (day == state.day and not is_closed):
-        raise _not_possible(instrument, f"is past the start of {day}, or that day is cancelled")
+        raise instrument.cannot(f"is past the start of {day}, or that day is cancelled")
     if times and (len(times) != len(steps) or any(a >= b for a, b in pairwise(times))):
         phases = ", ".join(step.phase for step in steps)
-        raise _not_possible(instrument, f"needs a rising time for each of: {phases}")
+        raise instrument.cannot(f"needs a rising time for each of: {phases}")
     if times and day == today and instant_on(day, times[0]) <= tape.now:
-        raise _not_possible(instrument, f"cannot open at {times[0]}, which is past")
+        raise instrument.cannot(f"cannot open at {times[0]}, which is past")
     state.changed_hours[day] = times
     if day == state.day:
         plan_day(instrument, day)
@@ -192,8 +162,7 @@ def _change_hours(decision: decisions.ChangeHours, instrument: Instrument) -> st
     return f"the hours on {day} are: {hours}"
 
 
-@carry_out.register
-def _restrict_orders(decision: decisions.RestrictOrders, instrument: Instrument) -> str:
+def restrict_orders(decision: decisions.RestrictOrders, instrument: Instrument) -> str:
     barred = (*decision.types, *decision.validities, *decision.conditions)
     if not barred:
         instrument.state.restriction = None
@@ -205,25 +174,21 @@ def _restrict_orders(decision: decisions.RestrictOrders, instrument: Instrument)
     return f"these orders are not taken through {until}: {', '.join(barred)}"
 
 
-def _not_possible(instrument: Instrument, explanation: str) -> Refusal:
-    return Refusal(Reason.DECISION_NOT_POSSIBLE, f"{instrument.symbol} {explanation}")
-
-
 def _halt_of(instrument: Instrument) -> Halt:
     if instrument.state.halt is None:
-        raise _not_possible(instrument, f"is not halted but in the {instrument.state.phase} phase")
+        raise instrument.cannot(f"is not halted but in the {instrument.state.phase} phase")
     return instrument.state.halt
 
 
 def _last_day(instrument: Instrument, until: date | None) -> date:
     if until is not None and until < instrument.state.day:
-        raise _not_possible(instrument, f"has no trading day left by {until}")
+        raise instrument.cannot(f"has no trading day left by {until}")
     return until or instrument.state.day
 
 
 def _need_dynamic_collars(instrument: Instrument) -> None:
     if not instrument.listing.dynamic_collars:
-        raise _not_possible(instrument, "has no dynamic collars")
+        raise instrument.cannot("has no dynamic collars")
 
 
 def _collars(instrument: Instrument) -> str:

@@ -53,6 +53,11 @@ def check_access(instrument: Instrument, origin: Origin, data: OrderData) -> Non
         if state.suspension is not None and not state.suspension.order_entry:
             explanation = f"{listing.symbol} is suspended and takes only cancels"
             raise refusal(instrument, Reason.INSTRUMENT_SUSPENDED, explanation, "suspension")
+    check_eligibility(instrument, origin, data)
+
+
+def check_eligibility(instrument: Instrument, origin: Origin, data: OrderData) -> None:
+    listing = instrument.listing
     if listing.capital_bond and not origin.capital_bonds:
         explanation = f"{origin.member} is not admitted to trade capital bonds"
         raise refusal(instrument, Reason.NOT_ELIGIBLE, explanation, "capital_bonds")
@@ -95,7 +100,7 @@ def check_terms(
     instrument: Instrument, side: Side, terms: Terms, table: Table, rule: str, submitted: int
 ) -> None:
     _check_combination(instrument, terms, table, rule)
-    _check_quantity(instrument, "quantity", terms.quantity)
+    check_quantity(instrument, "quantity", terms.quantity)
     if terms.type is not LIMIT or terms.limit is None or terms.stop is not None:
         _check_price_fields(instrument, terms)
     if terms.limit is not None:
@@ -123,8 +128,9 @@ def conditions_of(terms: Terms) -> tuple[Condition, ...]:
 def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule: str) -> None:
     state = instrument.state
     conditions = conditions_of(terms)
+    phase = CONTINUOUS if terms.local else state.phase  # TGE §38.1: it takes no part in a halt
     for condition in conditions:
-        if (state.phase, terms.type, terms.validity, condition) not in table:
+        if (phase, terms.type, terms.validity, condition) not in table:
             described = (
                 "" if condition is Condition.STANDARD else f" with the {condition} condition"
             )
@@ -148,7 +154,7 @@ def no_waiver(instrument: Instrument) -> Refusal:
     return refusal(instrument, Reason.ORDER_RESTRICTED, explanation, "waiver")
 
 
-def _check_quantity(instrument: Instrument, name: str, quantity: int) -> None:
+def check_quantity(instrument: Instrument, name: str, quantity: int) -> None:
     unit = instrument.listing.trading_unit
     if quantity <= 0 or quantity % unit:
         explanation = f"{name} {quantity} is not a positive multiple of the trading unit {unit}"
@@ -198,7 +204,7 @@ def _check_expiry(instrument: Instrument, terms: Terms, submitted: int) -> None:
 
 
 def _check_minimum(instrument: Instrument, minimum: int, quantity: int) -> None:
-    _check_quantity(instrument, "minimum quantity", minimum)
+    check_quantity(instrument, "minimum quantity", minimum)
     if minimum > quantity:
         explanation = f"minimum quantity {minimum} is above the order's quantity {quantity}"
         raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "minimum")
@@ -211,7 +217,7 @@ def _check_disclosed(instrument: Instrument, disclosed: int) -> None:
     if disclosed < least:
         explanation = f"the disclosed quantity {disclosed} is below {least}"
         raise refusal(instrument, Reason.INVALID_ICEBERG, explanation, "iceberg_size")
-    _check_quantity(instrument, "disclosed quantity", disclosed)
+    check_quantity(instrument, "disclosed quantity", disclosed)
 
 
 def _check_type(instrument: Instrument, side: Side, terms: Terms) -> None:
@@ -330,8 +336,9 @@ def check_self_trade(
 def self_trade_refusal(
     instrument: Instrument, side: Side, terms: Terms, quantity: int, origin: Origin, data: OrderData
 ) -> Refusal | None:
-    """TGE §21.3. In a halt, any own order that it crosses counts."""
-    other = instrument.opposite(side)
+    """TGE §21.3. In a halt, also one that it would begin, any own order that it crosses counts."""
+    state, other = instrument.state, instrument.opposite(side)
+    halted = state.phase is not CONTINUOUS
     for resting in () if instrument.listing.market.market_makers_may_self_trade else other.orders():
         beyond_limit = terms.limit and other.sign * resting.price > other.sign * terms.limit
         if beyond_limit or quantity <= 0:
@@ -342,7 +349,8 @@ def self_trade_refusal(
         if resting.origin.member == origin.member and makes_market:
             explanation = f"a market maker may not trade with its own order {resting.id}"
             return refusal(instrument, Reason.SELF_TRADE, explanation, "market_maker_self_trade")
-        if instrument.state.phase is CONTINUOUS:
+        halted |= terms.validity not in IMMEDIATE and breach_at(state, resting.price) is not None
+        if not halted:
             quantity -= resting.remaining
     return None
 

@@ -8,7 +8,7 @@ from engine.calendar import date_of
 from engine.events import Trade
 from engine.instrument import Instrument
 from engine.money import Cash, cash_for, settlement_date
-from engine.orders import BUY, Order
+from engine.orders import BUY, Order, Side
 
 
 class ContractNote(Struct):
@@ -23,12 +23,17 @@ class ContractNote(Struct):
     cash: Cash
 
 
+def note_number(trade_id: int, side: Side, revision: int = 0) -> str:
+    """As in 17B, and 17B-1 once it has been corrected or cancelled."""
+    return f"{trade_id}{'B' if side is BUY else 'S'}{f'-{revision}' if revision else ''}"
+
+
 def contract_note(instrument: Instrument, trade: Trade, order: Order) -> ContractNote:
     listing, calendar = instrument.listing, instrument.tape.calendar
     day = date_of(trade.time)
-    settles = settlement_date(listing, calendar, day)
+    settles = trade.settlement_date or settlement_date(listing, calendar, day)
     return ContractNote(
-        f"{trade.id}{'B' if order.side is BUY else 'S'}",
+        note_number(trade.id, order.side, trade.revision + trade.cancelled),
         trade,
         order,
         day,

@@ -1,4 +1,4 @@
-"""What the chairman of the session and the Management Board may decide.
+"""What the chairman of the session and the Board may decide, and what members may ask of them.
 
 The journal stores these structs under their class names, by field name.
 """
@@ -7,7 +7,9 @@ from datetime import date, time
 
 from msgspec import Struct
 
+from engine.debt import InterestRow
 from engine.orders import OrderType, Validity
+from engine.procedures import CorporateAction, MarketConditions, Offer
 from engine.rules import Condition
 
 
@@ -95,6 +97,101 @@ class RestrictOrders(Struct, tag=True):
     until: date | None = None
 
 
+class ApplyToCancel(Struct, tag=True):
+    """GC §77.1(1), §84"""
+
+    member: str
+    order_id: int
+    suspend: bool = False
+
+
+class AnswerCancellation(Struct, tag=True):
+    id: int
+    member: str
+    consent: bool
+
+
+class ExtendCancellation(Struct, tag=True):
+    id: int
+    seconds: int
+
+
+class WithdrawCancellation(Struct, tag=True):
+    id: int
+
+
+class RuleOnCancellation(Struct, tag=True):
+    id: int
+    cancel: bool
+    by_board: bool = False
+
+
+class ApplyToCorrect(Struct, tag=True):
+    """GC §87. What is left out stays as it was."""
+
+    trade_id: int
+    member: str
+    price: int | None = None
+    quantity: int | None = None
+    settlement_date: date | None = None
+
+
+class RuleOnCorrection(Struct, tag=True):
+    trade_id: int
+    approve: bool
+
+
+class CancelTrade(Struct, tag=True):
+    """With no procedure, for testers, and under TGE §64.1(d)."""
+
+    trade_id: int
+
+
+class RepriceTrade(Struct, tag=True):
+    """With no procedure, for testers."""
+
+    trade_id: int
+    price: int
+
+
+class Invalidate(Struct, tag=True):
+    """GC §8: the whole day, or the prices of a period."""
+
+    start: int | None = None
+    end: int | None = None
+    cancel_orders: bool = False
+
+
+class ObjectToNote(Struct, tag=True):
+    trade_id: int
+    member: str
+    text: str
+
+
+class OpenOffer(Struct, tag=True):
+    offer: Offer
+
+
+class ObjectToOffer(Struct, tag=True):
+    id: int
+
+
+class ScheduleAction(Struct, tag=True):
+    action: CorporateAction
+
+
+class Designate(Struct, tag=True):
+    numbers: tuple[int, ...]
+
+
+class SupplyInterestTable(Struct, tag=True):
+    rows: tuple[InterestRow, ...]
+
+
+class DeclareConditions(Struct, tag=True):
+    conditions: MarketConditions
+
+
 InstrumentDecision = (
     EndHalt
     | ExtendHalt
@@ -110,6 +207,23 @@ InstrumentDecision = (
     | DelayPhase
     | ChangeHours
     | RestrictOrders
+    | ApplyToCancel
+    | AnswerCancellation
+    | ExtendCancellation
+    | WithdrawCancellation
+    | RuleOnCancellation
+    | ApplyToCorrect
+    | RuleOnCorrection
+    | CancelTrade
+    | RepriceTrade
+    | Invalidate
+    | ObjectToNote
+    | OpenOffer
+    | ObjectToOffer
+    | ScheduleAction
+    | Designate
+    | SupplyInterestTable
+    | DeclareConditions
 )
 
 

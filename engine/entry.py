@@ -14,12 +14,12 @@ from engine.checks import (
 from engine.commands import Enter
 from engine.events import Accepted
 from engine.instrument import Instrument
-from engine.orders import DAY, PEG, Order, Terms, copy_of
+from engine.orders import DAY, IMMEDIATE, PEG, Terms, copy_of
 from engine.pegs import peg_price
 from engine.placing import confirming_terms, place, settle
 
 
-def enter(instrument: Instrument, command: Enter, order_id: int) -> Order:
+def enter(instrument: Instrument, command: Enter) -> None:
     tape, listing = instrument.tape, instrument.listing
     side, terms, data = command.side, command.terms, command.data
     check_access(instrument, command.origin, data)
@@ -37,20 +37,8 @@ def enter(instrument: Instrument, command: Enter, order_id: int) -> Order:
     if listing.series is not None and not data.account:  # TGE §33.1
         data = replace(data, account=command.origin.member.encode())
 
-    rank = next(tape.ranks)
-    order = Order(
-        order_id,
-        instrument.symbol,
-        side,
-        terms,
-        command.origin,
-        command.client_id,
-        data,
-        tape.now,
-        terms.quantity,
-        rank,
-        rank,
-    )
+    order = instrument.new_order(command.origin, command.client_id, side, terms, data)
+    instrument.count_message(order, 1, terms.quantity)
     if terms.type is PEG:
         own = instrument.side(side)
         own.pegged_to = own.best_limit()
@@ -60,7 +48,8 @@ def enter(instrument: Instrument, command: Enter, order_id: int) -> Order:
         instrument.watch_expiry(order)
     place(instrument, order)
     settle(instrument)
-    return order
+    if terms.validity in IMMEDIATE and order.filled < terms.quantity:
+        instrument.count_message(order, 1, terms.quantity - order.filled)
 
 
 def _confirms_remainder(instrument: Instrument, command: Enter, terms: Terms) -> bool:

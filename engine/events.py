@@ -4,8 +4,9 @@ from datetime import date
 
 from msgspec import Struct
 
-from engine.orders import Order, Side
-from engine.rules import Phase
+from engine.orders import Order, Side, TradeKind
+from engine.procedures import Indication
+from engine.rules import Auction, Phase
 
 
 class Trade(Struct, array_like=True, gc=False):
@@ -16,11 +17,19 @@ class Trade(Struct, array_like=True, gc=False):
     quantity: int
     buy_id: int
     sell_id: int
-    aggressor: Side | None  # none in an auction
+    aggressor: Side | None  # none in an auction and outside the book
+    cause: int = 0  # the order whose entry set it off, directly or through stops
+    auction: Auction | None = None
+    kind: TradeKind = TradeKind.BOOK
+    settlement_date: date | None = None  # where the parties chose it
+    replaces: int = 0
+    replaced_by: int = 0
+    revision: int = 0
+    cancelled: bool = False
 
     @property
     def sets_price(self) -> bool:
-        return True
+        return not self.cancelled and self.kind in (TradeKind.BOOK, TradeKind.CROSS)
 
 
 class Accepted(Struct, gc=False):
@@ -58,6 +67,29 @@ class Traded(Struct, gc=False):
     sell: Order
 
 
+class TradeAmended(Struct):
+    """Cancelled or repriced, as the trade says."""
+
+    trade: Trade
+    buy: Order
+    sell: Order
+    cause: str
+
+
+class Proposed(Struct):
+    """An order now waits for the member to whom it is addressed."""
+
+    order: Order
+
+
+class Indicated(Struct):
+    indication: Indication
+
+
+class IndicationEnded(Struct):
+    indication: Indication
+
+
 class PhaseChanged(Struct):
     symbol: str
     phase: Phase
@@ -70,9 +102,8 @@ class Listed(Struct):
 
 
 class Announced(Struct):
-    headline: str
+    symbol: str
     text: str
-    symbols: tuple[str, ...] = ()
 
 
 class DayStarted(Struct):
@@ -88,4 +119,16 @@ class DayEnded(Struct):
 
 
 OrderEvent = Accepted | Replaced | Restated | Removed | MadeLocal
-Event = OrderEvent | Traded | PhaseChanged | Listed | Announced | DayStarted | DayEnded
+Event = (
+    OrderEvent
+    | Traded
+    | TradeAmended
+    | Proposed
+    | Indicated
+    | IndicationEnded
+    | PhaseChanged
+    | Listed
+    | Announced
+    | DayStarted
+    | DayEnded
+)

@@ -2,9 +2,8 @@
 
 from engine.collars import move_reference
 from engine.conditional import activate_conditional_orders
-from engine.events import Announced, Traded
+from engine.events import TradeAmended, Traded
 from engine.instrument import Instrument
-from engine.orders import Order
 from engine.prices import format_price
 from engine.series import move_position
 from engine.settlement_price import record_activity, settle_series
@@ -14,7 +13,6 @@ from engine.tape import Tape
 def follow_up(
     tape: Tape,
     instruments: dict[str, Instrument],
-    orders: dict[int, Order],
     touched: list[Instrument],
 ) -> None:
     """Adds to `touched` whatever else it changes."""
@@ -22,23 +20,31 @@ def follow_up(
         if instrument not in touched:
             touched.append(instrument)
     for event in tape.events:
-        if type(event) is Traded and (instrument := instruments[event.trade.symbol]).listing.series:
-            move_position(instrument, event.buy, event.trade.quantity)
-            move_position(instrument, event.sell, -event.trade.quantity)
+        if (
+            isinstance(event, Traded | TradeAmended)
+            and instruments[event.trade.symbol].listing.series
+        ):
+            trade = event.trade
+            bought = (
+                trade.quantity if isinstance(event, Traded) else -trade.quantity * trade.cancelled
+            )
+            move_position(instruments[trade.symbol], event.buy, bought)
+            move_position(instruments[trade.symbol], event.sell, -bought)
     priced = [each for each in touched if each.listing.market.settlement_price is not None]
     for instrument in priced:
-        record_activity(instrument, tape.events, orders)
-    closed = [each for each in priced if each.state.session_record.closed_at]
+        record_activity(instrument, tape.events, tape.orders)
+    closed = [each for each in priced if each.state.session_record.awaits_price]
     for symbol, (price, method) in settle_series(closed, instruments.values()).items():
         set_settlement_price(instruments[symbol], price, method)
-        text = f"{symbol}: the daily settlement price is {format_price(price)}, by method {method}"
-        tape.events.append(Announced(text, text, (symbol,)))
+        instruments[symbol].announce(
+            f"the daily settlement price is {format_price(price)}, by method {method}"
+        )
 
 
 def set_settlement_price(instrument: Instrument, price: int, method: int | None) -> None:
     """TGE §51: it is the next session's reference."""
     state = instrument.state
-    state.session_record.closed_at, state.session_record.past = 0, []
+    state.session_record.awaits_price = False
     state.statistics.settlement, state.statistics.settlement_method = price, method
     state.last_close = price
     move_reference(instrument, price)

@@ -1,5 +1,6 @@
 """One instrument: its listing, its state, and the places where its live orders stand."""
 
+from datetime import date
 from heapq import heappush
 
 from msgspec.structs import replace
@@ -7,9 +8,25 @@ from msgspec.structs import replace
 from engine.book import BookSide
 from engine.calendar import NEVER
 from engine.combinations import permitted
-from engine.events import MadeLocal, Removed, Trade, Traded
-from engine.orders import BUY, FILLED, INCOMING, RESTING, SELL, Order, Side, Status, copy_of
-from engine.rules import Listing
+from engine.commands import Leg
+from engine.events import Accepted, Announced, MadeLocal, Proposed, Removed, Trade, Traded
+from engine.orders import (
+    BUY,
+    FILLED,
+    INCOMING,
+    RESTING,
+    SELL,
+    Order,
+    OrderData,
+    Origin,
+    Side,
+    Status,
+    Terms,
+    TradeKind,
+    copy_of,
+)
+from engine.refusals import Reason, Refusal
+from engine.rules import Auction, Listing
 from engine.state import State
 from engine.stops import Stops
 from engine.tape import Tape
@@ -21,9 +38,11 @@ class Instrument:
         "awaiting_auction",
         "bids",
         "entry_table",
+        "is_followed",
         "listing",
         "local",
         "modification_table",
+        "proposals",
         "state",
         "stops",
         "symbol",
@@ -41,6 +60,7 @@ class Instrument:
         self.stops = Stops()
         self.awaiting_auction: dict[int, Order] = {}
         self.local: dict[int, Order] = {}
+        self.proposals: dict[int, Order] = {}
         self.trades: list[Trade] = []  # of the latest trading day
         # GTT orders by expiry. An entry outlives a change to its order, and is then passed over.
         self.timed: list[tuple[int, int, Order]] = []
@@ -48,6 +68,7 @@ class Instrument:
 
     def relist(self, listing: Listing) -> None:
         self.listing = listing
+        self.is_followed = listing.market.links_instruments or bool(listing.makers)
         self.entry_table = permitted(listing.market.entry)
         self.modification_table = permitted(listing.market.modification)
 
@@ -62,7 +83,13 @@ class Instrument:
         conditional = (
             each for each in self.tape.conditional.values() if each.symbol == self.symbol
         )
-        waiting = [*self.stops, *self.awaiting_auction.values(), *self.local.values(), *conditional]
+        waiting = [
+            *self.stops,
+            *self.awaiting_auction.values(),
+            *self.local.values(),
+            *self.proposals.values(),
+            *conditional,
+        ]
         orders = [*self.bids.orders(), *self.asks.orders(), *waiting]
         return sorted(orders, key=lambda order: order.id)
 
@@ -72,7 +99,60 @@ class Instrument:
             state.steps[0].time if state.steps else NEVER,
             state.halt.review if state.halt else NEVER,
             self.timed[0][0] if self.timed else NEVER,
+            state.suspension.until if state.suspension else NEVER,
+            *(each.until for each in state.indications),
+            *(each.closes for each in state.offers),
+            *(each.due for each in state.cancellations),
+            *(each.due for each in state.corrections),
         )
+
+    def announce(self, text: str) -> None:
+        self.tape.events.append(Announced(self.symbol, text))
+
+    def cannot(self, explanation: str) -> Refusal:
+        """The refusal of a decision."""
+        return Refusal(Reason.DECISION_NOT_POSSIBLE, f"{self.symbol} {explanation}")
+
+    def new_order(
+        self, origin: Origin, client_id: bytes, side: Side, terms: Terms, data: OrderData
+    ) -> Order:
+        tape = self.tape
+        tape.cause = tape.last_order_id = number = tape.last_order_id + 1
+        rank = next(tape.ranks)
+        order = Order(
+            number,
+            self.symbol,
+            side,
+            terms,
+            origin,
+            client_id,
+            data,
+            tape.now,
+            terms.quantity,
+            rank,
+            rank,
+        )
+        order.trades_before = tape.last_trade_id
+        tape.orders[number] = order
+        return order
+
+    def accept_leg(self, origin: Origin, leg: Leg, terms: Terms) -> Order:
+        order = self.new_order(origin, leg.client_id, leg.side, terms, leg.data)
+        self.tape.events.append(Accepted(copy_of(order)))
+        return order
+
+    def hold_proposal(self, order: Order) -> None:
+        order.status = Status.PROPOSED
+        self.proposals[order.id] = order
+        self.watch_expiry(order)
+        self.tape.events.append(Proposed(copy_of(order)))
+
+    def count_message(self, order: Order, number: int, volume: int) -> None:
+        """Toward the member's order-to-trade ratio (GC §25)."""
+        if order.terms.block is None:
+            totals = self.state.messages.setdefault(order.origin.member, [0, 0])
+            totals[0] += number
+            totals[1] += volume
 
     def watch_expiry(self, order: Order) -> None:
         expiry = order.terms.expire_time
@@ -88,6 +168,8 @@ class Instrument:
             (self.bids if order.side is BUY else self.asks).remove(order)
         elif status is Status.AWAITING_AUCTION:
             del self.awaiting_auction[order.id]
+        elif status is Status.PROPOSED:
+            del self.proposals[order.id]
         elif status is Status.LOCAL:
             del self.local[order.id]
         elif status is Status.AWAITING_CONDITION or status is Status.CONDITION_MET:
@@ -117,13 +199,86 @@ class Instrument:
     def expire(self, order: Order) -> None:
         validity = order.terms.validity
         cause = f"EXPIRED: its {validity} validity ran out {self.listing.market.cite(validity)}"
+        if order.terms.block is not None:
+            cause = (
+                f"EXPIRED: it was not taken up in time {self.listing.market.cite('block_lapse')}"
+            )
         self.remove(order, Status.EXPIRED, cause)
 
     def trade(
-        self, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None
+        self,
+        buy: Order,
+        sell: Order,
+        price: int,
+        quantity: int,
+        aggressor: Side | None,
+        auction: Auction | None = None,
     ) -> None:
-        """Records a trade whose quantity has been taken from both orders."""
-        value = price * quantity
+        """Records a trade in the book, whose quantity has been taken from both orders."""
+        tape = self.tape
+        tape.last_trade_id = number = tape.last_trade_id + 1
+        trade = Trade(
+            number,
+            self.symbol,
+            tape.now,
+            price,
+            quantity,
+            buy.id,
+            sell.id,
+            aggressor,
+            tape.cause,
+            auction,
+        )
+        self._set_price(price, quantity)
+        self._record(trade, buy, sell)
+        if not self.stops.highest_sell < price < self.stops.lowest_buy:
+            self.stops.test(price)
+
+    def trade_whole(
+        self,
+        buy: Order,
+        sell: Order,
+        kind: TradeKind,
+        settles: date | None = None,
+        replaces: int = 0,
+    ) -> None:
+        """Two like orders trade with each other, outside the book."""
+        tape, price, quantity = self.tape, buy.terms.limit or 0, buy.remaining
+        tape.last_trade_id = number = tape.last_trade_id + 1
+        buy.remaining = sell.remaining = 0
+        trade = Trade(
+            number,
+            self.symbol,
+            tape.now,
+            price,
+            quantity,
+            buy.id,
+            sell.id,
+            None,
+            tape.cause,
+            None,
+            kind,
+            settles,
+            replaces,
+        )
+        if trade.sets_price:
+            self._set_price(price, quantity)
+        self._record(trade, buy, sell)
+
+    def _set_price(self, price: int, quantity: int) -> None:
+        statistics = self.state.statistics
+        if price != statistics.last:
+            statistics.opening = statistics.opening or price  # GC §60.8
+            if price > (statistics.high or 0):
+                statistics.high = price
+            if statistics.low is None or price < statistics.low:
+                statistics.low = price
+            statistics.last = price
+        statistics.last_quantity = quantity
+        statistics.volume += quantity
+
+    def _record(self, trade: Trade, buy: Order, sell: Order) -> None:
+        quantity, value = trade.quantity, trade.price * trade.quantity
         buy.filled += quantity
         buy.filled_value += value
         if not buy.remaining:
@@ -132,22 +287,5 @@ class Instrument:
         sell.filled_value += value
         if not sell.remaining:
             sell.status = FILLED
-
-        statistics = self.state.statistics
-        if price != statistics.last:
-            statistics.opening = statistics.opening or price  # GC §60.8
-            statistics.high = max(statistics.high or price, price)
-            statistics.low = min(statistics.low or price, price)
-            statistics.last = price
-        statistics.last_quantity = quantity
-        statistics.volume += quantity
-
-        tape = self.tape
-        tape.last_trade_id += 1
-        trade = Trade(
-            tape.last_trade_id, self.symbol, tape.now, price, quantity, buy.id, sell.id, aggressor
-        )
         self.trades.append(trade)
-        tape.events.append(Traded(trade, copy_of(buy), copy_of(sell)))
-        if not self.stops.highest_sell < price < self.stops.lowest_buy:
-            self.stops.test(price)
+        self.tape.events.append(Traded(trade, copy_of(buy), copy_of(sell)))

@@ -12,6 +12,7 @@ def needs_safe_point(old: Listing, new: Listing) -> bool:
         _voids_orders(old, new)
         or old.timetable != new.timetable
         or old.debut != new.debut
+        or old.makers != new.makers
         or (old.debt.maturity, old.last_day) != (new.debt.maturity, new.last_day)
         or old.market.id != new.market.id
     )

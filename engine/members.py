@@ -1,11 +1,12 @@
-"""Members and direct-access clients whose orders are not being accepted (GC §17)."""
+"""Decisions on a member: suspending it, and cancelling its orders (GC §17, §21.11)."""
 
 from engine.calendar import format_instant
 from engine.checks import refusal
-from engine.decisions import SuspendMember
+from engine.decisions import CancelOrders, ReinstateMember, SuspendMember
 from engine.instrument import Instrument
-from engine.orders import OrderData, Origin
-from engine.refusals import Reason
+from engine.orders import Order, OrderData, Origin
+from engine.refusals import Reason, Refusal
+from engine.removals import remove_where
 
 
 def covers(suspension: SuspendMember, symbol: str, origin: Origin, data: OrderData) -> bool:
@@ -26,3 +27,43 @@ def check_not_suspended(
             until = "" if suspension.until is None else f" until {format_instant(suspension.until)}"
             explanation = f"orders from {who} are not accepted{until}"
             raise refusal(instrument, Reason.MEMBER_SUSPENDED, explanation, "member_suspension")
+
+
+def suspend(
+    suspensions: list[SuspendMember], instruments: list[Instrument], decision: SuspendMember
+) -> None:
+    suspensions.append(decision)
+    if decision.cancel_orders:  # GC §17.3
+        cause = "MEMBER_SUSPENDED: its orders lapse with the suspension"
+        remove_where(
+            instruments,
+            lambda order: covers(decision, order.symbol, order.origin, order.data),
+            cause,
+            "member_suspension",
+        )
+
+
+def reinstate(suspensions: list[SuspendMember], decision: ReinstateMember) -> None:
+    others = [
+        each
+        for each in suspensions
+        if (each.member, each.client) != (decision.member, decision.client)
+    ]
+    if len(others) == len(suspensions):
+        raise Refusal(Reason.DECISION_NOT_POSSIBLE, "there is no such suspension")
+    suspensions[:] = others
+
+
+def cancel_orders(instruments: list[Instrument], decision: CancelOrders) -> None:
+    ids = set(decision.order_ids or ())
+
+    def chosen(order: Order) -> bool:
+        return decision.member in (None, order.origin.member) and (
+            decision.order_ids is None or order.id in ids
+        )
+
+    code, rule = (
+        ("KILLED", "kill") if decision.make_local else ("CANCELLED_BY_EXCHANGE", "cancel_orders")
+    )
+    cause = f"{code}: by the exchange's decision"
+    remove_where(instruments, chosen, cause, rule, make_local=decision.make_local)

@@ -29,6 +29,10 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
     _check(instrument, order, command, new, keeps_priority)
 
     remaining = new.quantity - order.filled
+    instrument.count_message(order, 2, order.remaining + remaining)
+    tape.cause = order.id
+    if not keeps_priority:
+        order.trades_before = tape.last_trade_id
     if keeps_priority and order.status is RESTING and _stays_in_book(instrument, new):
         shown = remaining if new.disclosed is None else min(remaining, new.disclosed, order.visible)
         side.resize(order, remaining, shown)
@@ -62,6 +66,9 @@ def _check(
     instrument: Instrument, order: Order, command: Modify, new: Terms, keeps_priority: bool
 ) -> None:
     old, market = order.terms, instrument.listing.market
+    if old.block is not None:  # GC §95.4, §96.2
+        explanation = "an order for a block trade cannot be modified"
+        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "block_address")
     check_access(instrument, command.origin, command.data)
     if new.type is not old.type and new.type not in market.type_changes.get(old.type, ()):
         explanation = f"a {old.type} order cannot become a {new.type} order"

@@ -15,6 +15,10 @@ class Side(StrEnum):
     BUY = "buy"
     SELL = "sell"
 
+    @property
+    def opposite(self) -> "Side":
+        return Side.SELL if self is Side.BUY else Side.BUY
+
 
 class OrderType(StrEnum):
     LIMIT = "limit"
@@ -46,6 +50,7 @@ class Status(StrEnum):
     AWAITING_CONDITION = "awaiting-condition"
     CONDITION_MET = "condition-met"
     LOCAL = "local"  # TGE §38
+    PROPOSED = "proposed"  # one side of a block trade
     FILLED = "filled"
     CANCELLED = "cancelled"
     EXPIRED = "expired"
@@ -71,6 +76,7 @@ FILLED: Final = Status.FILLED
 STOP_TYPES: Final = frozenset({OrderType.STOP_LOSS, OrderType.STOP_LIMIT})
 IMMEDIATE: Final = frozenset({Validity.FAK, Validity.FOK})
 MARKET_MAKERS: Final = frozenset({4, 5, 6, 7})  # activity types; GC §22.5
+OWN_ACCOUNT: Final = frozenset({2, 6, 8})
 AUCTION_ONLY: Final = frozenset({Validity.VFA, Validity.VFC})
 
 
@@ -91,6 +97,25 @@ class Trigger(Struct, frozen=True, array_like=True, gc=False):
     side: Side | None = None  # of the order that must appear
 
 
+class TradeKind(StrEnum):
+    BOOK = "book"
+    CROSS = "cross"
+    BLOCK = "block"
+    BISO = "BISO"
+    TENDER = "tender-offer"
+    BUY_BACK = "buy-back"
+
+
+class Block(Struct, frozen=True, array_like=True, gc=False):
+    """The terms of an order for a trade outside the book."""
+
+    kind: TradeKind
+    counterparty: str
+    settlement_date: date
+    link: int | None = None  # the IOI or the offer that it answers
+    firm: bool = False  # GC §96.2
+
+
 class Terms(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
     """What a member may set on an order and modify later."""
 
@@ -105,6 +130,7 @@ class Terms(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
     expire_time: int | None = None
     trigger: Trigger | None = None
     local: bool = False
+    block: Block | None = None
 
 
 class OrderData(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
@@ -151,6 +177,7 @@ class Order(Struct, array_like=True, gc=False):
     filled_value: int = 0  # the sum of price times quantity over its fills
     status: Status = Status.INCOMING
     peak_traded: bool = False  # an iceberg's present peak is partly filled
+    trades_before: int = 0  # the last trade's id when it entered the book; GC §76.1
 
 
 copy_of: Final = replace  # with no changes, the quickest way to copy a struct

@@ -161,7 +161,7 @@ def activate(instrument: Instrument, order: Order) -> None:
             order.terms = replace(
                 order.terms, validity=validity, expire_date=None, expire_time=None
             )
-    order.status = INCOMING
+    order.status, order.trades_before = INCOMING, instrument.tape.last_trade_id
     order.accepted = order.priority = next(instrument.tape.ranks)
     cause = f"STOP_TRIGGERED: the market reached {format_price(terms.stop or 0)}"
     cause += f" {market.cite('stop_activation')}"

@@ -39,6 +39,11 @@ class Reason(StrEnum):
     VALUE_OVER_MAXIMUM = auto()
     VOLUME_OVER_MAXIMUM = auto()
     SELF_TRADE = auto()
+    PRICE_OUT_OF_RANGE = auto()
+    VALUE_BELOW_MINIMUM = auto()
+    INVALID_SETTLEMENT_DATE = auto()
+    NOT_ON_THE_LIST = auto()
+    UNKNOWN_MEMBER = auto()
     DECISION_NOT_POSSIBLE = auto()
 
 

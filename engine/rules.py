@@ -118,6 +118,41 @@ class SettlementRules(Struct, frozen=True):
     closing_seconds: int
 
 
+class BlockRules(Struct, frozen=True):
+    minimum_value: int
+    opens: time
+    closes: time
+    range_percent: int = 0
+    range_points: int = 0
+    lapse_minutes: int | None = None
+    same_day_until: time | None = None
+
+
+class NoCancellationRange(Struct, frozen=True):
+    """GC §83, BS §103"""
+
+    percent: int = 0
+    percent_of_dynamic_collars: int = 0
+
+
+class SpreadBand(Struct, frozen=True):
+    """For a bid from `start` up, with fewer than so many years to maturity."""
+
+    start: int = 0
+    years: int | None = None
+    points: int = 0
+    percent: int = 0
+
+
+class MakerTerms(Struct, frozen=True):
+    member: str
+    presence_percent: int
+    minimum_value: int
+    minimum_volume: int
+    spreads: tuple[SpreadBand, ...]
+    until: date | None = None
+
+
 class Series(Struct, frozen=True):
     prefix: str
     months: tuple[int, ...]
@@ -159,6 +194,13 @@ class Market(Struct, frozen=True):
     tie_break: TieBreak = TieBreak.REFERENCE
     basic_halts: BasicHalts | None = None
     settlement_price: SettlementRules | None = None
+    crosses_trigger_stops: bool = True
+    indications: bool = False
+    block_corrections: bool = False
+    no_cancellation: NoCancellationRange | None = None
+    invalidation_minutes: int | None = None
+    invalidation_voids_orders: bool = True
+    extreme_conditions_excuse_makers: bool = False
 
     @property
     def links_instruments(self) -> bool:
@@ -178,7 +220,7 @@ class Listing(Struct, frozen=True):
     market: Market
     instrument_class: str
     trading_system: str
-    timetable: Timetable
+    timetables: dict[str, Timetable]  # by trading system
     ticks: TickTable
     reference_price: int
     static_collars: tuple[CollarBand, ...]
@@ -205,3 +247,11 @@ class Listing(Struct, frozen=True):
     contract_size: int = 1
     series: Series | None = None
     last_day: date | None = None  # set by a delisting or an early redemption
+    minimum_cross_value: int | None = None
+    blocks: BlockRules | None = None
+    takes_offers: bool = False
+    makers: tuple[MakerTerms, ...] = ()
+
+    @property
+    def timetable(self) -> Timetable:
+        return self.timetables[self.trading_system]

@@ -29,6 +29,7 @@ class SavedExchange(Struct):
     seed: int
     last_order_id: int
     last_trade_id: int
+    last_reference: int
     next_rank: int
     instruments: list[SavedInstrument]
     orders: list[Order]
@@ -45,8 +46,9 @@ def save(exchange: Exchange) -> SavedExchange:
         exchange.day,
         tape.auto_chairman,
         tape.seed,
-        exchange.last_order_id,
+        tape.last_order_id,
         tape.last_trade_id,
+        tape.last_reference,
         next_rank,
         [
             SavedInstrument(
@@ -62,12 +64,12 @@ def save(exchange: Exchange) -> SavedExchange:
 def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
     exchange = Exchange(calendar, saved.now)
     exchange.start_day(saved.day)
-    exchange.last_order_id = saved.last_order_id
     exchange.member_suspensions = saved.member_suspensions
-    exchange.orders = {order.id: order for order in saved.orders}
+    exchange.orders.update((order.id, order) for order in saved.orders)
     tape = exchange.tape
     tape.auto_chairman, tape.seed = saved.auto_chairman, saved.seed
-    tape.last_trade_id = saved.last_trade_id
+    tape.last_order_id, tape.last_trade_id = saved.last_order_id, saved.last_trade_id
+    tape.last_reference = saved.last_reference
     tape.ranks = count(saved.next_rank)
     for each in saved.instruments:
         instrument = Instrument(each.listing, each.state, tape)
@@ -84,6 +86,8 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
             instrument.stops.add(order)
         elif order.status is Status.AWAITING_AUCTION:
             instrument.awaiting_auction[order.id] = order
+        elif order.status is Status.PROPOSED:
+            instrument.proposals[order.id] = order
         elif order.status is Status.LOCAL:
             instrument.local[order.id] = order
         elif order.status in (Status.AWAITING_CONDITION, Status.CONDITION_MET):

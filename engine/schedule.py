@@ -1,15 +1,15 @@
-"""An instrument's day as the clock drives it: expiries, reviews, phases and the close."""
+"""An instrument's day: its beginning, its steps, its close, and the way to the next."""
 
 from datetime import date, timedelta
-from heapq import heappop
 
-from engine.auctions import fix_closing_price, hold_auction, review_halt
+from engine.auctions import fix_closing_price, hold_auction
 from engine.calendar import ONE_DAY, date_of
 from engine.collars import move_reference, price_limits
-from engine.events import Announced
+from engine.corporate_actions import take_effect
 from engine.halts import drop_halt
 from engine.instrument import Instrument
 from engine.listings import note_nominal, take_listing
+from engine.market_making import is_making, open_records
 from engine.money import bond_on, settlement_date
 from engine.orders import Order, Status, Validity
 from engine.phases import update_phase
@@ -20,24 +20,10 @@ from engine.state import PlannedStep, SessionRecord, Statistics, Suspension
 from engine.timetable import plan_from
 
 
-def run_due(instrument: Instrument) -> None:
-    """Does what is due by now: first expiries, then a halt's review, then the timetable."""
-    state, now = instrument.state, instrument.tape.now
-    while instrument.timed and instrument.timed[0][0] <= now:
-        expiry, _, order = heappop(instrument.timed)
-        if order.remaining and order.terms.expire_time == expiry:  # GC §35
-            instrument.expire(order)
-    settle(instrument)
-    if state.halt is not None and state.halt.review <= now:
-        review_halt(instrument, state.halt)
-    while state.steps and state.steps[0].time <= now:
-        _take_step(instrument, state.steps.pop(0))
-    instrument.tape.wake(instrument.next_due(), instrument.symbol)
-
-
 def end_day(instrument: Instrument) -> None:
     """A halt that is still open closes with no auction."""
     state = instrument.state
+    state.session_record.closed_at = instrument.tape.now
     if instrument.listing.market.settlement_price is not None:
         close_record(instrument)
     state.scheduled = Phase.CLOSED
@@ -50,6 +36,8 @@ def end_day(instrument: Instrument) -> None:
     fix_closing_price(instrument)
     update_phase(instrument)
     instrument.timed.clear()
+    if cancelled := [str(each.id) for each in instrument.trades if each.cancelled]:  # GC §82.4
+        instrument.announce(f"these trades were cancelled today: {', '.join(cancelled)}")
     plan_day(instrument, state.day + ONE_DAY)
 
 
@@ -61,8 +49,19 @@ def plan_day(instrument: Instrument, earliest: date) -> None:
     for order in instrument.live_orders():
         if state.ended or last_valid_day(order, instrument.listing.market) < state.day:
             instrument.expire(order)
+    while due := [action for action in state.actions if action.last_day < state.day]:
+        action = min(due, key=lambda action: action.last_day)
+        state.actions.remove(action)
+        take_effect(instrument, action)
+        plan_from(state.next_listing or instrument.listing, state, instrument.tape, earliest)
     if state.next_listing is not None:
         take_listing(instrument, state.next_listing)
+    makers = [each for each in instrument.listing.makers if (each.until or date.max) < state.day]
+    for order in instrument.live_orders() if makers else ():
+        if any(is_making(order, terms) for terms in makers):  # BS §43
+            instrument.cancel(
+                order, "AGREEMENT_ENDED: the member makes this market no more", "maker_orders"
+            )
     if state.collar_decision is not None and state.collar_decision.until < state.day:
         state.collar_decision = None
     if state.dynamic_decision is not None and state.dynamic_decision.until < state.day:
@@ -85,7 +84,7 @@ def last_valid_day(order: Order, market: Market) -> date:
     return terms.expire_date or date.min
 
 
-def _take_step(instrument: Instrument, step: PlannedStep) -> None:
+def take_step(instrument: Instrument, step: PlannedStep) -> None:
     state = instrument.state
     if step.phase is Phase.CLOSED and step.auction is None:
         end_day(instrument)
@@ -108,8 +107,12 @@ def _take_step(instrument: Instrument, step: PlannedStep) -> None:
 def _begin_day(instrument: Instrument) -> None:
     state, market = instrument.state, instrument.listing.market
     state.statistics = Statistics()
+    if state.marker_from <= state.session_record.day:
+        state.marker = ""
     state.session_record = SessionRecord(state.day, state.last_close)
+    state.cancellations, state.corrections, state.objections, state.messages = [], [], [], {}
     instrument.trades = []
+    open_records(instrument)
     if market.remove_outside_limits:  # TGE §48.6
         lower, upper = price_limits(instrument)
         for order in instrument.live_orders():
@@ -129,5 +132,4 @@ def _look_for_interest_table(instrument: Instrument) -> None:
             state.suspension = None
     elif state.suspension is None:
         state.suspension = Suspension(order_entry=True, for_interest_table=True)
-        text = f"{listing.symbol}: trading is suspended, as the interest table does not cover {day}"
-        tape.events.append(Announced(text, text, (listing.symbol,)))
+        instrument.announce(f"trading is suspended, as the interest table does not cover {day}")

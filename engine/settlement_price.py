@@ -1,6 +1,6 @@
 """The daily settlement price of a forward series (TGE §45)."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from statistics import mean
@@ -44,7 +44,7 @@ def close_record(instrument: Instrument) -> None:
     """At the close, before anything expires. Finds the last orders (TGE §45.9(e))."""
     state, rules, now = instrument.state, _rules(instrument), instrument.tape.now
     record = state.session_record
-    record.closed_at = now
+    record.awaits_price = True
     since = now - rules.closing_seconds * SECOND
     lasting = [each for each in record.present.values() if each.modified <= since]
     record.last_bid = max((each.price for each in lasting if each.side is BUY), default=None)
@@ -95,7 +95,7 @@ def _rules(instrument: Instrument) -> SettlementRules:
 
 def _leave(instrument: Instrument, presence: Presence) -> None:
     presence.until = instrument.tape.now
-    if presence.until - presence.since >= _rules(instrument).active_seconds * SECOND:
+    if presence.until > presence.since:
         instrument.state.session_record.past.append(presence)
 
 
@@ -104,7 +104,7 @@ def _from_own_trading(instrument: Instrument) -> tuple[Fraction, int] | None:
     opens = record.closed_at - rules.window_seconds * SECOND
     # TGE §45.2: a halt's auction is one trade.
     trades = {
-        trade.id if trade.aggressor else -trade.time: trade
+        -trade.time if trade.auction else trade.id: trade
         for trade in instrument.trades
         if trade.sets_price
     }.values()
@@ -114,7 +114,7 @@ def _from_own_trading(instrument: Instrument) -> tuple[Fraction, int] | None:
         return mean(inside[-rules.trades_in_window :]), 1
     earlier = mean(before[-rules.trades_before_window :]) if before else None
     allowed = Fraction(rules.spread_percent, HUNDRED_PERCENT)
-    pair = _best_pair(record, opens, allowed)
+    pair = _best_pair(_lasting(record, rules), opens, allowed)
     if pair is None:
         return None if earlier is None else (earlier, 2)  # TGE §45.6(c)
     middle = Fraction(sum(pair), 2)
@@ -126,9 +126,17 @@ def _spread(bid: int, ask: int) -> Fraction:
     return Fraction(2 * (ask - bid), ask + bid)
 
 
-def _best_pair(record: SessionRecord, opens: int, allowed: Fraction) -> tuple[int, int] | None:
+def _lasting(record: SessionRecord, rules: SettlementRules) -> list[Presence]:
+    """TGE §45.9(d)(ii). An order's time adds up across halts."""
+    times: Counter[int] = Counter()
+    for each in record.past:
+        times[each.priority] += each.until - each.since
+    return [each for each in record.past if times[each.priority] >= rules.active_seconds * SECOND]
+
+
+def _best_pair(lasting: list[Presence], opens: int, allowed: Fraction) -> tuple[int, int] | None:
     """TGE §45.9(d): the least spread, then the pair that stood together latest."""
-    bids, asks = _spans(record, BUY, opens), _spans(record, SELL, opens)
+    bids, asks = _spans(lasting, BUY, opens), _spans(lasting, SELL, opens)
     pairs = []
     for bid, bid_spans in bids.items():
         for ask, ask_spans in asks.items():
@@ -144,10 +152,10 @@ def _best_pair(record: SessionRecord, opens: int, allowed: Fraction) -> tuple[in
     return min(pairs)[2:] if pairs else None
 
 
-def _spans(record: SessionRecord, side: Side, opens: int) -> dict[int, _Spans]:
+def _spans(lasting: list[Presence], side: Side, opens: int) -> dict[int, _Spans]:
     """For each price, when in the window some order that lasted long enough stood there."""
     spans: dict[int, _Spans] = defaultdict(list)
-    for each in sorted(record.past, key=lambda each: each.since):
+    for each in sorted(lasting, key=lambda each: each.since):
         if each.side is side and each.until > opens:
             at_price = spans[each.price]
             if at_price and each.since <= at_price[-1][1]:

@@ -10,6 +10,16 @@ from msgspec import Struct, field
 from engine.calendar import NEVER
 from engine.orders import OrderType, Side, Terms, Validity
 from engine.prices import UNBOUNDED
+from engine.procedures import (
+    Cancellation,
+    CorporateAction,
+    Correction,
+    Indication,
+    MakerRecord,
+    MarketConditions,
+    Objection,
+    Offer,
+)
 from engine.rules import Auction, Condition, Listing, Phase
 
 
@@ -50,6 +60,8 @@ class Suspension(Struct):
     order_entry: bool  # GC §21.12
     owed_auction: Auction = Auction.INTRADAY  # held on resumption
     for_interest_table: bool = False  # NC §75.4
+    until: int = NEVER
+    not_before: int = 0  # GC §84.3
 
 
 class CollarDecision(Struct):
@@ -89,7 +101,7 @@ class Presence(Struct):
 
 
 class SessionRecord(Struct):
-    """What a daily settlement price needs besides the trades (TGE §45)."""
+    """The latest trading day to have begun, and what its settlement price needs (TGE §45)."""
 
     day: date = date.min
     previous_price: int = 0
@@ -97,7 +109,8 @@ class SessionRecord(Struct):
     past: list[Presence] = []
     last_bid: int | None = None
     last_ask: int | None = None
-    closed_at: int = 0  # only from the close until the price is set
+    closed_at: int = 0
+    awaits_price: bool = False
 
 
 class State(Struct):
@@ -131,3 +144,17 @@ class State(Struct):
     positions: dict[str, dict[bytes, int]] = {}  # net contracts, by member and account
     ended: bool = False  # it has had its last trading day
     succeeded: bool = False  # the next series has been listed in its place
+    indications: list[Indication] = []
+    offers: list[Offer] = []
+    cancellations: list[Cancellation] = []  # these five last until the next day begins
+    corrections: list[Correction] = []
+    objections: list[Objection] = []
+    messages: dict[str, list[int]] = {}  # by member: orders by number and by volume; GC §25
+    makers: dict[str, MakerRecord] = {}
+    conditions: MarketConditions = MarketConditions.NORMAL
+    actions: list[CorporateAction] = []
+    marker: str = ""  # NC §92a.2
+    marker_from: date = date.min
+    designations: list[int] = []  # NC §150
+    unapplied_split: tuple[int, int] = (1, 1)  # NC §101.2
+    close_with_rights: int | None = None  # NC §73.3: until there is a close without them

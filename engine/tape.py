@@ -14,10 +14,14 @@ class Tape:
         "appeared",
         "auto_chairman",
         "calendar",
+        "cause",
         "conditional",
         "events",
+        "last_order_id",
+        "last_reference",
         "last_trade_id",
         "now",
+        "orders",
         "ranks",
         "seed",
     )
@@ -28,12 +32,21 @@ class Tape:
         self.auto_chairman = True
         self.seed = 0
         self.events: list[Event] = []
+        self.cause = 0  # the order that the present command entered
+        self.orders: dict[int, Order] = {}  # the live ones, and those finished today
+        self.last_order_id = 0
         self.last_trade_id = 0
+        self.last_reference = 0
         self.ranks = count(1)  # time priority: only the order of these numbers matters
         self.conditional: dict[int, Order] = {}
         # The orders that came to rest in this command, noted only while a conditional one waits.
         self.appeared: list[tuple[str, Side, int]] = []
         self.alarms: list[tuple[int, str]] = []
+
+    def next_reference(self) -> int:
+        """A number for an IOI, an offer or an application."""
+        self.last_reference += 1
+        return self.last_reference
 
     def wake(self, time: int, symbol: str) -> None:
         """Asks for an instrument to be looked at then. A needless call does no harm."""

@@ -18,7 +18,9 @@ from gateway.dictionary import inbound_dictionary
 from gateway.market_data import MarketData, Subscription
 from gateway.market_status import MarketStatus, StatusSubscription
 from gateway.message import Message
+from gateway.off_book import OffBook
 from gateway.order_entry import OrderEntry
+from gateway.proposals import Proposals
 from gateway.publisher import Publisher
 from gateway.reports import Reports
 from gateway.requests import business_reject
@@ -47,15 +49,28 @@ class Application:
         self._notes = ContractNotes(exchange, sessions, securities)
         self._data = MarketData(exchange, sessions, securities)
         self._status = MarketStatus(exchange, sessions, securities)
-        self.publisher = Publisher(exchange, self._reports, self._notes, self._data, self._status)
+        self.publisher = Publisher(
+            exchange,
+            self._reports,
+            self._notes,
+            self._data,
+            self._status,
+            Proposals(sessions, securities, self._reports),
+        )
         self.publisher.observers.append(self._observe)
         entry = OrderEntry(exchange, securities, self._client_orders, self._reports, self.publisher)
+        off_book = OffBook(
+            exchange, sessions, securities, self._client_orders, self._reports, self.publisher
+        )
 
         self._orders: dict[bytes, Callable[..., None]] = {
             message_types.NEW_ORDER: entry.new,
             message_types.CANCEL: entry.change,
             message_types.REPLACE: entry.change,
             message_types.MASS_CANCEL: entry.mass_cancel,
+            message_types.CROSS: off_book.cross,
+            message_types.TRADE_REPORT: off_book.block,
+            message_types.IOI: off_book.indication,
         }
         private: dict[bytes, Handler] = {
             message_types.ORDER_STATUS: entry.status,
@@ -71,6 +86,7 @@ class Application:
         self._handlers: dict[Role, dict[bytes, Callable[..., None]]] = {
             Role.TRADING: {**self._orders, **private, **public},
             Role.DROP_COPY: {**private},
+            Role.CLEARING: {message_types.TRADE_REPORT_REQUEST: self._notes.request},
             Role.MARKET_DATA: {**public},
         }
 

@@ -58,3 +58,18 @@ class ClientOrders:
     def _own(self, member: str, order_id: int | None) -> Order | None:
         order = self._exchange.orders.get(order_id or NO_ORDER)
         return order if order is not None and order.origin.member == member else None
+
+
+def claim(
+    used: dict[bytes, int], client_id: bytes, fields: Mapping[int, bytes], refusal: Refusal | None
+) -> bool:
+    """Uses up a ClOrdID, whatever becomes of its request. False for a resend seen before."""
+    if client_id in used:
+        if fields.get(tags.POSS_RESEND) == b"Y":
+            return False
+        text = f"{quoted(client_id)} has been used today, or names a live order"
+        raise Refusal(Reason.DUPLICATE_CLORDID, text)
+    used[client_id] = NO_ORDER
+    if refusal is not None:
+        raise refusal
+    return True

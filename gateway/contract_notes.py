@@ -3,22 +3,25 @@
 from collections.abc import Mapping
 from typing import Final
 
-from engine.contract_notes import ContractNote, contract_note
+from engine.amendments import parties, standing_trades
+from engine.calendar import date_of
+from engine.contract_notes import contract_note, note_number
 from engine.events import Trade
 from engine.exchange import Exchange
 from engine.orders import Order
 from engine.prices import format_cash
-from engine.rules import Listing
+from engine.refusals import Reason, Refusal
 from gateway import message_types, tags
 from gateway.message import Message
 from gateway.order_data import write_data
 from gateway.order_fields import SIDE_CODES
+from gateway.proposals import write_trade_kind
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE
 from gateway.securities import Securities, echo_instrument, names_instrument
 from gateway.session import Role, Session
 from gateway.values import field, write_date, write_instant, write_price
 
-_SUCCESSFUL, _NOT_SUPPORTED = 0, 8  # TradeRequestResult(749)
+_SUCCESSFUL, _UNKNOWN_INSTRUMENT, _NOT_SUPPORTED = 0, 1, 8  # TradeRequestResult(749)
 _ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
 _PERCENTAGE: Final = 1  # PriceType(423)
 
@@ -32,12 +35,14 @@ class ContractNotes:
         self._securities = securities
         # Each subscribed session's TradeRequestID. It outlasts a connection, but not a reset.
         self.subscriptions: dict[str, bytes] = {}
-        self.recipients: dict[str, list[Session]] = {}  # by member
+        self.recipients: dict[str, list[Session]] = {}  # by member; the clearing house's by ""
 
     def find_recipients(self) -> None:
         self.recipients = {}
         for session in self._sessions.values():
-            if session.settings.role is Role.DROP_COPY or session.comp_id in self.subscriptions:
+            if session.settings.role is Role.CLEARING:
+                self.recipients.setdefault("", []).append(session)
+            elif session.settings.role is Role.DROP_COPY or session.comp_id in self.subscriptions:
                 self.recipients.setdefault(session.settings.member, []).append(session)
 
     def unsubscribe(self, session: Session) -> None:
@@ -45,9 +50,11 @@ class ContractNotes:
             self.find_recipients()
 
     def issue(self, trade: Trade, order: Order) -> None:
-        if recipients := self.recipients.get(order.origin.member):
-            instrument = self._exchange.instruments[order.symbol]
-            body = self._write(contract_note(instrument, trade, order), instrument.listing)
+        if recipients := [
+            *self.recipients.get(order.origin.member, ()),
+            *self.recipients.get("", ()),
+        ]:
+            body = self._write(trade, order, again=False)
             for session in recipients:
                 request_id = field(tags.TRADE_REQUEST_ID, self.subscriptions.get(session.comp_id))
                 session.send(message_types.TRADE_REPORT, request_id + body)
@@ -55,54 +62,106 @@ class ContractNotes:
     def request(self, session: Session, message: Message) -> None:
         fields = message.fields
         action = fields.get(tags.SUBSCRIPTION_REQUEST_TYPE)
-        result, status, text = _SUCCESSFUL, _ACCEPTED, None
-        if action == UNSUBSCRIBE:
-            self.unsubscribe(session)
-            status = _COMPLETED
-        elif action == SUBSCRIBE and not names_instrument(fields):
-            self.subscriptions[session.comp_id] = fields[tags.TRADE_REQUEST_ID]
-            self.find_recipients()
-        else:
-            result, status = _NOT_SUPPORTED, _REJECTED
-            text = "UNSUPPORTED: subscribe to all of the member's trades, with 263=1"
+        request_id = field(tags.TRADE_REQUEST_ID, fields[tags.TRADE_REQUEST_ID])
+        result, status, text, notes = _SUCCESSFUL, _ACCEPTED, None, None
+        try:
+            if action == UNSUBSCRIBE:
+                self.unsubscribe(session)
+                status = _COMPLETED
+            elif action != SUBSCRIBE:
+                notes = self._notes_of_the_day(session, message)
+            elif names_instrument(fields):
+                raise Refusal(Reason.UNSUPPORTED, "a subscription is to all of the member's trades")
+            else:
+                self.subscriptions[session.comp_id] = fields[tags.TRADE_REQUEST_ID]
+                self.find_recipients()
+        except Refusal as refusal:
+            unknown = refusal.reason is Reason.UNKNOWN_INSTRUMENT
+            result, status, text = (
+                _UNKNOWN_INSTRUMENT if unknown else _NOT_SUPPORTED,
+                _REJECTED,
+                str(refusal),
+            )
+        total = field(tags.TOT_NUM_TRADE_REPORTS, None if notes is None else len(notes))
         session.send(
             message_types.TRADE_REPORT_REQUEST_ACK,
             message.reply_route()
-            + field(tags.TRADE_REQUEST_ID, fields[tags.TRADE_REQUEST_ID])
+            + request_id
             + field(tags.TRADE_REQUEST_TYPE, fields[tags.TRADE_REQUEST_TYPE])
             + field(tags.SUBSCRIPTION_REQUEST_TYPE, action)
+            + total
             + field(tags.TRADE_REQUEST_RESULT, result)
             + field(tags.TRADE_REQUEST_STATUS, status)
             + echo_instrument(fields)
             + field(tags.TEXT, text),
         )
+        for count, (trade, order) in enumerate(notes or (), 1):
+            last = field(tags.LAST_RPT_REQUESTED, "Y" if count == len(notes or ()) else "N")
+            body = (
+                message.reply_route()
+                + request_id
+                + total
+                + last
+                + self._write(trade, order, again=True)
+            )
+            session.send(message_types.TRADE_REPORT, body)
 
-    def _write(self, note: ContractNote, listing: Listing) -> bytes:
-        trade, order, interest = note.trade, note.order, note.cash.accrued_interest
-        return (
-            b"571=%b\x01487=0\x01828=0\x01150=F\x01880=%d\x01527=%d\x01570=N\x01%b%b"
-            b"32=%d\x0131=%b\x01%b75=%b\x0160=%b\x01768=1\x01769=%b\x01770=2\x0164=%b\x01"
-            b"552=1\x0154=%b\x0137=%d\x0111=%b\x01%b381=%b\x01%b"
-        ) % (
-            note.number.encode(),
-            trade.id,
-            trade.id,
-            field(tags.PRICE_TYPE, _PERCENTAGE if listing.nominal else None),
-            self._securities.fields[order.symbol],
-            trade.quantity,
-            write_price(trade.price),
-            field(tags.LAST_MKT, listing.mic),
-            write_date(note.trade_date),
-            write_instant(trade.time),
-            write_instant(order.submitted),
-            write_date(note.settlement_date),
-            SIDE_CODES[order.side],
-            order.id,
-            order.client_id,
-            write_data(order.data, order.origin.member, note.activity_type, listing.currency),
-            format_cash(note.cash.amount).encode(),
-            b""
-            if interest is None
-            else b"159=%b\x01118=%b\x01"
-            % (format_cash(interest).encode(), format_cash(note.cash.amount + interest).encode()),
+    def _notes_of_the_day(self, session: Session, message: Message) -> list[tuple[Trade, Order]]:
+        """GC §71.9: the notes of today's trades that stand."""
+        exchange, settings = self._exchange, session.settings
+        today = write_date(date_of(exchange.tape.now))
+        if any(
+            each.fields.get(tags.TRADE_DATE, today) != today
+            for each in message.group(tags.NO_DATES)
+        ):
+            raise Refusal(Reason.UNSUPPORTED, "an earlier day's notes are fetched over HTTP")
+        named = names_instrument(message.fields)
+        symbols = [self._securities.find(message.fields)] if named else exchange.instruments
+        notes = [
+            (trade, order)
+            for instrument in map(exchange.instrument, symbols)
+            for trade in standing_trades(instrument)
+            for order in parties(instrument, trade)
+            if settings.role is Role.CLEARING or order.origin.member == settings.member
+        ]
+        return sorted(notes, key=lambda note: note[0].id)
+
+    def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
+        instrument = self._exchange.instruments[order.symbol]
+        note, listing = contract_note(instrument, trade, order), instrument.listing
+        amount, interest = note.cash.amount, note.cash.accrued_interest
+        return b"".join(
+            (
+                b"571=%b\x01%b" % (note.number.encode(), _write_standing(trade, order)),
+                write_trade_kind(trade.kind),
+                b"880=%d\x0117=%b\x01527=%d\x01" % (trade.id, note.number.encode(), trade.id),
+                b"570=Y\x01" if again else b"570=N\x01",
+                field(tags.PRICE_TYPE, _PERCENTAGE if listing.nominal else None),
+                self._securities.fields[order.symbol],
+                b"32=%d\x0131=%b\x01" % (trade.quantity, write_price(trade.price)),
+                field(tags.LAST_MKT, listing.mic),
+                b"75=%b\x0160=%b\x01" % (write_date(note.trade_date), write_instant(trade.time)),
+                b"768=1\x01769=%b\x01770=2\x01" % write_instant(order.submitted),
+                b"64=%b\x01552=1\x01" % write_date(note.settlement_date),
+                b"54=%b\x0137=%d\x0111=%b\x01"
+                % (SIDE_CODES[order.side], order.id, order.client_id),
+                write_data(order.data, order.origin.member, note.activity_type, listing.currency),
+                b"381=%b\x01" % format_cash(amount).encode(),
+                b"" if interest is None else b"159=%b\x01" % format_cash(interest).encode(),
+                b""
+                if interest is None
+                else b"118=%b\x01" % format_cash(amount + interest).encode(),
+            )
         )
+
+
+def _write_standing(trade: Trade, order: Order) -> bytes:
+    """TradeReportTransType(487), ExecType(150), and the note that this one replaces."""
+    if revision := trade.revision + trade.cancelled:
+        before = note_number(trade.id, order.side, revision - 1)
+    elif trade.replaces:
+        before = note_number(trade.replaces, order.side)
+    else:
+        return b"487=0\x01150=F\x01"
+    kind = b"487=1\x01150=H\x01" if trade.cancelled else b"487=2\x01150=G\x01"
+    return kind + field(tags.TRADE_REPORT_REF_ID, before)

@@ -17,11 +17,16 @@ field 20002 MakeLocal boolean
 field 20003 TriggerKind int 1 2 3 4
 field 20004 TriggerSymbol string
 field 20005 TriggerSide char 1 2
+field 20006 IOIKind int 1 2
+field 20007 IOIDisclosed boolean
 """
 _ADDED_VALUES = {447: "P", 452: "122"}
 _ADDED_MEMBERS = {
     "Parties": ("452", "2376"),
     "D": ("40!", "1724 20001 20003 20004 20005"),
+    "6": ("27!", "64 20006 20007"),
+    "SideCrossOrdModGrp": ("529", "1724"),
+    "TrdCapRptSideGrp": ("529", "1724"),
     "q": ("530!", "20002"),
     "G": ("40!", "1724 20001 20003 20004 20005"),
 }

@@ -9,6 +9,7 @@ from msgspec import Struct
 from engine.events import Event
 from engine.exchange import Exchange
 from engine.instrument import Instrument
+from engine.orders import TradeKind
 from engine.refusals import Refusal
 from gateway import limits, message_types, tags
 from gateway.message import Message
@@ -192,7 +193,11 @@ class MarketData:
                 _KINDS[entry.kind][0],
                 b"" if entry.trade is None else b"278=%d\x01" % entry.trade.id,
                 named,
-                _write_values(Entry(entry.kind, entry.price) if action is Action.DELETE else entry),
+                _write_values(
+                    Entry(entry.kind, entry.price)
+                    if action is Action.DELETE and not entry.trade
+                    else entry
+                ),
             )
             for action, entry in changes
             if entry.kind in kinds
@@ -205,6 +210,8 @@ def _write_values(entry: Entry) -> bytes:
         values += b"271=%d\x01" % entry.size
     if entry.trade is not None:
         values += b"272=%b\x01273=%b\x01" % tuple(write_instant(entry.trade.time).split(b"-"))
+        if entry.trade.kind not in (TradeKind.BOOK, TradeKind.CROSS):
+            values += b"625=%b\x01277=K\x01" % entry.trade.kind.encode()  # sets no price
     values += _KINDS[entry.kind][1]
     return values if entry.orders is None else b"%b346=%d\x01" % (values, entry.orders)
 

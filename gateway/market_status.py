@@ -5,13 +5,14 @@ from typing import Final
 
 from msgspec import Struct
 
-from engine.events import Announced, Event
+from engine.events import Announced, Event, Indicated, IndicationEnded
 from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.prices import format_price
 from engine.refusals import Refusal
 from engine.rules import Phase
 from gateway import limits, message_types, requests, tags
+from gateway.indications import write_indication
 from gateway.message import Message
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE, business_reject
 from gateway.securities import Securities, echo_instrument
@@ -35,6 +36,8 @@ _SESSION_STATUS: Final = {  # TradSesStatus(340)
     MarketState.PRE_OPEN: 4,
     MarketState.PRE_CLOSE: 5,
 }
+_CORPORATE_ACTIONS: Final = {"bd": "A", "bzd": "A", "bs": "B", "bp": "C", "pw": "D"}
+_HEADLINE_LENGTH: Final = 120
 _REQUEST_REJECTED: Final = 6
 _UNKNOWN_MARKET: Final = 1  # TradSesStatusRejReason(567)
 
@@ -102,6 +105,15 @@ class MarketStatus:
         )
         if self._take(session, message, wanted):
             self._send_states(wanted, states, unsolicited=False)
+            for instrument in self._exchange.instruments.values():
+                for each in (
+                    instrument.state.indications
+                    if market in (None, instrument.listing.market.id)
+                    else ()
+                ):
+                    session.send(
+                        message_types.IOI, wanted.route + write_indication(each, self._securities)
+                    )
 
     def subscribe(self, subscription: StatusSubscription) -> None:
         instruments = self._exchange.instruments
@@ -141,19 +153,23 @@ class MarketStatus:
                 self._send_states(subscription, changed, unsolicited=True)
         for event in events:
             if isinstance(event, Announced):
-                self.broadcast(message_types.NEWS, self._write_news(event), event.symbols)
+                self._broadcast(message_types.NEWS, self._write_news(event), event.symbol)
+            elif isinstance(event, Indicated | IndicationEnded):
+                indication = event.indication
+                body = write_indication(
+                    indication, self._securities, ended=isinstance(event, IndicationEnded)
+                )
+                self._broadcast(
+                    message_types.IOI, body, indication.symbol, indication.origin.session
+                )
 
-    def broadcast(self, message_type: bytes, body: bytes, symbols: tuple[str, ...]) -> None:
-        """Once to each session that follows the market of one of these instruments."""
-        listed = self._exchange.instruments
-        markets = {listed[symbol].listing.market.id for symbol in symbols if symbol in listed}
-        routes = {
-            each.session: each.route
-            for each in self.subscriptions.get(None, ())
-            if each.market is None or not markets or each.market in markets
-        }
-        for comp_id, route in routes.items():
-            self._sessions[comp_id].send(message_type, route + body)
+    def _broadcast(self, message_type: bytes, body: bytes, symbol: str, but: str = "") -> None:
+        """Once to each session that follows this instrument's market."""
+        market = self._exchange.instruments[symbol].listing.market.id
+        followers = (each for each in self.subscriptions[None] if each.market in (None, market))
+        for comp_id, route in {each.session: each.route for each in followers}.items():
+            if comp_id != but:
+                self._sessions[comp_id].send(message_type, route + body)
 
     def _of(self, session: Session) -> list[StatusSubscription]:
         groups = self.subscriptions.values()
@@ -189,11 +205,13 @@ class MarketStatus:
         self, subscription: StatusSubscription, instrument: Instrument, *, unsolicited: bool
     ) -> None:
         status = status_of(instrument)
-        more = {
+        prices = {
             "reference_price": status.reference,
             "dynamic_lower_collar": status.dynamic_lower_collar,
             "dynamic_upper_collar": status.dynamic_upper_collar,
         }
+        facts = {name: format_price(price) for name, price in prices.items() if price}
+        facts |= {"marker": status.marker, "designations": ",".join(map(str, status.designations))}
         self._sessions[subscription.session].send(
             message_types.SECURITY_STATUS,
             subscription.route
@@ -206,10 +224,8 @@ class MarketStatus:
             + field(tags.HIGH_PX, status.upper_collar and write_price(status.upper_collar))
             + field(tags.LOW_PX, status.lower_collar and write_price(status.lower_collar))
             + field(tags.TRANSACT_TIME, write_instant(self._exchange.tape.now))
-            + field(
-                tags.TEXT,
-                " ".join(f"{name}={format_price(price)}" for name, price in more.items() if price),
-            ),
+            + field(tags.CORPORATE_ACTION, _CORPORATE_ACTIONS.get(status.marker))
+            + field(tags.TEXT, " ".join(f"{name}={fact}" for name, fact in facts.items() if fact)),
         )
 
     def _send_states(
@@ -227,10 +243,10 @@ class MarketStatus:
                 )
 
     def _write_news(self, news: Announced) -> bytes:
-        return b"42=%b\x01%b%b%b33=1\x01%b" % (
+        text = f"{news.symbol}: {news.text}"
+        return b"42=%b\x01%b146=1\x01%b33=1\x01%b" % (
             write_instant(self._exchange.tape.now),
-            field(tags.HEADLINE, news.headline),
-            field(tags.NO_RELATED_SYM, len(news.symbols) or None),
-            b"".join(self._securities.fields[symbol] for symbol in news.symbols),
-            field(tags.TEXT, news.text),
+            field(tags.HEADLINE, text[:_HEADLINE_LENGTH]),
+            self._securities.fields[news.symbol],
+            field(tags.TEXT, text),
         )

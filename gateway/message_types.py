@@ -10,6 +10,7 @@ SEQUENCE_RESET: Final = b"4"
 LOGOUT: Final = b"5"
 LOGON: Final = b"A"
 
+IOI: Final = b"6"
 EXECUTION_REPORT: Final = b"8"
 ORDER_CANCEL_REJECT: Final = b"9"
 NEWS: Final = b"B"
@@ -28,12 +29,14 @@ SESSION_STATUS: Final = b"h"
 BUSINESS_REJECT: Final = b"j"
 MASS_CANCEL: Final = b"q"
 MASS_CANCEL_REPORT: Final = b"r"
+CROSS: Final = b"s"
 SECURITY_LIST_REQUEST: Final = b"x"
 SECURITY_LIST: Final = b"y"
 TRADE_REPORT_REQUEST: Final = b"AD"
 TRADE_REPORT: Final = b"AE"
 MASS_STATUS: Final = b"AF"
 TRADE_REPORT_REQUEST_ACK: Final = b"AQ"
+TRADE_REPORT_ACK: Final = b"AR"
 
 SESSION_LEVEL: Final = frozenset(
     {HEARTBEAT, TEST_REQUEST, RESEND_REQUEST, REJECT, SEQUENCE_RESET, LOGOUT, LOGON}

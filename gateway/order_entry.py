@@ -11,7 +11,7 @@ from engine.exchange import Exchange
 from engine.orders import NO_DATA, Order, OrderData
 from engine.refusals import Reason, Refusal
 from gateway import message_types, tags
-from gateway.client_orders import NO_ORDER, ClientOrders
+from gateway.client_orders import ClientOrders, claim
 from gateway.message import Message
 from gateway.order_data import check_short_codes, read_data
 from gateway.order_fields import read_side, read_terms
@@ -51,7 +51,7 @@ class OrderEntry:
         client_id = fields[tags.CL_ORD_ID]
         used = self._client_orders.used[session.comp_id]
         try:
-            if not _claim(used, client_id, fields, throttled):
+            if not claim(used, client_id, fields, throttled):
                 return
             command = Enter(
                 session.origin,
@@ -68,7 +68,7 @@ class OrderEntry:
         except Refusal as refusal:
             self._reports.refuse_order(session, message, refusal)
             return
-        used[client_id] = self._exchange.last_order_id
+        used[client_id] = self._exchange.tape.last_order_id
         self._publisher.publish(events)
 
     def change(self, session: Session, message: Message, throttled: Refusal | None = None) -> None:
@@ -82,7 +82,7 @@ class OrderEntry:
         except Refusal as refusal:
             unknown = refusal
         try:
-            if not _claim(used, client_id, fields, throttled or unknown) or order is None:
+            if not claim(used, client_id, fields, throttled or unknown) or order is None:
                 return
             self._check_names(order, fields)
             owner, original_id = order.origin.session, order.client_id
@@ -122,14 +122,16 @@ class OrderEntry:
             + field(tags.TRANSACT_TIME, self._reports.transact_time)
         )
         try:
-            if not _claim(self._client_orders.used[session.comp_id], client_id, fields, throttled):
+            if not claim(self._client_orders.used[session.comp_id], client_id, fields, throttled):
                 return
             kill = fields.get(tags.MAKE_LOCAL) == _YES
             code = "KILLED" if kill else "MASS_CANCEL"
             cause = f"{code}: by request {to_text(client_id)} of {session.comp_id}"
             side = read_side(fields) if tags.SIDE in fields else None
             symbols = self._symbols_in_scope(int(scope), fields)
-            command = CancelMany(cause, session.settings.member, None, symbols, side, kill)
+            command = CancelMany(
+                cause, session.settings.member, None, symbols, side, kill, not kill
+            )
             events = self._exchange.cancel_many(command)
         except Refusal as refusal:
             reason = _MASS_CANCEL_REJECT_REASONS.get(refusal.reason, _OTHER)
@@ -218,21 +220,6 @@ class OrderEntry:
             rule = self._exchange.instruments[order.symbol].listing.market.cite("fixed_fields")
             text = f"the order is a {order.side} of {order.symbol}, and stays so {rule}"
             raise Refusal(Reason.MODIFICATION_NOT_ALLOWED, text)
-
-
-def _claim(
-    used: dict[bytes, int], client_id: bytes, fields: Mapping[int, bytes], refusal: Refusal | None
-) -> bool:
-    """Uses up a ClOrdID, whatever becomes of its request. False for a resend seen before."""
-    if client_id in used:
-        if fields.get(tags.POSS_RESEND) == _YES:
-            return False
-        text = f"{quoted(client_id)} has been used today, or names a live order"
-        raise Refusal(Reason.DUPLICATE_CLORDID, text)
-    used[client_id] = NO_ORDER
-    if refusal is not None:
-        raise refusal
-    return True
 
 
 def _replacing_data(session: Session, message: Message, old: OrderData) -> OrderData:

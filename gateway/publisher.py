@@ -2,13 +2,26 @@
 
 from collections.abc import Callable
 
-from engine.events import Accepted, Event, MadeLocal, Removed, Replaced, Restated, Traded
+from engine.events import (
+    Accepted,
+    Event,
+    Indicated,
+    IndicationEnded,
+    MadeLocal,
+    Proposed,
+    Removed,
+    Replaced,
+    Restated,
+    TradeAmended,
+    Traded,
+)
 from engine.exchange import Exchange
 from engine.orders import SELL
 from gateway import tags
 from gateway.contract_notes import ContractNotes
 from gateway.market_data import MarketData
 from gateway.market_status import MarketStatus
+from gateway.proposals import Proposals
 from gateway.reports import NEW, REPLACED, SUSPENDED, Reports
 from gateway.values import field
 
@@ -21,12 +34,14 @@ class Publisher:
         contract_notes: ContractNotes,
         market_data: MarketData,
         market_status: MarketStatus,
+        proposals: Proposals,
     ) -> None:
         self._exchange = exchange
         self._reports = reports
         self._contract_notes = contract_notes
         self._market_data = market_data
         self._market_status = market_status
+        self._proposals = proposals
         self.observers: list[Callable[[Event], None]] = []  # of events that are not an order's
 
     def publish(self, events: list[Event]) -> None:
@@ -48,6 +63,15 @@ class Publisher:
                         self._contract_notes.issue(trade, order)
             elif type(event) is Removed:
                 reports.removal(event)
+                if event.order.terms.block is not None:
+                    self._proposals.tell_addressee(event.order)
+            elif type(event) is Proposed:
+                self._proposals.tell_addressee(event.order)
+            elif type(event) is TradeAmended:
+                for order in (event.buy, event.sell):
+                    reports.amendment(order, event.trade, event.cause)
+                    if not event.trade.replaced_by:  # the new trade's note corrects the old
+                        self._contract_notes.issue(event.trade, order)
             elif type(event) is Restated:
                 reports.restatement(event)
             elif type(event) is MadeLocal:
@@ -57,6 +81,10 @@ class Publisher:
             else:
                 public.append(event)
         for event in public:
+            if isinstance(event, Indicated | IndicationEnded):
+                self._proposals.tell_author(
+                    event.indication, ended=isinstance(event, IndicationEnded)
+                )
             for observer in self.observers:
                 observer(event)
         if self._market_data.by_view:

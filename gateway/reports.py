@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Final
 
+from engine.contract_notes import note_number
 from engine.events import Removed, Restated, Trade
 from engine.orders import BUY, NO_DATA, PEG, Order, Status
 from engine.refusals import Reason, Refusal
@@ -26,6 +27,8 @@ SUSPENDED: Final = b"9"
 _EXPIRED: Final = b"C"
 _RESTATED: Final = b"D"
 _TRADE: Final = b"F"
+_TRADE_CORRECTED: Final = b"G"
+_TRADE_CANCELLED: Final = b"H"
 STATUS: Final = b"I"
 _FINAL: Final = {Status.FILLED: _FILLED, Status.CANCELLED: CANCELLED, Status.EXPIRED: _EXPIRED}
 
@@ -74,15 +77,17 @@ class Reports:
         details: bytes = b"",
         client_id: bytes | None = None,
         to: Session | None = None,
+        execution_id: bytes | None = None,
     ) -> None:
         """Goes to the order's own session, unless another is named."""
         session = to or self._sessions.get(order.origin.session)
         if session is None:
             return
         if execution_type is STATUS:
-            execution_id = 0  # as FIX 4.4 asks
-        else:
-            execution_id = self.last_execution_id = self.last_execution_id + 1
+            execution_id = b"0"  # as FIX 4.4 asks
+        elif execution_id is None:
+            self.last_execution_id += 1
+            execution_id = b"%d" % self.last_execution_id
         data, terms, filled = order.data, order.terms, order.filled
         if terms.type is PEG and order.price:
             details += field(tags.PEGGED_PRICE, write_price(order.price))
@@ -90,7 +95,7 @@ class Reports:
             details += write_data(data)
         session.send(
             EXECUTION_REPORT,
-            b"%b37=%d\x0111=%b\x0117=%d\x01150=%b\x0139=%b\x01%b54=%b\x01%b%b"
+            b"%b37=%d\x0111=%b\x0117=%b\x01150=%b\x0139=%b\x01%b54=%b\x01%b%b"
             b"151=%d\x0114=%d\x016=%b\x0160=%b\x01"
             % (
                 data.reply_route,
@@ -116,7 +121,24 @@ class Reports:
             trade.quantity,
             write_price(trade.price),
         )
-        self.report(order, _TRADE, details)
+        number = b"%dB" % trade.id if order.side is BUY else b"%dS" % trade.id
+        self.report(order, _TRADE, details, execution_id=number)
+
+    def amendment(self, order: Order, trade: Trade, cause: str) -> None:
+        """A fill's ExecID is the number of its contract note."""
+        revision = trade.revision + trade.cancelled
+        details = (
+            field(tags.EXEC_REF_ID, note_number(trade.id, order.side, revision - 1))
+            + b"527=%d\x0132=%d\x0131=%b\x01" % (trade.id, trade.quantity, write_price(trade.price))
+            + field(tags.TEXT, cause)
+        )
+        outcome = _TRADE_CANCELLED if trade.cancelled else _TRADE_CORRECTED
+        self.report(
+            order,
+            outcome,
+            details,
+            execution_id=note_number(trade.id, order.side, revision).encode(),
+        )
 
     def removal(self, event: Removed) -> None:
         self.report(event.order, _FINAL[event.order.status], field(tags.TEXT, event.cause))

@@ -25,6 +25,9 @@ _REQUEST_IDS: Final = (
     tags.TRAD_SES_REQ_ID,
     tags.TRADE_REQUEST_ID,
     tags.MASS_STATUS_REQ_ID,
+    tags.IOI_ID,
+    tags.CROSS_ID,
+    tags.TRADE_REPORT_ID,
 )
 
 

@@ -13,6 +13,7 @@ class Role(StrEnum):
     TRADING = "trading"
     DROP_COPY = "drop-copy"
     MARKET_DATA = "market-data"
+    CLEARING = "clearing"  # a drop copy of every member's contract notes
 
 
 class SessionSettings(Struct, frozen=True):

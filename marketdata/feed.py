@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from engine.events import Event, Traded
+from engine.events import Event, TradeAmended, Traded
 from engine.instrument import Instrument
 from marketdata.entries import Action, Change, Entry, Kind
 from marketdata.views import SideView, differences, figures, levels
@@ -62,10 +62,12 @@ class Feed:
         """By symbol and depth. To be called once after every command."""
         trades: dict[str, list[Change]] = {}
         for event in events:
-            if type(event) is Traded:
+            if isinstance(event, Traded | TradeAmended):
                 trade = event.trade
                 entry = Entry(Kind.TRADE, trade.price, trade.quantity, trade=trade)
-                trades.setdefault(trade.symbol, []).append((Action.NEW, entry))
+                amended = Action.DELETE if trade.cancelled else Action.CHANGE
+                action = Action.NEW if isinstance(event, Traded) else amended
+                trades.setdefault(trade.symbol, []).append((action, entry))
         result = {}
         for instrument in touched:
             watched = self._watched.get(instrument.symbol)

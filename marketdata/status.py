@@ -17,6 +17,8 @@ class Status(Struct, frozen=True, gc=False):
     upper_collar: int | None
     dynamic_lower_collar: int | None
     dynamic_upper_collar: int | None
+    marker: str
+    designations: tuple[int, ...]
 
 
 class MarketState(StrEnum):
@@ -40,8 +42,20 @@ _STATES = {
 def status_of(instrument: Instrument) -> Status:
     state = instrument.state
     collars = (state.lower_collar, state.upper_collar, state.dynamic_lower, state.dynamic_upper)
-    bounds = (None if collar in (0, UNBOUNDED) else collar for collar in collars)
-    return Status(state.phase, state.reference, *bounds)
+    lower, upper, dynamic_lower, dynamic_upper = (
+        None if collar in (0, UNBOUNDED) else collar for collar in collars
+    )
+    marker = state.marker if state.marker_from <= state.day else ""
+    return Status(
+        state.phase,
+        state.reference,
+        lower,
+        upper,
+        dynamic_lower,
+        dynamic_upper,
+        marker,
+        tuple(state.designations),
+    )
 
 
 def market_states(instruments: Iterable[Instrument]) -> dict[str, MarketState]:

@@ -55,4 +55,28 @@ class Disconnected(Struct, tag=True):
     session: str
 
 
-Input = Setup | Started | Received | Overheard | OverLimit | Connected | Disconnected | Decision
+class AddInstrument(Struct, tag=True):
+    """One that the venue file does not list."""
+
+    listing: Listing
+
+
+class SupplyLongCodes(Struct, tag=True):
+    """GC §23"""
+
+    member: str
+    codes: dict[str, str]  # by short code
+
+
+Input = (
+    Setup
+    | Started
+    | Received
+    | Overheard
+    | OverLimit
+    | Connected
+    | Disconnected
+    | AddInstrument
+    | SupplyLongCodes
+    | Decision
+)

@@ -17,6 +17,8 @@ from gateway.values import write_instant
 from vistula.clock import Clock, wall_time
 from vistula.errors import VenueError
 from vistula.inputs import Input, Received
+from vistula.records.archive import Archive
+from vistula.settings.loading import Config
 from vistula.storage.records import Record, Sent
 from vistula.storage.store import Store
 from vistula.venue import Venue
@@ -25,7 +27,9 @@ _log = structlog.get_logger()
 
 
 class Sequencer:
-    def __init__(self, venue: Venue, store: Store, clock: Clock) -> None:
+    def __init__(self, config: Config, venue: Venue, store: Store, clock: Clock) -> None:
+        self.config = config
+        self.archive = Archive(store.directory.records, config.file.venue)
         self.venue = venue
         self.store = store
         self.clock = clock
@@ -37,6 +41,7 @@ class Sequencer:
         self._time_matters = False
         self._day_ended = False
         venue.application.publisher.observers.append(self._observe)
+        self.archive.follow(venue)
 
     def begin(self) -> None:
         if self.failure is not None:
@@ -108,6 +113,6 @@ class Sequencer:
         if isinstance(event, PhaseChanged):
             _log.info("phase", symbol=event.symbol, phase=str(event.phase), venue_time=at)
         elif isinstance(event, Announced):
-            _log.info("announcement", headline=event.headline, venue_time=at)
+            _log.info("announcement", symbol=event.symbol, text=event.text, venue_time=at)
         elif isinstance(event, DayEnded):
             self._day_ended = True

@@ -31,7 +31,7 @@ def open_venue(config: Config, data: Path) -> Sequencer:
 
     table = config.file.clock
     sequencer = Sequencer(
-        venue, store, Clock(ClockMode.MANUAL, table.speed, venue.exchange.tape.now)
+        config, venue, store, Clock(ClockMode.MANUAL, table.speed, venue.exchange.tape.now)
     )
     sequencer.begin()
     sequencer.take(Started(__version__))

@@ -1,5 +1,7 @@
 """The venue's state and what each input does to it. No clock, no sockets, no files."""
 
+from collections.abc import Callable
+
 from msgspec import Struct
 
 from engine.events import Event
@@ -10,6 +12,7 @@ from gateway.parser import inbound_parser
 from gateway.session import Numbers, Outbox, Session, SessionSettings
 from vistula.clock import warsaw_calendar
 from vistula.inputs import (
+    AddInstrument,
     Connected,
     Disconnected,
     Input,
@@ -18,6 +21,7 @@ from vistula.inputs import (
     Received,
     Setup,
     Started,
+    SupplyLongCodes,
 )
 
 
@@ -29,6 +33,7 @@ class SavedVenue(Struct):
     online: list[str]
     exchange: SavedExchange
     application: SavedApplication
+    long_codes: dict[str, dict[str, str]]
 
 
 class Venue:
@@ -39,6 +44,8 @@ class Venue:
         self.outbox = Outbox()
         self.sessions: dict[str, Session] = {}
         self._retired: dict[str, Numbers] = {}  # a session that returns carries on from these
+        self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
+        self.before_midnight: Callable[[], None] = lambda: None  # finished orders are forgotten
         self.application = Application(exchange, self.sessions)
         self.application.note_time()
 
@@ -50,6 +57,7 @@ class Venue:
     def restore(cls, saved: SavedVenue) -> "Venue":
         venue = cls(restore(saved.exchange, warsaw_calendar()))
         venue.release, venue.setup, venue._retired = saved.release, saved.setup, saved.numbers
+        venue.long_codes = saved.long_codes
         for settings in saved.sessions:
             venue._admit(settings).online = settings.comp_id in saved.online
         venue.application.restore(saved.application)
@@ -66,6 +74,7 @@ class Venue:
             [session.comp_id for session in sessions if session.online],
             save(self.exchange),
             self.application.save(),
+            self.long_codes,
         )
 
     def advance(self, now: int) -> bool:
@@ -73,6 +82,8 @@ class Venue:
         exchange, was_due = self.exchange, False
         while exchange.next_due() <= now:
             was_due = True
+            if exchange.next_due() >= exchange.midnight:
+                self.before_midnight()
             events = exchange.run_next_due()
             self.application.note_time()
             self._publish(events)
@@ -105,6 +116,10 @@ class Venue:
                 self.application.disconnect(session)
             case Setup():
                 self._set_up(entry)
+            case AddInstrument():
+                self._publish(self.exchange.admit(entry.listing))
+            case SupplyLongCodes():
+                self.long_codes.setdefault(entry.member, {}).update(entry.codes)
             case Started():
                 self.release = entry.release
             case Overheard():
@@ -129,7 +144,7 @@ class Venue:
         old, self.setup = self.setup, new
         exchange = self.exchange
         exchange.tape.seed = new.seed
-        self._publish(exchange.appoint_chairman(automatic=new.auto_chairman))
+        exchange.appoint_chairman(automatic=new.auto_chairman)
         kept = {settings.comp_id for settings in new.sessions}
         for settings in old.sessions:
             if settings.comp_id not in kept:
@@ -141,5 +156,5 @@ class Venue:
         changed = [each for each in new.listings if before.pop(each.symbol, None) != each]
         self._publish(exchange.list_instruments(changed))
         for symbol in sorted(before.keys() & exchange.instruments.keys()):
-            self._publish(exchange.delist(symbol))
+            exchange.forget_instrument(symbol)
         self.application.note_configuration()

@@ -345,3 +345,11 @@ def test_basic_halt_at_the_closing_auction_lasts_a_minute():
         trade(1, "106.00", 1, 2),
         phase("trade-at-last"),
     ]
+
+
+def test_collars_in_trade_at_last_lie_around_the_closing_price():
+    """BS §53"""
+    book = bond(orders=[sell(1, at="109"), buy(1, at="109")])
+    book.at("17:01")
+    assert book.state.statistics.last == scaled("109")
+    assert book.enter(buy(1, at="109")) == [accepted(3)]

@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from engine import decisions
-from engine.commands import CancelMany
+from engine.commands import CancelMany, Modify
 from engine.events import MadeLocal
 from engine.orders import OrderData, Side, Trigger, TriggerKind
 from tests.engine.market import (
@@ -343,3 +343,41 @@ def test_other_markets_have_no_local_or_conditional_orders():
         assert book.enter(replace(plain, terms=replace(plain.terms, **change))) == refused(
             "UNSUPPORTED"
         )
+
+
+def test_market_maker_cannot_reach_its_own_order_through_a_halt():
+    """TGE §21.3"""
+    maker = OrderData(activity_type=4)
+    book = series(orders=[sell(5, at="106", by="B"), sell(5, at="107", data=maker)])
+    assert book.enter(buy(5, at="107", data=maker)) == refused("SELF_TRADE")
+
+
+def test_an_orders_time_for_the_best_pair_adds_up_across_a_halt():
+    """TGE §45.9(d)"""
+    book = series("13:40", orders=[buy(1, at="100"), sell(1, at="101", by="B")])
+    book.at("13:44")
+    book.enter(sell(1, at="106", by="C"))
+    assert book.enter(buy(2, at="106", by="C"))[-1] == phase("halted")
+    book.cancel(4)
+    book.at("13:50")
+    book.cancel(1)
+    assert settlement(book) == ("100.50", 2)
+
+
+def test_orders_that_take_no_part_can_be_modified_in_a_halt():
+    """TGE §37.3, §38, §39"""
+    book = series(
+        orders=[buy(1, at="100", stop="108"), buy(2, at="99", valid="GTT", until="13:00")]
+    )
+    assert cross(book, "106")[-1] != phase("continuous")
+    assert book.modify(1, 2, at="100", stop="108") == [replaced(1)]
+    waiting = book.exchange.orders[2]
+    command = Modify(waiting.origin, b"NEW", 2, replace(waiting.terms, quantity=1))
+    assert book.run(book.exchange.modify, command) == [replaced(2)]
+
+
+def test_kill_function_works_only_during_trading():
+    """TGE §38, §61"""
+    book = series(orders=[sell(1, at="101", valid="GTC")])
+    book.at("14:00")
+    assert book.run(book.exchange.cancel_many, CancelMany("KILLED", "A", make_local=True)) == []

@@ -44,7 +44,11 @@ def load(tmp_path, text, table=None):
             "liquidity_band: should be less than or equal to 6",
         ),
         ('"BRK2"', '"BRK1"', "session 2, comp_id: BRK1 is already session 1"),
-        ('"drop-copy"', '"dropcopy"', "session 4, role: should be 'trading', 'drop-copy' or"),
+        (
+            '"drop-copy"',
+            '"dropcopy"',
+            "session 4, role: should be 'trading', 'drop-copy', 'market-data' or",
+        ),
         ('"manual"', "manual", "is not valid TOML: Invalid value (at line 5"),
         ("2027-01-05T10:00:00", "10:00:00", "clock, start: must be a date and a time"),
         ('tick = "0.01"', ACME, "instrument 2, symbol: ACME is listed twice"),

@@ -43,7 +43,7 @@ def test_venue_carries_on_after_a_crash_and_after_a_clean_stop(rig, how):
     resent = one.ask("35=2|7=2|16=3")
     assert [each.body.replace("|43=Y", "") for each in resent] == [each.body for each in seen]
     check(one.buy(1, "10", id="A"), "103=6")
-    check(one.sell(6, "10"), "37=3|17=6|150=0", "37=3|527=2", "37=1|11=A|14=10")
+    check(one.sell(6, "10"), "37=3|17=4|150=0", "37=3|527=2", "37=1|11=A|14=10")
     assert "the same output" in replay_directory(rig.data)
 
 

@@ -1,17 +1,42 @@
 """The HTTP application: its routes, its token, and how it reports errors."""
 
-from fastapi import APIRouter, FastAPI, Request
+from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from engine.refusals import Reason, Refusal
 from vistula import __version__
-from vistula.api import clock, decisions, instruments, positions
+from vistula.api import (
+    cancellations,
+    clock,
+    corporate_actions,
+    decisions,
+    instruments,
+    listings,
+    members,
+    offers,
+    positions,
+    records,
+    trades,
+)
 from vistula.api.guard import Guard
-from vistula.errors import VenueError
+from vistula.errors import ConfigError, VenueError
 from vistula.sequencer import Sequencer
-from vistula.settings.models import describe_problems
+from vistula.settings.models import Invalid, describe_problems
 
+_ROUTES = (
+    clock,
+    instruments,
+    listings,
+    decisions,
+    members,
+    trades,
+    cancellations,
+    offers,
+    corporate_actions,
+    positions,
+    records,
+)
 _STATUS = {
     Reason.UNKNOWN_INSTRUMENT: 404,
     Reason.UNKNOWN_ORDER: 404,
@@ -25,14 +50,8 @@ def create_app(sequencer: Sequencer, token: str | None) -> Guard:
     # The interactive pages would load their scripts from the internet.
     app = FastAPI(title="Vistula", version=__version__, docs_url=None, redoc_url=None)
     app.state.sequencer = sequencer
-    routers: list[APIRouter] = [
-        clock.router,
-        instruments.router,
-        decisions.router,
-        positions.router,
-    ]
-    for router in routers:
-        app.include_router(router, prefix="/api")
+    for routes in _ROUTES:
+        app.include_router(routes.router, prefix="/api")
 
     @app.get("/api/health")
     async def health() -> dict[str, str]:
@@ -46,8 +65,12 @@ def create_app(sequencer: Sequencer, token: str | None) -> Guard:
     async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:
         return JSONResponse({"detail": describe_problems(error.errors())}, 422)
 
+    @app.exception_handler(Invalid)
+    async def unfit(request: Request, error: Invalid) -> JSONResponse:
+        return JSONResponse({"detail": f"{'.'.join(map(str, error.place))}: {error}"}, 422)
+
     @app.exception_handler(VenueError)
     async def failed(request: Request, error: VenueError) -> JSONResponse:
-        return JSONResponse({"detail": str(error)}, 503)
+        return JSONResponse({"detail": str(error)}, 422 if isinstance(error, ConfigError) else 503)
 
     return Guard(app, token)

@@ -7,8 +7,9 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 
 from engine.refusals import Refusal
-from vistula.errors import VenueError
+from vistula.errors import ConfigError, VenueError
 from vistula.sequencer import Sequencer
+from vistula.settings.models import Invalid
 from vistula.venue import Venue
 
 
@@ -28,7 +29,7 @@ def batch(sequencer: Sequencer) -> Iterator[Venue]:
         sequencer.begin()
         try:
             yield sequencer.venue
-        except (Refusal, HTTPException) as error:
+        except (Refusal, HTTPException, ConfigError, Invalid) as error:
             refusal = error
         sequencer.commit()
         sequencer.look_after_snapshots()

@@ -4,20 +4,17 @@ from datetime import time
 from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, HTTPException
-from pydantic import BaseModel, Field, model_validator
+from pydantic import Field, model_validator
 
 from engine import decisions
-from engine.calendar import instant_of
-from engine.events import MadeLocal, Removed
 from engine.orders import OrderType, Validity
+from engine.procedures import MarketConditions
 from engine.rules import Condition
 from vistula.api.batches import Running, batch
 from vistula.api.instruments import InstrumentView, view_of
-from vistula.sequencer import Sequencer
 from vistula.settings.models import Model
 from vistula.settings.rulebook_file import Seconds
-from vistula.settings.values import Day, Moment, Percent, Price
-from vistula.venue import Venue
+from vistula.settings.values import Day, Instant, Percent, Price
 
 router = APIRouter(tags=["decisions"])
 
@@ -90,24 +87,18 @@ class Restriction(Period):
     conditions: tuple[Condition, ...] = ()
 
 
-class Client(Model):
-    client: str | None = None
+class Invalidation(Model):
+    start: Instant | None = None
+    end: Instant | None = None
+    cancel_orders: bool = False
 
 
-class MemberSuspension(Client):
-    symbols: tuple[str, ...] | None = None
-    until: Moment | None = None
-    cancel_orders: bool = True
+class Designations(Model):
+    numbers: tuple[Annotated[int, Field(ge=1, le=99)], ...]
 
 
-class OrderChoice(Model):
-    member: str | None = None
-    symbols: tuple[str, ...] | None = None
-    order_ids: tuple[int, ...] | None = None
-
-
-class Cancelled(BaseModel):
-    cancelled: list[int]
+class Conditions(Model):
+    conditions: MarketConditions
 
 
 # Each action's request body has the fields of its decision.
@@ -128,6 +119,9 @@ ACTIONS: dict[str, tuple[type[Model], type[decisions.InstrumentDecision], str]] 
     "hours": (Hours, decisions.ChangeHours, "Change a coming day's hours"),
     "cancel-day": (Holiday, decisions.ChangeHours, "Cancel a coming day's trading"),
     "restrict-orders": (Restriction, decisions.RestrictOrders, "Stop taking some kinds of order"),
+    "invalidate": (Invalidation, decisions.Invalidate, "Invalidate the day or a period's prices"),
+    "designations": (Designations, decisions.Designate, "Set the special designations"),
+    "conditions": (Conditions, decisions.DeclareConditions, "Declare market conditions"),
 }
 
 
@@ -160,49 +154,3 @@ def _add_routes(action: str, model: Any, decision: Any, summary: str) -> None:
 
 for _action, _parts in ACTIONS.items():
     _add_routes(_action, *_parts)
-
-
-@router.post("/members/{member}/suspend")
-async def suspend_member(
-    member: str, sequencer: Running, body: MemberSuspension | None = None
-) -> Cancelled:
-    """Stop accepting the orders of a member, or of one of its direct-access clients."""
-    body = body or MemberSuspension()
-    until = None if body.until is None else instant_of(body.until)
-    client = None if body.client is None else body.client.encode()
-    suspension = decisions.SuspendMember(member, client, body.symbols, until, body.cancel_orders)
-    return _decide(sequencer, member, suspension)
-
-
-@router.post("/members/{member}/resume")
-async def resume_member(member: str, sequencer: Running, body: Client | None = None) -> Cancelled:
-    client = None if body is None or body.client is None else body.client.encode()
-    return _decide(sequencer, member, decisions.ReinstateMember(member, client))
-
-
-@router.post("/members/{member}/kill")
-async def kill(member: str, sequencer: Running) -> Cancelled:
-    """Make all of a member's orders local, on the markets that have local orders."""
-    return _decide(sequencer, member, decisions.CancelOrders(member, make_local=True))
-
-
-@router.post("/orders/cancel")
-async def cancel_orders(body: OrderChoice, sequencer: Running) -> Cancelled:
-    """Cancel the live orders that meet every criterion given."""
-    return _decide(sequencer, body.member, decisions.CancelOrders(**dict(body)))
-
-
-def check_member(venue: Venue, member: str | None) -> None:
-    members = {session.settings.member for session in venue.sessions.values()}
-    if member is not None and member not in members:
-        raise HTTPException(404, f"{member} is not a member of this venue")
-
-
-def _decide(sequencer: Sequencer, member: str | None, decision: decisions.Decision) -> Cancelled:
-    with batch(sequencer) as venue:
-        check_member(venue, member)
-        sequencer.take(decision)
-        events = venue.exchange.tape.events
-    return Cancelled(
-        cancelled=[event.order.id for event in events if isinstance(event, Removed | MadeLocal)]
-    )

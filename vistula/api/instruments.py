@@ -38,6 +38,8 @@ class InstrumentView(BaseModel):
     high_price: str | None
     low_price: str | None
     volume: int
+    marker: str | None
+    designations: list[int]
     bids: list[LevelView]
     asks: list[LevelView]
 
@@ -77,6 +79,8 @@ def view_of(instrument: Instrument) -> InstrumentView:
         high_price=price_text(statistics.high),
         low_price=price_text(statistics.low),
         volume=statistics.volume,
+        marker=status.marker or None,
+        designations=list(status.designations),
         bids=_levels(instrument, Kind.BID),
         asks=_levels(instrument, Kind.ASK),
     )

@@ -15,6 +15,7 @@ from engine.series import series_named
 from vistula.settings import bundled
 from vistula.settings.debt import debt_terms
 from vistula.settings.models import Invalid, suggestion
+from vistula.settings.off_book import build_blocks
 from vistula.settings.rulebook_file import InstrumentClass, Maximums, RulebookFile, build_bands
 from vistula.settings.toml_file import TomlFile
 from vistula.settings.venue_file import InstrumentTable
@@ -42,12 +43,18 @@ class Rulebooks:
             self._read[market] = rulebook, rulebook.build(path.stem)
         return self._read[market]
 
+    def check_known(self, market: str) -> None:
+        """For a name that must not lead to a new file."""
+        known = dict.fromkeys((*bundled.markets(), *self._read))
+        if market not in known:
+            raise Invalid(f"{market!r} is not a market; {suggestion(market, known)}", "market")
+
 
 def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
     """Raises `Invalid`, placed at the instrument's key."""
     rulebook, market = rulebooks.get(table.market)
     class_name, rules = _choose(rulebook.classes, table.instrument_class, "class", market)
-    system, timetable = _choose(rules.timetables, table.trading_system, "trading_system", market)
+    system, _ = _choose(rules.timetables, table.trading_system, "trading_system", market)
     currency, money = _choose(rulebook.currencies, table.currency, "currency", market)
     if rules.priced_in_percent and table.nominal is None:
         raise Invalid(f"is missing: a {class_name} is priced in percent of it", "nominal")
@@ -68,6 +75,8 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
     own_collars, own_dynamic = table.static_collar_percent, table.dynamic_collar_percent
     if own_dynamic and not rules.dynamic_collars:
         raise Invalid(f"{market.name} has no dynamic collars", "dynamic_collar_percent")
+    blocks = build_blocks(table, rules, currency, money)
+    least_cross = blocks.minimum_value if blocks and table.liquid else money.minimum_cross_value
     series = None
     if rules.series_prefix is not None:
         series = series_named(table.symbol, rules.series_prefix, rules.expiry_months)
@@ -82,7 +91,10 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
         instrument_class=class_name,
         trading_system=system,
         # NC §3.2: debt has no special first day.
-        timetable=rulebook.timetables[timetable].build(with_debut=not rules.priced_in_percent),
+        timetables={
+            name: rulebook.timetables[timetable].build(with_debut=not rules.priced_in_percent)
+            for name, timetable in rules.timetables.items()
+        },
         ticks=ticks,
         reference_price=table.reference_price,
         static_collars=(
@@ -112,7 +124,15 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
         debt=debt_terms(table, rulebooks.directory, is_debt=rules.priced_in_percent),
         contract_size=rules.contract_size,
         series=series,
+        minimum_cross_value=least_cross,  # GC §47
+        blocks=blocks,
+        takes_offers=rules.takes_offers,
     )
+
+
+def ticks_of(table: InstrumentTable, rulebooks: Rulebooks) -> TickTable:
+    rulebook, market = rulebooks.get(table.market)
+    return _ticks(table, _choose(rulebook.classes, table.instrument_class, "class", market)[1])
 
 
 @cache

@@ -4,11 +4,14 @@ import ssl
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.rules import Listing
+from msgspec.structs import replace
+
+from engine.rules import Listing, MakerTerms
 from vistula.errors import ConfigError
 from vistula.inputs import Setup
 from vistula.settings.listings import Rulebooks, build_listing
-from vistula.settings.models import Invalid
+from vistula.settings.models import Invalid, suggestion
+from vistula.settings.off_book import build_maker
 from vistula.settings.tables import read_table
 from vistula.settings.text import read_text
 from vistula.settings.toml_file import TomlFile
@@ -65,14 +68,46 @@ def _listings(source: TomlFile, file: VenueFile, rulebooks: Rulebooks) -> list[L
                 if value is not None and (key, value) in taken:
                     raise Invalid(f"{value} is listed twice", key)
                 taken.add((key, value or ""))
-            listings.append(build_listing(table, rulebooks))
+            listing = build_listing(table, rulebooks)
+            listings.append(
+                replace(listing, makers=_makers(source, file, table, listing, rulebooks))
+            )
         except Invalid as invalid:
             if isinstance(place, int):
                 where = source.locate(("instrument", place, *invalid.place))
             else:
                 where = ", ".join((place, *map(str, invalid.place)))
             raise ConfigError(f"{where}: {invalid} (in {table.symbol})") from None
+    for index, maker in enumerate(file.market_maker):
+        if ("symbol", maker.symbol) not in taken:
+            raise ConfigError(
+                f"{source.locate(('market_maker', index, 'symbol'))}: {maker.symbol} is not listed"
+            )
     return listings
+
+
+def _makers(
+    source: TomlFile,
+    file: VenueFile,
+    table: InstrumentTable,
+    listing: Listing,
+    rulebooks: Rulebooks,
+) -> tuple[MakerTerms, ...]:
+    members = {session.member or session.comp_id for session in file.session}
+    makers = []
+    for index, maker in enumerate(file.market_maker):
+        try:
+            if maker.member not in members:
+                raise Invalid(
+                    f"{maker.member} has no session; {suggestion(maker.member, members)}", "member"
+                )
+            if maker.symbol == listing.symbol:
+                makers.append(build_maker(maker, rulebooks.get(table.market)[0], listing.currency))
+        except Invalid as invalid:
+            raise ConfigError(
+                f"{source.locate(('market_maker', index, *invalid.place))}: {invalid}"
+            ) from None
+    return tuple(makers)
 
 
 def _tls(source: TomlFile, table: TlsTable) -> ssl.SSLContext:

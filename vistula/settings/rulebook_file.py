@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, Field, model_validator
 
 from engine import rules
-from engine.orders import OrderType, Validity
+from engine.orders import STOP_TYPES, OrderType, Validity
 from engine.prices import HUNDRED_PERCENT
 from engine.rules import Auction, Condition, HaltingMethod, Phase, TieBreak
 from vistula.settings.models import Invalid, Model, suggestion
@@ -97,6 +97,17 @@ class Maximums(Model):
     percent_of_issue: Percent | None = None
 
 
+class Blocks(Model):
+    minimum_value: dict[str, Amount]  # by currency
+    liquid_minimum_value: dict[str, Amount] = {}
+    opens: time
+    closes: time
+    range_percent: Percent = 0
+    range_points: Amount = 0
+    lapse_minutes: Count | None = None
+    same_day_until: time | None = None
+
+
 class InstrumentClass(Model):
     timetables: dict[str, str]
     static_collars: Bands
@@ -110,6 +121,8 @@ class InstrumentClass(Model):
     priced_in_percent: bool = False
     capital_bond: bool = False
     contract_size: Count = 1
+    blocks: Blocks | None = None
+    takes_offers: bool = False
     series_prefix: str | None = None
     expiry_months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = ()
     mic: Mic = ""
@@ -118,6 +131,8 @@ class InstrumentClass(Model):
 
 class Currency(Model):
     minimum_iceberg_value: Threshold = 0
+    minimum_cross_value: Amount | None = None
+    per_euro: Amount | None = None
 
 
 class Combination(Model):
@@ -130,7 +145,7 @@ class Combination(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         immediate = {Validity.FAK, Validity.FOK} & set(self.validities)
-        if self.call and (immediate or self.condition is Condition.MINIMUM):
+        if set(self.call) - STOP_TYPES and (immediate or self.condition is Condition.MINIMUM):
             raise Invalid("nothing trades at once in a call, so it takes no FaK, FoK or MinQty")
         if OrderType.PEG in (*self.call, *self.trade_at_last):
             raise Invalid("pegs exist in continuous trading only")
@@ -169,6 +184,30 @@ class Orders(Model):
     suspend_without_interest_table: bool = False
     reference_follows_collar: bool = True
     tie_break: TieBreak = TieBreak.REFERENCE
+    crosses_trigger_stops: bool = True
+    indications: bool = False
+    block_corrections: bool = False
+    invalidation_minutes: Count | None = None
+    invalidation_voids_orders: bool = True
+    extreme_conditions_excuse_makers: bool = False
+
+
+class NoCancellation(Model):
+    percent: Percent = 0
+    percent_of_dynamic_collars: Percent = 0
+
+
+class SpreadBand(Model):
+    start: Threshold = Field(0, alias="from")
+    years: Count | None = None
+    points: Amount = 0
+    percent: Percent = 0
+
+
+class MakerProgramme(Model):
+    presence_percent: Percent
+    minimum_value: dict[str, Amount]
+    spreads: tuple[SpreadBand, ...]
 
 
 class BasicHalts(Model):
@@ -201,6 +240,8 @@ class RulebookFile(Model):
     orders: Orders
     basic_halts: BasicHalts | None = None
     settlement_price: SettlementPrice | None = None
+    no_cancellation: NoCancellation | None = None
+    market_making: dict[str, MakerProgramme] = {}
     paragraphs: dict[str, str] = {}
 
     @model_validator(mode="after")
@@ -221,4 +262,6 @@ class RulebookFile(Model):
             orders["basic_halts"] = rules.BasicHalts(**dict(self.basic_halts))
         if self.settlement_price is not None:
             orders["settlement_price"] = rules.SettlementRules(**dict(self.settlement_price))
+        if self.no_cancellation is not None:
+            orders["no_cancellation"] = rules.NoCancellationRange(**dict(self.no_cancellation))
         return rules.Market(market_id, self.name, self.paragraphs, **orders)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WithJsonSchema
 
+from engine.calendar import instant_of
 from engine.prices import PRICE_SCALE
 from gateway import limits
 
@@ -158,6 +159,7 @@ Count = Annotated[Whole, AfterValidator(_positive)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Day = Annotated[date, BeforeValidator(read_date), AfterValidator(_in_range)]
 Moment = Annotated[datetime, BeforeValidator(_moment), AfterValidator(_in_range)]
+Instant = Annotated[Moment, AfterValidator(instant_of)]  # holds an int
 Name = Annotated[str, AfterValidator(_name)]
 Symbol = Annotated[str, AfterValidator(_symbol)]
 Isin = Annotated[str, AfterValidator(_isin)]

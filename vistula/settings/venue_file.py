@@ -21,6 +21,7 @@ from vistula.settings.values import (
     Percent,
     Price,
     Symbol,
+    Threshold,
     Whole,
     read_whole,
 )
@@ -34,6 +35,8 @@ class VenueTable(Model):
     chairman: Literal["auto", "manual"] = "auto"
     instruments_file: str | None = None
     fsync: Flag = False
+    max_order_to_trade_by_number: Count = 1000
+    max_order_to_trade_by_volume: Count = 100_000
 
 
 class ClockTable(Model):
@@ -110,6 +113,20 @@ class InstrumentTable(Model):
     record_days: Annotated[Whole, Field(ge=0, le=30)] = 0
     instalments: dict[Day, Amount] = {}
     interest_table: str | None = None
+    min_block_value: Amount | None = None
+    average_daily_turnover_eur: Threshold | None = None
+
+
+class MarketMakerTable(Model):
+    member: Name
+    symbol: Symbol
+    programme: str | None = None
+    presence_percent: Annotated[Percent, Field(le=1_000_000)] | None = None
+    min_value: Amount | None = None
+    min_volume: Count | None = None
+    max_spread: Amount | None = None
+    max_spread_percent: Percent | None = None
+    until: Day | None = None
 
 
 class VenueFile(Model):
@@ -119,3 +136,4 @@ class VenueFile(Model):
     tls: TlsTable | None = None
     session: Annotated[list[SessionTable], Field(min_length=1)]
     instrument: list[InstrumentTable] = []
+    market_maker: list[MarketMakerTable] = []

@@ -15,6 +15,7 @@ class DataDirectory:
         self.path = path
         self.journal = path / "journal"
         self.snapshots = path / "snapshots"
+        self.records = path / "records"
         self._format = path / "format.json"
 
     def check_format(self) -> None:

@@ -23,7 +23,7 @@ _log = structlog.get_logger()
 class Store:
     def __init__(self, directory: DataDirectory, *, fsync: bool) -> None:
         directory.claim()
-        self._directory = directory
+        self.directory = directory
         self.journal = Journal(directory.journal, fsync=fsync)
         self.sent = SentIndex(self.journal, {})
         self._snapshot_position = 0
@@ -33,7 +33,7 @@ class Store:
         """The stored venue, if there is one. Changes no file."""
         journal, venue = self.journal, None
         journal.verify()
-        for path in snapshot_paths(self._directory.snapshots)[-1:]:
+        for path in snapshot_paths(self.directory.snapshots)[-1:]:
             snapshot = read_snapshot(path)
             if snapshot.position > journal.end:
                 raise StorageError(
@@ -95,10 +95,10 @@ class Store:
 
     def _write(self, venue: Venue) -> None:
         # A snapshot must never be on disk without the journal that leads up to it.
-        earlier = snapshot_paths(self._directory.snapshots)
+        earlier = snapshot_paths(self.directory.snapshots)
         self.journal.sync(int(earlier[-1].stem) if earlier else 0)
         snapshot = Snapshot(self.journal.end, venue.save(), self.sent.marks)
-        write_snapshot(self._directory.snapshots, snapshot)
+        write_snapshot(self.directory.snapshots, snapshot)
 
     def _write_in_child(self, venue: Venue) -> int:
         """Gives the exit status: 0, or an errno."""
@@ -112,5 +112,5 @@ class Store:
         return 0
 
     def _unwritable(self, errno: int) -> StorageError:
-        text = f"cannot write a snapshot in {self._directory.snapshots}: {os.strerror(errno)}"
+        text = f"cannot write a snapshot in {self.directory.snapshots}: {os.strerror(errno)}"
         return StorageError(f"{text}. The journal is whole, and nothing is lost.")

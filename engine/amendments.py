@@ -1,0 +1,159 @@
+"""Undoing or repricing a trade of the present day, and all that followed from it."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
+from engine import decisions
+from engine.calendar import MINUTE, date_of, format_instant
+from engine.checks import check_price
+from engine.collars import move_reference, reset_collars
+from engine.events import Trade, TradeAmended
+from engine.instrument import Instrument
+from engine.orders import Order, Status, TradeKind, copy_of
+from engine.placing import settle
+from engine.prices import format_price
+from engine.procedures import Objection
+from engine.rules import Auction, Phase
+from engine.state import Statistics
+
+_OBJECTION_MINUTES = 30  # GC §71.4
+
+
+def todays_trade(instrument: Instrument, trade_id: int) -> Trade:
+    trades = todays_trades(instrument)
+    place = bisect_left(trades, trade_id, key=lambda trade: trade.id)
+    if place == len(trades) or trades[place].id != trade_id:
+        raise instrument.cannot(f"has no trade {trade_id} today")
+    if trades[place].cancelled:
+        raise instrument.cannot(f"has had trade {trade_id} cancelled already")
+    return trades[place]
+
+
+def todays_trades(instrument: Instrument) -> list[Trade]:
+    is_today = instrument.state.session_record.day == date_of(instrument.tape.now)
+    return instrument.trades if is_today else []
+
+
+def standing_trades(instrument: Instrument) -> list[Trade]:
+    return [each for each in todays_trades(instrument) if not each.cancelled]
+
+
+def parties(instrument: Instrument, trade: Trade) -> tuple[Order, Order]:
+    return instrument.tape.orders[trade.buy_id], instrument.tape.orders[trade.sell_id]
+
+
+def settles_same_day(trade: Trade) -> bool:
+    return trade.settlement_date == date_of(trade.time)
+
+
+def cancel_trades(instrument: Instrument, trades: Iterable[Trade], cause: str) -> None:
+    """GC §75.2: what is left of each order stays as it is."""
+    for trade in trades:
+        trade.cancelled = True
+        for order in parties(instrument, trade):
+            order.terms = replace(order.terms, quantity=order.terms.quantity - trade.quantity)
+            order.filled -= trade.quantity
+            order.filled_value -= trade.price * trade.quantity
+            if not order.terms.quantity:
+                order.status = Status.CANCELLED
+        _report(instrument, trade, cause)
+    _recount(instrument)
+
+
+def cancel_directly(decision: decisions.CancelTrade, instrument: Instrument) -> str:
+    trade = todays_trade(instrument, decision.trade_id)
+    cancel_trades(instrument, [trade], "TRADE_CANCELLED: by the exchange's decision")
+    return f"trade {trade.id} is cancelled"
+
+
+def reprice_directly(decision: decisions.RepriceTrade, instrument: Instrument) -> str:
+    trade = todays_trade(instrument, decision.trade_id)
+    check_price(instrument, decision.price)
+    for order in parties(instrument, trade):
+        order.filled_value += (decision.price - trade.price) * trade.quantity
+    trade.price = decision.price
+    trade.revision += 1
+    _report(instrument, trade, "TRADE_CORRECTED: by the exchange's decision")
+    _recount(instrument)
+    return f"the price of trade {trade.id} is corrected to {format_price(trade.price)}"
+
+
+def invalidate(decision: decisions.Invalidate, instrument: Instrument) -> str:
+    """GC §8, NC §8, TGE §56"""
+    state, market, now = instrument.state, instrument.listing.market, instrument.tape.now
+    standing = standing_trades(instrument)
+    whole_day = decision.start is None and decision.end is None
+    trades = [
+        each for each in standing if (decision.start or 0) <= each.time <= (decision.end or now)
+    ]
+    if market.invalidation_minutes is None:
+        raise instrument.cannot("is on a market whose rulebook has no invalidation")
+    if not trades:
+        raise instrument.cannot("has no such trade to invalidate")
+    closed_at = state.session_record.closed_at if state.phase is Phase.CLOSED else now
+    deadline = (
+        closed_at if whole_day else standing[-1].time
+    ) + market.invalidation_minutes * MINUTE
+    if now > deadline:
+        raise instrument.cannot(f"could be invalidated only until {format_instant(deadline)}")
+    cause = f"INVALIDATED: by the Board's decision {market.cite('invalidation')}"
+    cancel_trades(instrument, trades, cause)
+    involved = {order_id for each in trades for order_id in (each.buy_id, each.sell_id)}
+    for order in instrument.live_orders():
+        if decision.cancel_orders or (order.id in involved and market.invalidation_voids_orders):
+            instrument.remove(order, Status.CANCELLED, cause)
+    settle(instrument)
+    return f"{len(trades)} trade(s) from {trades[0].id} to {trades[-1].id} are invalidated"
+
+
+def note_objection(decision: decisions.ObjectToNote, instrument: Instrument) -> str:
+    """GC §71.4-7"""
+    trade, now = todays_trade(instrument, decision.trade_id), instrument.tape.now
+    closed_at = instrument.state.session_record.closed_at
+    if decision.member not in (order.origin.member for order in parties(instrument, trade)):
+        raise instrument.cannot(f"has no trade {trade.id} of {decision.member}")
+    if trade.kind is TradeKind.BLOCK and (settles_same_day(trade) or 0 < closed_at <= trade.time):
+        raise instrument.cannot("takes no objection to a block settled today or made after hours")
+    if now > trade.time + _OBJECTION_MINUTES * MINUTE:
+        raise instrument.cannot(f"takes an objection only within {_OBJECTION_MINUTES} minutes")
+    instrument.state.objections.append(Objection(trade.id, decision.member, decision.text, now))
+    return ""
+
+
+def _report(instrument: Instrument, trade: Trade, cause: str) -> None:
+    buy, sell = map(copy_of, parties(instrument, trade))
+    instrument.tape.events.append(TradeAmended(replace(trade), buy, sell, cause))
+
+
+def _recount(instrument: Instrument) -> None:
+    """The day's figures, and the references that they set, as if the trades had always been so."""
+    state, record = instrument.state, instrument.state.session_record
+    before, trades = state.statistics, [each for each in instrument.trades if each.sets_price]
+    prices = [trade.price for trade in trades]
+    state.statistics = Statistics(
+        opening=prices[0] if prices else None,
+        high=max(prices, default=None),
+        low=min(prices, default=None),
+        last=prices[-1] if prices else None,
+        last_quantity=trades[-1].quantity if trades else 0,
+        closing=prices[-1] if prices and before.closing else None,
+        volume=sum(trade.quantity for trade in trades),
+        settlement=before.settlement,
+        settlement_method=before.settlement_method,
+    )
+    record.awaits_price = before.settlement_method is not None
+    if before.closing == state.last_close and before.settlement is None:
+        state.last_close = state.statistics.closing or record.previous_price
+    setting = (Auction.OPENING, Auction.SINGLE_PRICE)
+    standing = [each.price for each in trades if each.auction in setting]
+    was_set_by_auction = any(
+        each.auction in setting and (each.cancelled or each.revision) for each in instrument.trades
+    )
+    if state.phase is Phase.CLOSED:
+        move_reference(instrument, state.last_close)
+    elif was_set_by_auction:  # GC §76.4
+        move_reference(instrument, standing[-1] if standing else record.previous_price)
+    else:
+        reset_collars(instrument)

@@ -1,0 +1,98 @@
+"""What a trade outside the book must meet (GC §99-106, NC §125-134, BS §90-91)."""
+
+from datetime import date, timedelta
+
+from engine.calendar import date_of, instant_on
+from engine.checks import no_waiver, refusal
+from engine.debt import record_date
+from engine.instrument import Instrument
+from engine.money import bond_on, order_value, settlement_date
+from engine.orders import TradeKind
+from engine.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
+from engine.refusals import Reason
+from engine.rules import BlockRules, Phase
+
+_LONGEST_SETTLEMENT = timedelta(days=30)  # GC §101.1
+
+
+def block_rules(instrument: Instrument, kind: TradeKind) -> BlockRules:
+    """Refuses a kind of trade that cannot be made in this instrument now."""
+    listing, state, now = instrument.listing, instrument.state, instrument.tape.now
+    rules = listing.blocks
+    liquid_debt = listing.liquid and listing.nominal
+    if rules is None or (
+        kind is TradeKind.BISO and (liquid_debt or not listing.market.indications)
+    ):
+        explanation = f"{listing.symbol} has no {kind} trades"
+        raise refusal(instrument, Reason.UNSUPPORTED, explanation, kind)
+    if not listing.pre_trade_waiver:
+        raise no_waiver(instrument)
+    today = date_of(now)
+    in_hours = instant_on(today, rules.opens) <= now < instant_on(today, rules.closes)
+    if state.session_record.day != today or not in_hours:
+        explanation = f"such trades are made on trading days from {rules.opens} to {rules.closes}"
+        raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "block_hours")
+    if kind is TradeKind.BLOCK and state.suspension is not None:  # GC §99.4, §105.2
+        explanation = f"{listing.symbol} is suspended"
+        raise refusal(instrument, Reason.INSTRUMENT_SUSPENDED, explanation, kind)
+    if (
+        kind is TradeKind.BLOCK
+        and state.debut
+        and not state.statistics.last
+        and not listing.nominal
+    ):
+        explanation = f"{listing.symbol} has not had its first trade"  # GC §99.3, NC §125.2a
+        raise refusal(instrument, Reason.NOT_ELIGIBLE, explanation, kind)
+    return rules
+
+
+def check_precision(instrument: Instrument, price: int) -> None:
+    """GC §93.7"""
+    if price <= 0 or price % MINIMUM_PRICE:
+        explanation = f"{format_price(price)} is not a positive multiple of 0.01"
+        raise refusal(instrument, Reason.PRICE_OFF_TICK, explanation, "block_precision")
+
+
+def checked_settlement(instrument: Instrument, rules: BlockRules, day: date | None) -> date:
+    listing, calendar, now = instrument.listing, instrument.tape.calendar, instrument.tape.now
+    today, maturity = date_of(now), listing.debt.maturity
+    day = day or settlement_date(listing, calendar, today)
+    latest = today + _LONGEST_SETTLEMENT
+    if maturity is not None:  # GC §101.2, BS §98.4
+        latest = min(latest, record_date(listing.debt, calendar, maturity))
+    if not today <= day <= latest or not calendar.is_business_day(day):
+        explanation = f"{day} is not a business day from {today} to {latest}"
+    elif day == today and rules.same_day_until and now > instant_on(today, rules.same_day_until):
+        explanation = f"a trade settles on its own day only until {rules.same_day_until}"
+    elif listing.nominal and bond_on(listing, calendar, day).accrued_interest is None:  # NC §129.3
+        explanation = f"the interest table does not cover {day}"
+    else:
+        return day
+    raise refusal(instrument, Reason.INVALID_SETTLEMENT_DATE, explanation, "block_settlement")
+
+
+def check_size_and_range(
+    instrument: Instrument, rules: BlockRules, price: int, quantity: int
+) -> None:
+    """GC §102.1, NC §129.1, BS §91"""
+    value = order_value(instrument, price, quantity)
+    if value < rules.minimum_value:
+        least = format_price(rules.minimum_value)
+        explanation = f"a block must be worth {least}, not {format_price(value)}"
+        raise refusal(instrument, Reason.VALUE_BELOW_MINIMUM, explanation, "block_value")
+    state = instrument.state
+    references = [state.statistics.last or state.session_record.previous_price]
+    if state.phase is Phase.CLOSED and state.statistics.volume:  # BS §91.2
+        turnover = sum(each.price * each.quantity for each in instrument.trades if each.sets_price)
+        references.append(turnover // state.statistics.volume // MINIMUM_PRICE * MINIMUM_PRICE)
+    for reference in references:
+        allowed = reference * rules.range_percent + rules.range_points * HUNDRED_PERCENT
+        if abs(price - reference) * HUNDRED_PERCENT <= allowed:
+            return
+    width = (
+        f"{format_price(rules.range_percent)}%"
+        if rules.range_percent
+        else f"{format_price(rules.range_points)} points"
+    )
+    explanation = f"{format_price(price)} is more than {width} from {format_price(references[0])}"
+    raise refusal(instrument, Reason.PRICE_OUT_OF_RANGE, explanation, "block_value")

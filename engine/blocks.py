@@ -1,0 +1,116 @@
+"""Block and BISO trades (GC §95-106). An order with one side waits for its counterpart."""
+
+from engine.block_checks import (
+    block_rules,
+    check_precision,
+    check_size_and_range,
+    checked_settlement,
+)
+from engine.block_corrections import complete_correction, correction_for
+from engine.calendar import MINUTE, date_of, instant_on
+from engine.checks import check_eligibility, check_quantity, refusal
+from engine.commands import Propose
+from engine.instrument import Instrument
+from engine.offers import sell_into_offer
+from engine.orders import BUY, LIMIT, SELL, Block, Order, Status, Terms, TradeKind, Validity
+from engine.procedures import Indication
+from engine.refusals import Reason
+
+
+def propose(instrument: Instrument, command: Propose) -> None:
+    state, tape = instrument.state, instrument.tape
+    for leg in command.legs:
+        check_eligibility(instrument, command.origin, leg.data)
+    check_quantity(instrument, "quantity", command.quantity)
+    check_precision(instrument, command.price)
+    for offer in state.offers:
+        if offer.id == command.link:
+            sell_into_offer(instrument, offer, command)
+            return
+    indication = _linked_indication(instrument, command)
+    kind = indication.kind if indication else TradeKind.BLOCK
+    rules = block_rules(instrument, kind)
+    settles = checked_settlement(instrument, rules, command.settlement_date)
+    if kind is TradeKind.BLOCK:
+        check_size_and_range(instrument, rules, command.price, command.quantity)
+    takes_up = indication is not None and indication.origin.member == command.origin.member
+    block = Block(
+        kind, _counterparty(instrument, command, indication), settles, command.link, takes_up
+    )
+
+    lapses = instant_on(date_of(tape.now), rules.closes)
+    if rules.lapse_minutes is not None:  # GC §100.6
+        lapses = min(lapses, tape.now + rules.lapse_minutes * MINUTE)
+    terms = Terms(
+        LIMIT, command.quantity, command.price, Validity.GTT, expire_time=lapses, block=block
+    )
+    orders = [instrument.accept_leg(command.origin, leg, terms) for leg in command.legs]
+    if len(orders) == 1 and (counterpart := _counterpart(instrument, orders[0])):
+        instrument.withdraw(counterpart)
+        orders.append(counterpart)
+    if len(orders) == 1:
+        instrument.hold_proposal(orders[0])
+        return
+    by_side = {order.side: order for order in orders}
+    buy, sell = by_side[BUY], by_side[SELL]
+    correction = correction_for(instrument, buy, sell)
+    instrument.trade_whole(buy, sell, kind, settles, correction.trade_id if correction else 0)
+    if correction is not None:
+        complete_correction(instrument, correction)
+    if kind is TradeKind.BISO:  # GC §110
+        instrument.announce(f"a BISO trade of {command.quantity} has been made")
+
+
+def _linked_indication(instrument: Instrument, command: Propose) -> Indication | None:
+    """GC §95.2, §96.1, §108"""
+    if command.link is None:
+        return None
+    indication = next(
+        (each for each in instrument.state.indications if each.id == command.link), None
+    )
+    if indication is None:
+        explanation = f"{instrument.symbol} has no live IOI or offer {command.link}"
+    elif len(command.legs) > 1:
+        explanation = "an order on an IOI has one side"
+    elif (command.legs[0].side is indication.side) != (
+        command.origin.member == indication.origin.member
+    ):
+        explanation = f"the IOI is to {indication.side}, and a response takes the other side"
+    elif indication.kind is TradeKind.BISO and command.quantity > (
+        indication.quantity or command.quantity
+    ):
+        explanation = f"the IOI is for no more than {indication.quantity}"
+    elif indication.kind is TradeKind.BISO and command.legs[0].data.direct_access:  # GC §97
+        explanation = "a client with direct access may make block trades only"
+    else:
+        return indication
+    raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "ioi_response")
+
+
+def _counterparty(instrument: Instrument, command: Propose, indication: Indication | None) -> str:
+    """GC §96.3, §100.2"""
+    member = command.origin.member
+    if len(command.legs) > 1:
+        return member
+    if indication is not None and indication.origin.member != member:
+        return indication.origin.member
+    if command.counterparty is None:
+        explanation = "an order with one side must name the member to whom it is addressed"
+        raise refusal(instrument, Reason.MISSING_FIELD, explanation, "block_address")
+    return command.counterparty
+
+
+def _counterpart(instrument: Instrument, order: Order) -> Order | None:
+    """GC §100.1"""
+
+    def deal(each: Order) -> object:
+        assert each.terms.block is not None
+        parties = {each.side: each.origin.member, each.side.opposite: each.terms.block.counterparty}
+        block = each.terms.block
+        return parties, each.terms.quantity, each.terms.limit, block.settlement_date, block.kind
+
+    waiting = (each for each in instrument.proposals.values() if each.status is Status.PROPOSED)
+    return next(
+        (each for each in waiting if each.side is not order.side and deal(each) == deal(order)),
+        None,
+    )

@@ -1,0 +1,120 @@
+"""What a corporate action does between its last day and the next (NC §76-77b, §92-117ł)."""
+
+from fractions import Fraction
+from typing import Final
+
+from msgspec.structs import replace
+
+from engine.calendar import ONE_DAY, instant_on
+from engine.instrument import Instrument
+from engine.prices import MINIMUM_PRICE, format_price
+from engine.procedures import ActionKind, CorporateAction
+from engine.state import Suspension
+
+WEEKLY: Final = "single-price-weekly"
+_UNADJUSTED_SPLIT: Final = 23  # NC §150.1(23)
+_MARKERS: Final = {
+    ActionKind.RIGHTS: "bp",
+    ActionKind.SPLIT: "pw",
+    ActionKind.REVERSE_SPLIT: "pw",
+    ActionKind.CASH_DIVIDEND: "bd",
+    ActionKind.STOCK_DIVIDEND: "bd",
+    ActionKind.SPIN_OFF: "bs",
+}
+ADJUSTING: Final = frozenset({*_MARKERS, ActionKind.BONUS_SHARES})
+
+
+def take_effect(instrument: Instrument, action: CorporateAction) -> None:
+    """A change of terms is left in `next_listing`."""
+    state = instrument.state
+    listing = state.next_listing or instrument.listing
+    if action.kind is ActionKind.TRADING_SYSTEM:  # NC §55, §66: the orders stay
+        state.next_listing = replace(listing, trading_system=action.trading_system or "")
+        instrument.announce(f"it now trades in the {action.trading_system} system")
+        return
+    for order in instrument.live_orders():
+        explanation = f"CORPORATE_ACTION: orders lapse with the {action.kind}"
+        instrument.cancel(order, explanation, action.kind)
+    if action.kind in ADJUSTING:
+        _adjust(instrument, action)
+    elif action.kind is ActionKind.TICK_CHANGE:
+        state.next_listing = replace(listing, ticks=action.ticks or listing.ticks)
+        instrument.announce("its new tick applies")
+    elif action.kind is ActionKind.EARLY_REDEMPTION and action.redeemed is not None:  # NC §77
+        issued = listing.issued and listing.issued - action.redeemed
+        state.next_listing = replace(listing, issued=issued)
+        _suspend(instrument, action)
+        instrument.announce(
+            f"{action.redeemed} are redeemed early" + f", leaving {issued}" * bool(issued)
+        )
+    else:  # NC §77a-77b
+        state.next_listing = replace(listing, last_day=action.last_day)
+        instrument.announce("trading has ended for good")
+
+
+def adjusted_price(action: CorporateAction, last: int) -> Fraction:
+    """With a as the last price, n as the old shares and m as the new."""
+    old_per_new = Fraction(action.old_shares, action.new_shares)
+    match action.kind:
+        case ActionKind.RIGHTS if action.amount is not None and last > action.amount:  # NC §94-97
+            return last - (last - action.amount) / (1 + old_per_new)
+        case ActionKind.SPLIT | ActionKind.REVERSE_SPLIT:  # NC §101, §105
+            return last * old_per_new
+        case ActionKind.CASH_DIVIDEND:  # NC §110
+            return Fraction(last - (action.amount or 0))
+        case ActionKind.STOCK_DIVIDEND | ActionKind.BONUS_SHARES:  # NC §115, §117j
+            return last - last / (1 + old_per_new)
+        case ActionKind.SPIN_OFF:  # NC §117e
+            return last / old_per_new
+    return Fraction(last)
+
+
+def subscription_right_price(share: Instrument, issue: CorporateAction) -> Fraction:
+    """NC §73.3-4"""
+    state, old_per_new = share.state, Fraction(issue.old_shares, issue.new_shares)
+    with_rights = any(each.kind is ActionKind.RIGHTS for each in state.actions)
+    last = state.close_with_rights or state.last_close
+    divisor = 1 + old_per_new if with_rights or state.close_with_rights else old_per_new
+    return max((last - (issue.amount or 0)) / divisor, Fraction(MINIMUM_PRICE))
+
+
+def _adjust(instrument: Instrument, action: CorporateAction) -> None:
+    state, listing = instrument.state, instrument.listing
+    last = state.last_close
+    price = adjusted_price(action, last) * Fraction(*state.unapplied_split)  # NC §105.2
+    if price < MINIMUM_PRICE and action.kind in (ActionKind.SPLIT, ActionKind.REVERSE_SPLIT):
+        state.unapplied_split = (price / last).as_integer_ratio()  # NC §101.2-3
+        state.designations = sorted({*state.designations, _UNADJUSTED_SPLIT})
+        state.suspension = Suspension(order_entry=False)
+        instrument.announce("trading is suspended, as the split would take the price below 0.01")
+        return
+    if state.unapplied_split != (1, 1):  # NC §101.4
+        state.unapplied_split, state.suspension = (1, 1), None
+        state.designations = [each for each in state.designations if each != _UNADJUSTED_SPLIT]
+    state.last_close = listing.ticks.round_nearest(price.numerator, price.denominator)
+    state.close_with_rights = last if action.kind is ActionKind.RIGHTS else None
+    marker = "bzd" if action.interim else _MARKERS.get(action.kind, "")  # NC §111, §117
+    is_bonus = action.kind is ActionKind.BONUS_SHARES
+    if action.resumes is not None and not is_bonus:  # NC §104.1
+        _suspend(instrument, action)
+    state.marker, state.marker_from = marker, max(state.day, action.resumes or state.day)
+    if is_bonus and price < MINIMUM_PRICE:  # NC §117j.2-5
+        _suspend(instrument, action)
+    elif is_bonus and 2 * price < last and WEEKLY in listing.timetables:  # NC §117la
+        state.next_listing = replace(state.next_listing or listing, trading_system=WEEKLY)
+        if action.resumes is not None:
+            system = listing.trading_system
+            state.actions.append(
+                CorporateAction(ActionKind.TRADING_SYSTEM, action.resumes, trading_system=system)
+            )
+    instrument.announce(
+        f"after the {action.kind}, the reference price is {format_price(state.last_close)}"
+        + f", marked {marker}" * bool(marker)
+        + "; trading is suspended" * (state.suspension is not None)
+    )
+
+
+def _suspend(instrument: Instrument, action: CorporateAction) -> None:
+    suspension = instrument.state.suspension = Suspension(order_entry=False)
+    if action.resumes is not None:
+        suspension.until = instant_on(max(action.resumes, action.last_day + ONE_DAY))

@@ -1,0 +1,80 @@
+"""Cross trades: one member's buy against its own sell, outside the book (GC §46-47)."""
+
+from engine.book import MARKET_KEY
+from engine.checks import check_access, check_price, check_quantity, no_waiver, refusal
+from engine.collars import price_limits, reset_dynamic_collars
+from engine.commands import Cross
+from engine.instrument import Instrument
+from engine.money import order_value
+from engine.orders import BUY, LIMIT, OWN_ACCOUNT, SELL, Terms, TradeKind
+from engine.placing import settle
+from engine.prices import format_price
+from engine.refusals import Reason
+from engine.rules import CONTINUOUS, TRADE_AT_LAST
+
+
+def cross(instrument: Instrument, command: Cross) -> None:
+    _check_form(instrument, command)
+    terms, state = command.terms, instrument.state
+    price = terms.limit or 0
+    if state.phase is TRADE_AT_LAST and price != state.statistics.last:  # NC §49.5, BS §94.6
+        explanation = "a cross in trade at last must be at the last price"
+        raise refusal(instrument, Reason.NOT_AT_LAST_PRICE, explanation, "cross_price")
+    if state.phase is CONTINUOUS:
+        _check_price(instrument, price)
+    _check_value(instrument, price, terms.quantity)
+
+    plain = Terms(LIMIT, terms.quantity, price)
+    orders = {leg.side: instrument.accept_leg(command.origin, leg, plain) for leg in command.legs}
+    instrument.trade_whole(orders[BUY], orders[SELL], TradeKind.CROSS)
+    reset_dynamic_collars(instrument)
+    if instrument.listing.market.crosses_trigger_stops:  # GC §46.6
+        instrument.stops.test(price)
+    settle(instrument)
+
+
+def _check_form(instrument: Instrument, command: Cross) -> None:
+    terms, listing = command.terms, instrument.listing
+    if listing.minimum_cross_value is None:
+        raise refusal(instrument, Reason.UNSUPPORTED, "this market has no cross trades", "cross")
+    for leg in command.legs:
+        check_access(instrument, command.origin, leg.data)
+    if not listing.pre_trade_waiver:
+        raise no_waiver(instrument)
+    if instrument.state.phase not in (CONTINUOUS, TRADE_AT_LAST):  # GC §46.3
+        explanation = f"a cross is not allowed in the {instrument.state.phase} phase"
+    elif terms.type is not LIMIT or terms.limit is None or terms.minimum or terms.disclosed:
+        explanation = "a cross is of two limit orders with no further condition"  # GC §46.5
+    elif all(leg.data.activity_type in OWN_ACCOUNT for leg in command.legs):  # GC §46.1
+        explanation = "at least one side of a cross must be for a client"
+    else:
+        check_quantity(instrument, "quantity", terms.quantity)
+        check_price(instrument, terms.limit)
+        return
+    raise refusal(instrument, Reason.COMBINATION_NOT_ALLOWED, explanation, "cross")
+
+
+def _check_price(instrument: Instrument, price: int) -> None:
+    """GC §46.4, BS §94.5"""
+    state = instrument.state
+    last = state.statistics.last or state.reference
+    for side, limit in zip(
+        (instrument.bids, instrument.asks), price_limits(instrument), strict=True
+    ):
+        bounds = {
+            "the limit on prices": limit,
+            "the best order in the book": side.best_limit(),
+            "the last price, as an MO waits": last if MARKET_KEY in side.levels else 0,
+        }
+        for name, bound in bounds.items():
+            if bound and side.sign * price > side.sign * bound:
+                beyond = "above" if price > bound else "below"
+                explanation = f"{format_price(price)} is {beyond} {format_price(bound)}, {name}"
+                raise refusal(instrument, Reason.PRICE_OUT_OF_RANGE, explanation, "cross_price")
+
+
+def _check_value(instrument: Instrument, price: int, quantity: int) -> None:
+    value, least = order_value(instrument, price, quantity), instrument.listing.minimum_cross_value
+    if least is not None and value < least:
+        explanation = f"a cross must be worth {format_price(least)}, not {format_price(value)}"
+        raise refusal(instrument, Reason.VALUE_BELOW_MINIMUM, explanation, "cross_value")

@@ -1,0 +1,57 @@
+"""Decisions that concern an issuer and its instrument's terms."""
+
+from msgspec.structs import replace
+
+from engine import decisions
+from engine.corporate_actions import ADJUSTING
+from engine.instrument import Instrument
+from engine.listings import take_listing
+from engine.procedures import ActionKind
+from engine.rules import Phase
+from engine.schedule import plan_day
+
+
+def schedule_action(decision: decisions.ScheduleAction, instrument: Instrument) -> str:
+    state, listing, action = instrument.state, instrument.listing, decision.action
+    is_share = not listing.nominal and listing.series is None
+    if state.ended or action.last_day < state.session_record.day:
+        raise instrument.cannot(f"has traded since {action.last_day}, the action's last day")
+    if action.kind in ADJUSTING and not is_share:
+        raise instrument.cannot(f"is not a share, and has no {action.kind}")
+    if action.kind is ActionKind.EARLY_REDEMPTION:
+        if not listing.nominal:
+            raise instrument.cannot("is not a debt instrument")
+        if listing.issued is not None and (action.redeemed or 0) >= listing.issued:
+            raise instrument.cannot(f"has only {listing.issued} in issue")
+    if action.kind is ActionKind.TRADING_SYSTEM and action.trading_system not in listing.timetables:
+        raise instrument.cannot(f"can trade only in: {', '.join(listing.timetables)}")
+    state.actions.append(action)
+    instrument.announce(f"{action.last_day} is the last trading day before the {action.kind}")
+    if state.scheduled is Phase.CLOSED:
+        plan_day(instrument, state.day)
+    return ""
+
+
+def designate(decision: decisions.Designate, instrument: Instrument) -> str:
+    """NC §148-150"""
+    instrument.state.designations = sorted(set(decision.numbers))
+    numbers = ", ".join(map(str, instrument.state.designations))
+    return f"its special designations are: {numbers or 'none'}"
+
+
+def supply_interest_table(decision: decisions.SupplyInterestTable, instrument: Instrument) -> str:
+    """NC §75. The new rows join those already known."""
+    listing = instrument.listing
+    if not listing.nominal:
+        raise instrument.cannot("is not a debt instrument")
+    rows = {row.day: row for row in (*listing.debt.table, *decision.rows)}
+    debt = replace(listing.debt, table=tuple(rows[day] for day in sorted(rows)))
+    waiting = instrument.state.next_listing
+    take_listing(instrument, replace(listing, debt=debt))
+    instrument.state.next_listing = waiting and replace(waiting, debt=debt)
+    return f"its interest table now runs to {max(rows)}"
+
+
+def declare_conditions(decision: decisions.DeclareConditions, instrument: Instrument) -> str:
+    instrument.state.conditions = decision.conditions
+    return f"market conditions are {decision.conditions}"

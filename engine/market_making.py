@@ -1,0 +1,126 @@
+"""Measuring market makers against their terms (BS §38-43, Annexes J and K; TGE §21-24)."""
+
+from datetime import date
+from typing import Final
+
+from engine.calendar import MINUTE, instant_on
+from engine.events import OrderEvent
+from engine.instrument import Instrument
+from engine.money import order_value
+from engine.orders import BUY, MARKET_MAKERS, RESTING, Order
+from engine.prices import HUNDRED_PERCENT
+from engine.procedures import MakerRecord, MarketConditions
+from engine.rules import MakerTerms, Phase
+from engine.timetable import steps_on
+
+_BEFORE_AUCTION: Final = 5 * MINUTE  # BS §39.2(1)
+_DAYS_A_YEAR: Final = 365
+
+
+def is_making(order: Order, terms: MakerTerms) -> bool:
+    """BS §42"""
+    return order.origin.member == terms.member and order.data.activity_type in MARKET_MAKERS
+
+
+def open_records(instrument: Instrument) -> None:
+    state, listing = instrument.state, instrument.listing
+    checkpoints = [
+        instant_on(state.day, step.at) + step.random_seconds[0] * 1000 - _BEFORE_AUCTION
+        for step in steps_on(listing, instrument.tape.calendar, state.day)[1:]
+        if step.auction is not None
+    ]
+    state.makers = {
+        terms.member: MakerRecord(
+            [order.id for order in instrument.live_orders() if is_making(order, terms)],
+            instrument.tape.now,
+            checkpoints=[each for each in checkpoints if each >= instrument.tape.now],
+        )
+        for terms in listing.makers
+        if state.day <= (terms.until or date.max)
+    }
+
+
+def observe_makers(instrument: Instrument) -> None:
+    """After each command: closes the stretch of time since the last, and looks at the quotes."""
+    tape, state = instrument.tape, instrument.state
+    for terms in instrument.listing.makers:
+        if (record := state.makers.get(terms.member)) is None:
+            continue
+        add_time(record, tape.now)
+        changed = [each.order for each in tape.events if isinstance(each, OrderEvent)]
+        ids = dict.fromkeys(
+            [*record.orders, *(each.id for each in changed if each.symbol == instrument.symbol)]
+        )
+        orders = [tape.orders[each] for each in ids if each in tape.orders]
+        orders = [each for each in orders if each.remaining and is_making(each, terms)]
+        record.orders = [each.id for each in orders]
+        record.obliged = _is_obliged(instrument)
+        _measure(
+            instrument,
+            terms,
+            record,
+            [each for each in orders if each.status is RESTING and each.price],
+        )
+
+
+def add_time(record: MakerRecord, now: int) -> None:
+    elapsed, record.since = now - record.since, now
+    while record.checkpoints and record.checkpoints[0] < now:
+        record.checkpoints.pop(0)
+        record.auctions_missed += record.obliged and not record.complies
+    if record.obliged:
+        record.obliged_time += elapsed
+        record.complying_time += elapsed * record.complies
+        if record.spread is not None:
+            record.quoting_time += elapsed
+            record.spread_sum += record.spread * elapsed // 1000
+            record.size_sum += record.size * elapsed // 1000
+
+
+def _is_obliged(instrument: Instrument) -> bool:
+    state = instrument.state
+    if state.phase in (Phase.CLOSED, Phase.SUSPENDED):
+        return False
+    if instrument.listing.market.extreme_conditions_excuse_makers:  # TGE §23-24
+        return state.conditions is MarketConditions.NORMAL and state.collar_decision is None
+    return state.conditions is not MarketConditions.EXCEPTIONAL
+
+
+def _measure(
+    instrument: Instrument, terms: MakerTerms, record: MakerRecord, orders: list[Order]
+) -> None:
+    bids, asks = (
+        [each for each in orders if (each.side is BUY) == buying] for buying in (True, False)
+    )
+    if not bids or not asks:
+        record.spread, record.complies = None, False
+        return
+    bid, ask = max(each.price for each in bids), min(each.price for each in asks)
+    relief = 2 if instrument.state.conditions is MarketConditions.EXTREME else 1  # BS Annex J
+    widest = relief * _widest_spread(instrument, terms, bid)
+    sides = (
+        [each for each in bids if each.price == bid or ask - each.price <= widest],
+        [each for each in asks if each.price == ask or each.price - bid <= widest],
+    )
+    value = min(
+        sum(order_value(instrument, each.price, each.remaining) for each in side) for side in sides
+    )
+    record.spread, record.size = (
+        max(ask - bid, 0),
+        min(sum(each.remaining for each in side) for side in sides),
+    )
+    record.complies = (
+        record.spread <= widest
+        and relief * value >= terms.minimum_value
+        and relief * record.size >= terms.minimum_volume
+    )
+
+
+def _widest_spread(instrument: Instrument, terms: MakerTerms, bid: int) -> int:
+    """The first band that applies. Where none does, any spread will do."""
+    maturity = instrument.listing.debt.maturity or date.max
+    days_left = (maturity - instrument.state.session_record.day).days
+    for band in terms.spreads:
+        if bid >= band.start and (band.years is None or days_left < band.years * _DAYS_A_YEAR):
+            return band.points + bid * band.percent // HUNDRED_PERCENT
+    return HUNDRED_PERCENT * HUNDRED_PERCENT

@@ -1,0 +1,43 @@
+"""Taking live orders off the market."""
+
+from collections.abc import Callable, Iterable
+
+from engine.checks import refusal
+from engine.instrument import Instrument
+from engine.orders import Order, Status
+from engine.placing import settle
+from engine.refusals import Reason
+from engine.rules import Phase
+
+
+def cancel(instrument: Instrument, order: Order, cause: str) -> None:
+    """At its member's request."""
+    if order.terms.block is not None and order.terms.block.firm:  # GC §96.2
+        explanation = "the order that takes up a response to an IOI cannot be cancelled"
+        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "firm_block")
+    instrument.count_message(order, 1, order.remaining)
+    instrument.remove(order, Status.CANCELLED, cause)
+    settle(instrument)
+
+
+def remove_where(
+    instruments: Iterable[Instrument],
+    chosen: Callable[[Order], bool],
+    cause: str,
+    rule: str | None = None,
+    *,
+    make_local: bool = False,
+    counted: bool = False,
+) -> None:
+    for instrument in instruments:
+        text = cause if rule is None else f"{cause} {instrument.listing.market.cite(rule)}"
+        is_open = instrument.state.phase is not Phase.CLOSED  # TGE §38.4, §61
+        can_make_local = instrument.listing.market.local_orders and is_open
+        for order in filter(chosen, instrument.live_orders()):
+            if not make_local:
+                if counted:
+                    instrument.count_message(order, 1, order.remaining)
+                instrument.remove(order, Status.CANCELLED, text)
+            elif can_make_local and order.status is Status.RESTING:
+                instrument.make_local(order, text)
+        settle(instrument)

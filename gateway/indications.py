@@ -1,0 +1,69 @@
+"""Indications of interest, read from FIX and written to it."""
+
+from typing import Final
+
+from engine.commands import Indicate
+from engine.orders import TradeKind
+from engine.procedures import Indication
+from engine.refusals import Reason, Refusal
+from gateway import tags
+from gateway.message import Message
+from gateway.order_fields import SIDE_CODES, read_side
+from gateway.securities import Securities
+from gateway.session import Session
+from gateway.values import (
+    field,
+    read_date,
+    read_instant,
+    read_price,
+    read_quantity,
+    write_date,
+    write_instant,
+    write_price,
+)
+
+_BISO: Final = 2  # IOIKind(20006)
+
+
+def read_indication(session: Session, message: Message, securities: Securities) -> Indicate:
+    fields = message.fields
+    until = fields.get(tags.VALID_UNTIL_TIME)
+    if until is not None and not until.startswith(b"20"):
+        raise Refusal(Reason.INVALID_EXPIRY, f"ValidUntilTime(62) {until.decode()} is not today")
+    return Indicate(
+        session.origin,
+        fields[tags.IOI_ID],
+        securities.find(fields),
+        read_side(fields),
+        TradeKind.BISO if int(fields.get(tags.IOI_KIND, 0)) == _BISO else TradeKind.BLOCK,
+        fields.get(tags.IOI_DISCLOSED) == b"Y",
+        read_quantity(fields[tags.ORDER_QTY], "OrderQty(38)") if tags.ORDER_QTY in fields else None,
+        read_price(fields[tags.PRICE], "Price(44)") if tags.PRICE in fields else None,
+        read_date(fields[tags.SETTL_DATE]) if tags.SETTL_DATE in fields else None,
+        None if until is None else read_instant(until),
+    )
+
+
+def write_indication(
+    indication: Indication, securities: Securities, *, ended: bool = False, own: bool = False
+) -> bytes:
+    text = b"kind=%b" % indication.kind.encode()
+    if indication.settlement_date is not None:
+        text += b" settlement_date=%b" % write_date(indication.settlement_date)
+    if own:
+        text += b" your_id=%b" % indication.client_id
+    return (
+        field(tags.ON_BEHALF_OF_COMP_ID, indication.origin.member if indication.disclosed else None)
+        + (
+            b"23=%d-END\x0128=C\x0126=%d\x01" % (indication.id, indication.id)
+            if ended
+            else b"23=%d\x0128=N\x01" % indication.id
+        )
+        + securities.fields[indication.symbol]
+        + field(tags.SIDE, SIDE_CODES[indication.side])
+        + field(tags.ORDER_QTY, indication.quantity)
+        + field(tags.IOI_QTY, "L")
+        + field(tags.PRICE, indication.price and write_price(indication.price))
+        + field(tags.VALID_UNTIL_TIME, write_instant(indication.until))
+        + field(tags.TEXT, text)
+    )

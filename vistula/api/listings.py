@@ -1,0 +1,68 @@
+"""Listing an instrument while the venue runs, and supplying a bond's interest table."""
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from engine import decisions
+from engine.corporate_actions import subscription_right_price
+from engine.exchange import Exchange
+from engine.prices import MINIMUM_PRICE
+from engine.procedures import ActionKind, CorporateAction
+from engine.rules import Listing
+from vistula.api.batches import Running, batch
+from vistula.api.instruments import InstrumentView, view_of
+from vistula.api.uploads import CSV_BODY, SOURCE, Upload
+from vistula.inputs import AddInstrument
+from vistula.settings.debt import read_interest_table
+from vistula.settings.listings import Rulebooks, build_listing, ticks_of
+from vistula.settings.models import Invalid, Model
+from vistula.settings.values import Amount, Count, Price
+from vistula.settings.venue_file import InstrumentTable
+
+router = APIRouter(tags=["instruments"])
+
+
+class RightsIssue(Model):
+    symbol: str
+    issue_price: Amount
+    old_shares: Count
+    new_shares: Count
+
+
+class NewInstrument(InstrumentTable):
+    reference_price: Price = MINIMUM_PRICE
+    rights_of: RightsIssue | None = Field(None, description="In place of reference_price")
+
+
+@router.post("/instruments")
+async def add_instrument(body: NewInstrument, sequencer: Running) -> InstrumentView:
+    """Takes the keys of a venue file's [[instrument]], but none that names a file."""
+    with batch(sequencer) as venue:
+        listing = _build(body, venue.exchange, sequencer.config.rulebooks)
+        sequencer.take(AddInstrument(listing))
+    return view_of(venue.exchange.instrument(listing.symbol))
+
+
+@router.post("/instruments/{symbol}/interest-table", openapi_extra=CSV_BODY)
+async def supply_interest_table(symbol: str, content: Upload, sequencer: Running) -> InstrumentView:
+    """A CSV file, whose rows join those already known."""
+    table = decisions.SupplyInterestTable(read_interest_table(content, SOURCE))
+    with batch(sequencer) as venue:
+        sequencer.take(decisions.Decide((symbol,), table))
+    return view_of(venue.exchange.instrument(symbol))
+
+
+def _build(body: NewInstrument, exchange: Exchange, rulebooks: Rulebooks) -> Listing:
+    rulebooks.check_known(body.market)
+    if body.interest_table is not None:
+        raise Invalid("names a file; upload the table once the bond is listed", "interest_table")
+    if ("reference_price" in body.model_fields_set) == (body.rights_of is not None):
+        raise Invalid("give either this or rights_of", "reference_price")
+    if (issue := body.rights_of) is not None:  # NC §73.3
+        terms = CorporateAction(
+            ActionKind.RIGHTS, exchange.day, issue.issue_price, issue.old_shares, issue.new_shares
+        )
+        price = subscription_right_price(exchange.instrument(issue.symbol), terms)
+        rounded = ticks_of(body, rulebooks).round_nearest(price.numerator, price.denominator)
+        body = body.model_copy(update={"reference_price": rounded})
+    return build_listing(body, rulebooks)

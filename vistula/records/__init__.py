@@ -1,0 +1,1 @@
+"""The day's records, as CSV files. Internal."""

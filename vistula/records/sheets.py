@@ -1,0 +1,37 @@
+"""CSV that a spreadsheet opens correctly: UTF-8 with a byte order mark, and text kept as text."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from io import StringIO
+
+from gateway.values import readable
+
+Row = Sequence[object]
+_MARK = "'"
+# What a spreadsheet leaves alone: it begins with a letter and is no date or truth value, or it is
+# a whole number with no leading zero that is short enough to be kept exactly.
+_PLAIN = re.compile(
+    r"(?!(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|sty|lut|kwi|maj|cze|lip|sie|wrz|paź"
+    r"|lis|gru)[a-z]*[-/. ]*\d|(?:true|false|prawda|fałsz)\Z)[^\W\d].*|[1-9]\d{0,10}|",
+    re.IGNORECASE | re.DOTALL,
+)
+# Where the list separator is a semicolon, a spreadsheet would begin a new cell inside the text.
+_FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[\s\"]*[-+=@]|')")
+
+
+def text(value: str | bytes) -> str:
+    """A member's text, behind an apostrophe wherever it would be taken for something else."""
+    value = readable(value) if isinstance(value, bytes) else value
+    marked = _FORMULA_AFTER_SEPARATOR.sub(_MARK, value)
+    return marked if _PLAIN.fullmatch(value) else _MARK + marked
+
+
+def write_sheet(rows: Iterable[Row]) -> bytes:
+    buffer = StringIO()
+    csv.writer(buffer).writerows(rows)
+    return buffer.getvalue().encode("utf-8-sig")
+
+
+def read_sheet(data: bytes) -> list[list[str]]:
+    return list(csv.reader(StringIO(data.decode("utf-8-sig"), newline="")))

@@ -9,12 +9,22 @@ from engine.calendar import NEVER, SECOND, date_of, format_instant, instant_on
 from engine.checks import check_price
 from engine.collars import dynamic_reference, move_reference, reset_collars
 from engine.forwards import set_settlement_price
+from engine.halts import begin_halt
 from engine.instrument import Instrument
+from engine.placing import settle
 from engine.prices import UNBOUNDED, format_price
 from engine.rules import Auction, Phase
 from engine.schedule import end_day, plan_day
 from engine.state import CollarDecision, Halt, Restriction
 from engine.timetable import steps_on
+
+
+def halt_trading(decision: decisions.BeginHalt, instrument: Instrument) -> str:
+    if instrument.state.phase is not Phase.CONTINUOUS:
+        raise instrument.cannot(f"is not in continuous trading but {instrument.state.phase}")
+    begin_halt(instrument, Auction.INTRADAY, None)
+    settle(instrument)
+    return "trading is halted"
 
 
 def end_halt(decision: decisions.EndHalt, instrument: Instrument) -> str:

@@ -15,6 +15,7 @@ from engine import (
 from engine.instrument import Instrument
 
 _HANDLERS: Final[dict[type, Callable[[Any, Instrument], str]]] = {
+    decisions.BeginHalt: chairman.halt_trading,
     decisions.EndHalt: chairman.end_halt,
     decisions.ExtendHalt: chairman.extend_halt,
     decisions.MoveReference: chairman.change_reference,

@@ -13,6 +13,10 @@ from engine.procedures import CorporateAction, MarketConditions, Offer
 from engine.rules import Condition
 
 
+class BeginHalt(Struct, tag=True):
+    """For testers: a halt as if a collar had been reached."""
+
+
 class EndHalt(Struct, tag=True):
     """GC §62.3, §64.4"""
 
@@ -193,7 +197,8 @@ class DeclareConditions(Struct, tag=True):
 
 
 InstrumentDecision = (
-    EndHalt
+    BeginHalt
+    | EndHalt
     | ExtendHalt
     | MoveReference
     | SetCollars

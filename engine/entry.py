@@ -56,9 +56,10 @@ def _confirms_remainder(instrument: Instrument, command: Enter, terms: Terms) ->
     """GC §64.2. A remainder confirms one order."""
     remainders = instrument.state.remainders
     sent = (command.origin.member, command.side, confirming_terms(terms, terms.quantity))
-    remainders[:] = [each for each in remainders if each.until >= instrument.tape.now]
-    for remainder in remainders:
+    live = [each for each in remainders if each.until >= instrument.tape.now]
+    for remainder in live:
         if (remainder.member, remainder.side, remainder.terms) == sent:
-            remainders.remove(remainder)
+            live.remove(remainder)
+            remainders[:] = live
             return True
     return False

@@ -15,6 +15,7 @@ class Reason(StrEnum):
     DUPLICATE_CLORDID = auto()
     TOO_LATE = auto()
     THROTTLED = auto()
+    FORCED_REJECT = auto()
     MARKET_CLOSED = auto()
     INSTRUMENT_SUSPENDED = auto()
     MEMBER_SUSPENDED = auto()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 from msgspec import Struct
 
-from engine.commands import CancelMany
+from engine.commands import CancelMany, Enter
 from engine.events import DayStarted, Event, Listed
 from engine.exchange import Exchange
 from engine.refusals import Reason, Refusal
@@ -27,7 +27,7 @@ from gateway.requests import business_reject
 from gateway.securities import Securities
 from gateway.security_list import SecurityList
 from gateway.session import Role, Session
-from gateway.values import write_instant
+from gateway.values import quoted, write_instant
 
 Handler = Callable[[Session, Message], None]
 
@@ -38,6 +38,7 @@ class SavedApplication(Struct):
     trade_subscriptions: dict[str, bytes]
     data_subscriptions: list[Subscription]
     status_subscriptions: list[StatusSubscription]
+    to_reject: dict[str, int]
 
 
 class Application:
@@ -59,6 +60,8 @@ class Application:
         )
         self.publisher.observers.append(self._observe)
         entry = OrderEntry(exchange, securities, self._client_orders, self._reports, self.publisher)
+        self.to_reject = entry.to_reject
+        self.refusals = self._reports.refusals
         off_book = OffBook(
             exchange, sessions, securities, self._client_orders, self._reports, self.publisher
         )
@@ -112,6 +115,17 @@ class Application:
         else:
             business_reject(session, message, requests.OTHER, str(refusal))
 
+    def place(self, command: Enter) -> None:
+        """An order that did not come over FIX. Its session, if it has one, gets its reports."""
+        session = command.origin.session
+        used = self._client_orders.used[session] if session else {}
+        if command.client_id in used:
+            text = f"{session} has used {quoted(command.client_id)} already"
+            raise Refusal(Reason.DUPLICATE_CLORDID, text)
+        events = self._exchange.enter(command)
+        used[command.client_id] = self._exchange.tape.last_order_id
+        self.publisher.publish(events)
+
     def note_time(self) -> None:
         """To be called whenever the exchange's time has moved."""
         self._reports.transact_time = write_instant(self._exchange.tape.now)
@@ -145,9 +159,11 @@ class Application:
                 (each for group in self._status.subscriptions.values() for each in group),
                 key=lambda each: (each.session, each.symbol or ""),
             ),
+            self.to_reject,
         )
 
     def restore(self, saved: SavedApplication) -> None:
+        self.to_reject.update(saved.to_reject)
         self._reports.last_execution_id = saved.last_execution_id
         self._client_orders.used.update(saved.client_ids)
         self._notes.subscriptions = saved.trade_subscriptions

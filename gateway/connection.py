@@ -63,6 +63,7 @@ class Connection:
     def __init__(self, doorkeeper: Doorkeeper, now: Now) -> None:
         self.state = State.AWAITING_LOGON
         self.last_sent = now.steady  # kept up by whoever writes to the socket
+        self.withholds_heartbeats = False  # a fault, for testers
         self._doorkeeper = doorkeeper
         self._framer = Framer()
         self._deadline = now.steady + limits.LOGON_SECONDS
@@ -316,7 +317,7 @@ class Connection:
     def _answer(self, message: Message, number: int) -> Signals:
         session, fields = self.session, message.fields
         match message.type:
-            case message_types.TEST_REQUEST:
+            case message_types.TEST_REQUEST if not self.withholds_heartbeats:
                 echo = field(tags.TEST_REQ_ID, fields[tags.TEST_REQ_ID])
                 session.send(message_types.HEARTBEAT, message.reply_route() + echo)
             case message_types.RESEND_REQUEST:
@@ -403,7 +404,7 @@ class Connection:
         elif now.steady - self._last_heard >= patience:
             self._asked_at = now.steady
             session.send(message_types.TEST_REQUEST, field(tags.TEST_REQ_ID, "TEST"))
-        elif now.steady - self.last_sent >= self._interval:
+        elif now.steady - self.last_sent >= self._interval and not self.withholds_heartbeats:
             session.send(message_types.HEARTBEAT, b"")
 
     def _reject(self, message: Message, number: int, fault: Fault) -> None:

@@ -1,8 +1,6 @@
 """Who may log on."""
 
-from collections.abc import Mapping
-from hashlib import sha256
-from hmac import compare_digest
+from collections.abc import Callable, Mapping
 
 from gateway import limits, message_types, tags
 from gateway.framing import BEGIN_STRING
@@ -20,11 +18,11 @@ class LogonRefused(Exception):
 
 class Doorkeeper:
     def __init__(
-        self, comp_id: str, sessions: Mapping[str, Session], passwords: Mapping[str, str]
+        self, comp_id: str, sessions: Mapping[str, Session], accepts: Callable[[str, bytes], bool]
     ) -> None:
         self.comp_id = comp_id.encode()
         self._sessions = sessions
-        self._passwords = passwords
+        self._accepts = accepts  # a session's password
 
     def identify(self, raw: bytes, wall: float) -> tuple[Session, Message]:
         """Checks a connection's first message, and changes nothing."""
@@ -51,11 +49,8 @@ class Doorkeeper:
         if fields[tags.TARGET_COMP_ID] != self.comp_id:
             target = quoted(fields[tags.TARGET_COMP_ID])
             return f"TargetCompID(56) is {target}, not {quoted(self.comp_id)}"
-        if (password := self._passwords.get(session.comp_id)) is not None:
-            given = fields.get(tags.PASSWORD, b"")
-            # Digests are of one length, so the comparison gives away none.
-            if not compare_digest(sha256(given).digest(), sha256(password.encode()).digest()):
-                return f"Password(554) is {'wrong' if given else 'missing'}"
+        if not self._accepts(session.comp_id, given := fields.get(tags.PASSWORD, b"")):
+            return f"Password(554) is {'wrong' if given else 'missing'}"
         if int(fields[tags.ENCRYPT_METHOD]):
             return "EncryptMethod(98) must be 0"
         if int(fields[tags.HEART_BT_INT]) < 0:

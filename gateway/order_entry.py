@@ -45,6 +45,7 @@ class OrderEntry:
         self._client_orders = client_orders
         self._reports = reports
         self._publisher = publisher
+        self.to_reject: dict[str, int] = {}  # a fault: so many of a session's next orders
 
     def new(self, session: Session, message: Message, throttled: Refusal | None = None) -> None:
         fields = message.fields
@@ -53,6 +54,10 @@ class OrderEntry:
         try:
             if not claim(used, client_id, fields, throttled):
                 return
+            if self.to_reject and (left := self.to_reject.pop(session.comp_id, 0)):
+                if left > 1:
+                    self.to_reject[session.comp_id] = left - 1
+                raise Refusal(Reason.FORCED_REJECT, "the operator asked for this order's refusal")
             command = Enter(
                 session.origin,
                 client_id,

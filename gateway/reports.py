@@ -1,5 +1,6 @@
 """ExecutionReports and OrderCancelRejects."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Final
 
@@ -69,6 +70,7 @@ class Reports:
         self._security_fields = securities.fields
         self.last_execution_id = 0
         self.transact_time = b""
+        self.refusals: Counter[Reason] = Counter()
 
     def report(
         self,
@@ -149,6 +151,7 @@ class Reports:
         self.report(event.order, _RESTATED, details)
 
     def refuse_order(self, session: Session, request: Message, refusal: Refusal) -> None:
+        self.refusals[refusal.reason] += 1
         self.last_execution_id += 1
         self._no_order(session, request, refusal, _REJECTED, self.last_execution_id, b"")
 
@@ -161,6 +164,7 @@ class Reports:
         self, session: Session, request: Message, refusal: Refusal, order: Order | None
     ) -> None:
         fields = request.fields
+        self.refusals[refusal.reason] += 1
         session.send(
             message_types.ORDER_CANCEL_REJECT,
             request.reply_route()

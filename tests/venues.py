@@ -10,10 +10,11 @@ import urllib.request
 from functools import cached_property
 
 from tests.fix_client import Client, Socket
+from vistula.access import access_for
 from vistula.api.app import create_app
-from vistula.fix_port import FixPort
 from vistula.settings.loading import load_config
 from vistula.startup import open_venue
+from vistula.station import Station
 
 ACME = """
 [[instrument]]
@@ -141,7 +142,9 @@ class Rig(Venue):
             (self.directory / "venue.toml").write_text(text, "utf-8")
         self.config = load_config(self.directory / "venue.toml")
         self.sequencer = open_venue(self.config, self.data)
-        self.port = FixPort(self.sequencer, self.config.passwords(), lambda: self._steady)
+        self.station = Station(self.sequencer, lambda: self._steady)
+        self.port = self.station.port
+        self.station.tick()
         self.__dict__.pop("_app", None)
 
     def restart(self, text=None):
@@ -154,9 +157,8 @@ class Rig(Venue):
     def wait(self, seconds):
         for _ in range(round(seconds * 8)):
             self._steady += 1 / 8
-            self.sequencer.begin()
-            self.port.tick()
-            self.sequencer.commit()
+            self.station.tick()
+            self.raise_failure()
 
     def raise_failure(self):
         if self.sequencer.failure is not None:
@@ -164,8 +166,7 @@ class Rig(Venue):
 
     @cached_property
     def _app(self):
-        token = self.config.file.http.token
-        return create_app(self.sequencer, token and token.get_secret_value())
+        return create_app(self.station, access_for(self.config, loopback=True), 0, lambda: False)
 
     def http(self, method, path, body=None, headers=None):
         payload = (

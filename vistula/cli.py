@@ -48,6 +48,12 @@ def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     fix_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 9878,
     http_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8080,
+    allow_open_sessions: Annotated[
+        bool, typer.Option("--allow-open-sessions", help="Beyond loopback, ask for no passwords.")
+    ] = False,
+    exit_with_parent: Annotated[
+        bool, typer.Option("--exit-with-parent", help="Stop when the parent process has gone.")
+    ] = False,
 ) -> None:
     """Run a venue until SIGTERM or Ctrl-C."""
     from vistula import server
@@ -55,7 +61,11 @@ def serve(
     from vistula.settings.loading import load_config
 
     loaded = load_config(config or bundled.SANDBOX)
-    server.serve(loaded, data, server.Addresses(host, fix_port, http_port))
+    token = os.environ.get("VISTULA_TOKEN")
+    options = server.Options(
+        host, fix_port, http_port, token, allow_open_sessions, exit_with_parent
+    )
+    server.serve(loaded, data, options)
 
 
 @app.command()

@@ -23,14 +23,21 @@ class Clock:
     def __init__(self, mode: ClockMode, speed: float, start: int) -> None:
         self.mode = mode
         self.speed = speed
+        self.paused = False
         self.set(start)
 
     def now(self) -> int:
-        if self.mode is _MANUAL:
+        if self.mode is _MANUAL or self.paused:
             return self._origin
         if self.mode is _REAL:
             return max(self._origin, wall_time())
         return self._origin + int((time.monotonic() - self._since) * self.speed * SECOND)
+
+    def run(self, speed: float, *, paused: bool) -> None:
+        """From now on. A manual clock that is set running becomes a scaled one."""
+        self.set(self.now())
+        self.speed, self.paused = speed, paused
+        self.mode = self.mode if paused else ClockMode.SCALED
 
     def set(self, instant: int) -> None:
         self._origin, self._since = instant, time.monotonic()

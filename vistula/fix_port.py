@@ -1,10 +1,12 @@
 """The FIX port: joins each socket to its session protocol, and both to the sequencer."""
 
-import time
+from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import structlog
 
+from engine.refusals import Reason, Refusal
 from gateway import limits, message_types, tags
 from gateway.acceptor import Link
 from gateway.connection import Connection, Signals, State
@@ -27,35 +29,37 @@ from gateway.signals import (
 from gateway.values import field, write_instant
 from vistula.clock import wall_time
 from vistula.inputs import Connected, Disconnected, Overheard, OverLimit
+from vistula.passwords import Passwords
+from vistula.peers import Faults, Peer
 from vistula.sequencer import Sequencer
 from vistula.storage.records import Sent
 
+_REFUSALS_KEPT = 100
 _log = structlog.get_logger()
 
 
-class _Peer:
-    __slots__ = ("connection", "garbled", "link", "missed")
+@dataclass(frozen=True)
+class Ending:
+    """Of a connection: its Logon was refused, or it was logged on and is no more."""
 
-    def __init__(self, link: Link, connection: Connection) -> None:
-        self.link = link
-        self.connection = connection
-        self.garbled = 0
-        self.missed: list[tuple[bytes, bytes]] = []  # reports to follow the answering Logon
+    wall_time: int
+    session: str | None
+    peer: str
+    cause: str
 
 
 class FixPort:
-    def __init__(
-        self,
-        sequencer: Sequencer,
-        passwords: dict[str, str],
-        steady_clock: Callable[[], float] = time.monotonic,
-    ) -> None:
+    def __init__(self, sequencer: Sequencer, steady_clock: Callable[[], float]) -> None:
         venue = sequencer.venue
+        self.passwords = Passwords(sequencer.config.passwords(), venue.password_digests)
+        self.faults: dict[str, Faults] = {}
+        self.refused_logons: deque[Ending] = deque(maxlen=_REFUSALS_KEPT)
+        self.disconnections: dict[str, Ending] = {}  # each session's last
         self._sequencer = sequencer
-        self._doorkeeper = Doorkeeper(venue.setup.comp_id, venue.sessions, passwords)
-        self._peers: dict[Link, _Peer] = {}
-        self._strangers: dict[Link, _Peer] = {}  # not logged on, oldest first
-        self._by_session: dict[str, _Peer] = {}
+        self._doorkeeper = Doorkeeper(venue.setup.comp_id, venue.sessions, self.passwords.accepts)
+        self._peers: dict[Link, Peer] = {}
+        self._strangers: dict[Link, Peer] = {}  # not logged on, oldest first
+        self._by_session: dict[str, Peer] = {}
         self._steady_clock = steady_clock
         self._steady = steady_clock()
         sequencer.deliver = self._deliver
@@ -65,7 +69,7 @@ class FixPort:
         return bool(self._by_session)
 
     def opened(self, link: Link) -> None:
-        peer = _Peer(link, Connection(self._doorkeeper, self._now()))
+        peer = Peer(link, Connection(self._doorkeeper, self._now()))
         self._peers[link] = self._strangers[link] = peer
         if len(self._strangers) > limits.CONNECTIONS_AWAITING_LOGON:
             oldest = self._strangers.pop(next(iter(self._strangers)))
@@ -103,6 +107,7 @@ class FixPort:
         now = self._now()
         for peer in list(self._peers.values()):
             self._follow(peer, peer.connection.tick(now))
+            peer.release(now.steady)
             peer.link.check_backlog(now.steady)
 
     def log_everyone_out(self, cause: str) -> None:
@@ -112,9 +117,47 @@ class FixPort:
         for peer in self._by_session.values():
             peer.connection.log_out(cause, self._now())
 
+    def address_of(self, comp_id: str) -> str | None:
+        return self._by_session[comp_id].link.peer if comp_id in self._by_session else None
+
+    def set_faults(self, comp_id: str, faults: Faults) -> None:
+        self.faults[comp_id] = faults
+        if (peer := self._by_session.get(comp_id)) is not None:
+            peer.connection.withholds_heartbeats = faults.withhold_heartbeats
+
+    def drop(self, comp_id: str) -> None:
+        """Within a batch: the connection breaks, with no Logout."""
+        peer = self._connected(comp_id)
+        peer.link.abort()
+        self._follow(peer, peer.connection.lose("the operator dropped the connection"))
+
+    def log_out(self, comp_id: str) -> None:
+        """Within a batch."""
+        self._connected(comp_id).connection.log_out("the operator ended the session", self._now())
+
+    def send_duplicates(self, comp_id: str, count: int) -> None:
+        """Within a batch: the last messages again, unasked, with PossDupFlag(43)."""
+        peer = self._connected(comp_id)
+        last = peer.connection.session.numbers.next_out - 1
+        self._act(peer, Resend(max(last - count + 1, 1), last))
+
+    def reset(self, cause: str) -> None:
+        """Within a batch. No one is waited for."""
+        self.faults.clear()
+        self.log_everyone_out(cause)
+        for peer in list(self._peers.values()):
+            self._follow(peer, peer.connection.lose(cause))
+        self.refused_logons.clear()
+        self.disconnections.clear()
+
     def abort_all(self) -> None:
         for link in list(self._peers):
             link.abort()
+
+    def _connected(self, comp_id: str) -> Peer:
+        if comp_id not in self._by_session:
+            raise Refusal(Reason.DECISION_NOT_POSSIBLE, f"{comp_id} is not logged on")
+        return self._by_session[comp_id]
 
     def _now(self) -> Now:
         self._steady = self._steady_clock()
@@ -124,10 +167,10 @@ class FixPort:
     def _deliver(self, sent: Sent) -> None:
         peer = self._by_session.get(sent.session)
         if peer is not None:
-            peer.link.write(sent.data)
+            peer.write(sent.data, self.faults.get(sent.session), self._steady_clock())
             peer.connection.last_sent = self._steady
 
-    def _follow(self, peer: _Peer, signals: Signals) -> None:
+    def _follow(self, peer: Peer, signals: Signals) -> None:
         take_message = self._sequencer.take_message
         for signal in signals:
             if type(signal) is Message:
@@ -135,7 +178,7 @@ class FixPort:
             else:
                 self._act(peer, signal)
 
-    def _act(self, peer: _Peer, signal: Signal) -> None:
+    def _act(self, peer: Peer, signal: Signal) -> None:
         sequencer = self._sequencer
         if isinstance(signal, Refused):
             self._refuse(peer, signal)
@@ -157,7 +200,8 @@ class FixPort:
                 session.note_resend(signal.first, signal.last)
                 sequencer.commit()
                 session.touch()  # what waited behind a gap may yet move its numbers
-                peer.link.stream(self._resend(session, signal))
+                faults = self.faults.get(session.comp_id)
+                peer.write(self._resend(session, signal), faults, self._steady_clock())
             case Ignored():
                 peer.garbled += 1
                 if peer.garbled.bit_count() == 1:  # ever more rarely, so as not to flood the log
@@ -168,11 +212,14 @@ class FixPort:
             case Ended():
                 sequencer.commit()
                 del self._by_session[session.comp_id]
-                peer.link.close()
+                peer.close()
                 sequencer.take(Disconnected(session.comp_id))
+                self.disconnections[session.comp_id] = Ending(
+                    sequencer.wall_time, session.comp_id, peer.link.peer, signal.cause
+                )
                 _log.info("disconnected", session=session.comp_id, cause=signal.cause)
 
-    def _admit(self, peer: _Peer, session: Session, *, reset: bool) -> None:
+    def _admit(self, peer: Peer, session: Session, *, reset: bool) -> None:
         sequencer = self._sequencer
         sequencer.commit()
         first, last = session.numbers.first_missed, session.numbers.last_missed
@@ -182,12 +229,16 @@ class FixPort:
         sequencer.take(Connected(session.comp_id, reset))
         self._strangers.pop(peer.link, None)
         self._by_session[session.comp_id] = peer
+        if session.comp_id in self.faults:
+            self.set_faults(session.comp_id, self.faults[session.comp_id])
         _log.info("logon", session=session.comp_id, peer=peer.link.peer, reset=reset)
 
-    def _refuse(self, peer: _Peer, refused: Refused) -> None:
+    def _refuse(self, peer: Peer, refused: Refused) -> None:
         _log.warning(
             "logon refused", session=refused.comp_id, peer=peer.link.peer, cause=refused.cause
         )
+        now = self._sequencer.wall_time
+        self.refused_logons.append(Ending(now, refused.comp_id, peer.link.peer, refused.cause))
         if refused.tell:
             session = peer.connection.session
             self._sequencer.commit()
@@ -195,7 +246,7 @@ class FixPort:
             self._by_session[session.comp_id] = peer
             self._sequencer.commit()
             del self._by_session[session.comp_id]
-        peer.link.close()
+        peer.close()
 
     def _resend(self, session: Session, request: Resend) -> Iterator[bytes]:
         def sending_time() -> bytes:

@@ -1,21 +1,18 @@
 """What the venue says when it starts."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 from engine.calendar import format_instant
 from engine.prices import format_price
 from vistula import __version__
 from vistula.sequencer import Sequencer
-from vistula.settings.loading import Config
 
 _SHOWN = 14
 
 
-def greeting(
-    config: Config, data: Path, sequencer: Sequencer, fix: str, http: str, new_token: str | None
-) -> str:
-    venue, clock = sequencer.venue, sequencer.clock
+def greeting(sequencer: Sequencer, fix: str, http: str, new_token: str | None) -> str:
+    venue, clock, config = sequencer.venue, sequencer.clock, sequencer.config
+    reachable = http.replace("0.0.0.0:", "127.0.0.1:").replace("[::]:", "[::1]:")
     sessions = [
         f"{each.comp_id:<14} {each.settings.role:<12} member {each.settings.member}"
         for each in venue.sessions.values()
@@ -37,10 +34,10 @@ def greeting(
             *_some(sessions),
             "  Instruments",
             *_some(instruments),
-            f"  HTTP         http://{http}/",
+            f"  Console      http://{reachable}/" + f"#token={new_token}" * bool(new_token),
             *([f"  Token        {new_token} (made for this run)"] if new_token else []),
             f"  Clock        {format_instant(clock.now() // 1000 * 1000)} in Warsaw, {clock.mode}",
-            f"  Data         {data}",
+            f"  Data         {sequencer.store.directory.path}",
             "",
         ]
     )

@@ -4,8 +4,11 @@ Stored data must open in every later release. A struct stored by position takes 
 at its end, and every new field has a default.
 """
 
+from enum import StrEnum
+
 from msgspec import Struct
 
+from engine.commands import Enter, Modify
 from engine.decisions import Decision
 from engine.rules import Listing
 from gateway.session import SessionSettings
@@ -68,6 +71,53 @@ class SupplyLongCodes(Struct, tag=True):
     codes: dict[str, str]  # by short code
 
 
+class AddSession(Struct, tag=True):
+    """One that the venue file does not list."""
+
+    settings: SessionSettings
+    password_digest: bytes | None
+
+
+class Place(Struct, tag=True, gc=False):
+    """An order from a bot or over HTTP."""
+
+    command: Enter
+
+
+class Amend(Struct, tag=True, gc=False):
+    command: Modify
+
+
+class Withdraw(Struct, tag=True, gc=False):
+    order_id: int
+
+
+class RejectOrders(Struct, tag=True):
+    """A fault: so many of the session's next orders are refused."""
+
+    session: str
+    count: int
+
+
+class BotKind(StrEnum):
+    MARKET_MAKER = "market-maker"
+    FLOW = "flow"
+    COUNTERPARTY = "counterparty"
+    REPLAY = "replay"
+
+
+class SwitchBot(Struct, tag=True):
+    symbol: str
+    kind: BotKind
+    on: bool
+
+
+class Reset(Struct, tag=True):
+    """Everything is forgotten, and the time is set. It comes first in its record."""
+
+    time: int
+
+
 Input = (
     Setup
     | Started
@@ -78,5 +128,12 @@ Input = (
     | Disconnected
     | AddInstrument
     | SupplyLongCodes
+    | AddSession
+    | Place
+    | Amend
+    | Withdraw
+    | RejectOrders
+    | SwitchBot
+    | Reset
     | Decision
 )

@@ -4,7 +4,10 @@ Work goes in batches, one for each socket read, timer tick or HTTP request: `beg
 of inputs, `commit`. Nothing is handed to a socket until its batch is in the journal.
 """
 
+from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
 
 import structlog
 
@@ -16,14 +19,24 @@ from gateway.session import Session
 from gateway.values import write_instant
 from vistula.clock import Clock, wall_time
 from vistula.errors import VenueError
-from vistula.inputs import Input, Received
+from vistula.inputs import Input, Received, Reset
 from vistula.records.archive import Archive
 from vistula.settings.loading import Config
 from vistula.storage.records import Record, Sent
+from vistula.storage.retention import prune
 from vistula.storage.store import Store
 from vistula.venue import Venue
 
+_NEWS_KEPT = 500
 _log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class News:
+    id: int
+    time: str
+    symbol: str
+    text: str
 
 
 class Sequencer:
@@ -36,11 +49,14 @@ class Sequencer:
         self.wall_time = wall_time()
         self.deliver: Callable[[Sent], None] = lambda sent: None
         self.on_failure: Callable[[], None] = lambda: None
+        self.after_inputs: Callable[[], None] | None = None  # may take further ones
+        self.news: deque[News] = deque(maxlen=_NEWS_KEPT)
         self.failure: BaseException | None = None
         self._inputs: list[Input] = []
         self._time_matters = False
         self._day_ended = False
-        venue.application.publisher.observers.append(self._observe)
+        self._news_ids = count(1)
+        venue.observers.append(self._observe)
         self.archive.follow(venue)
 
     def begin(self) -> None:
@@ -65,6 +81,8 @@ class Sequencer:
         self.venue.application.handle(session, message)
 
     def commit(self) -> None:
+        if self.after_inputs is not None and self._inputs:
+            self.after_inputs()
         changed = self.venue.outbox.sessions
         if not (self._inputs or changed or self._time_matters):
             return
@@ -82,6 +100,16 @@ class Sequencer:
         self._time_matters = True
         self.begin()
 
+    def reset(self, instant: int) -> None:
+        self.commit()
+        self.after_inputs = None
+        self.take(Reset(instant))
+        self.commit()
+        table = self.config.file.clock
+        self.clock = Clock(table.mode, table.speed, instant)
+        self.news.clear()
+        self.archive.clear()
+
     def skip_closed_hours(self) -> None:
         states = [each.state for each in self.venue.exchange.instruments.values()]
         if all(state.phase is Phase.CLOSED for state in states):
@@ -94,6 +122,8 @@ class Sequencer:
         if self._day_ended:
             self._day_ended = False
             self.store.snapshot(self.venue)
+            if (keep_days := self.config.file.venue.keep_days) is not None:
+                prune(self.store, self.venue.exchange.tape.now, keep_days)
         self.store.snapshot_if_due(self.venue)
 
     def finish(self) -> None:
@@ -114,5 +144,6 @@ class Sequencer:
             _log.info("phase", symbol=event.symbol, phase=str(event.phase), venue_time=at)
         elif isinstance(event, Announced):
             _log.info("announcement", symbol=event.symbol, text=event.text, venue_time=at)
+            self.news.append(News(next(self._news_ids), at, event.symbol, event.text))
         elif isinstance(event, DayEnded):
             self._day_ended = True

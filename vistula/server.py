@@ -2,8 +2,8 @@
 
 import asyncio
 import gc
+import os
 import resource
-import secrets
 import signal
 import socket
 import sys
@@ -18,13 +18,13 @@ import uvicorn
 
 from gateway import limits
 from gateway.acceptor import Link
+from vistula.access import Access, access_for, check_sessions
 from vistula.api.app import create_app
 from vistula.errors import VenueError
-from vistula.fix_port import FixPort
 from vistula.greeting import greeting
-from vistula.sequencer import Sequencer
 from vistula.settings.loading import Config
 from vistula.startup import open_venue
+from vistula.station import Station
 
 _TICK_SECONDS = 0.05
 _OPEN_FILES = 8192
@@ -32,10 +32,13 @@ _log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
-class Addresses:
+class Options:
     host: str
     fix_port: int
     http_port: int
+    token: str | None = None
+    allow_open_sessions: bool = False
+    exit_with_parent: bool = False
 
 
 class _HttpServer(uvicorn.Server):
@@ -44,47 +47,51 @@ class _HttpServer(uvicorn.Server):
         yield  # the venue handles them
 
 
-def serve(config: Config, data: Path, addresses: Addresses) -> None:
+def serve(config: Config, data: Path, options: Options) -> None:
     """Runs until SIGTERM or Ctrl-C. Raises `VenueError` if the venue cannot start or go on."""
     _allow_many_connections()
-    sequencer = open_venue(config, data)
-    fix = _listen(addresses.host, addresses.fix_port, "--fix-port")
-    http = _listen(addresses.host, addresses.http_port, "--http-port")
+    station = Station(open_venue(config, data))
+    fix = _listen(options.host, options.fix_port, "--fix-port")
+    http = _listen(options.host, options.http_port, "--http-port")
+    access = access_for(
+        config,
+        options.token,
+        loopback=ip_address(http.getsockname()[0]).is_loopback,
+        allow_open_sessions=options.allow_open_sessions,
+    )
+    check_sessions(station, access)
     try:
         from uvloop import new_event_loop
     except ImportError:
         from asyncio import new_event_loop  # type: ignore[assignment]
     with asyncio.Runner(loop_factory=new_event_loop) as runner:
-        runner.run(_run(config, data, sequencer, fix, http))
-    if sequencer.failure is not None:
-        raise sequencer.failure
+        runner.run(_run(station, access, fix, http, options))
+    if station.sequencer.failure is not None:
+        raise station.sequencer.failure
 
 
 async def _run(
-    config: Config, data: Path, sequencer: Sequencer, fix: socket.socket, http: socket.socket
+    station: Station, access: Access, fix: socket.socket, http: socket.socket, options: Options
 ) -> None:
-    loop = asyncio.get_running_loop()
+    loop, parent = asyncio.get_running_loop(), os.getppid()
+    sequencer, port, tls = station.sequencer, station.port, station.sequencer.config.tls
     stopping = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stopping.set)
-    port = FixPort(sequencer, config.passwords())
 
     def on_failure() -> None:
         stopping.set()
         port.abort_all()
 
     sequencer.on_failure = on_failure
-    token = config.file.http.token.get_secret_value() if config.file.http.token else None
-    generated = None
-    if token is None and not ip_address(http.getsockname()[0]).is_loopback:
-        token = generated = secrets.token_urlsafe(24)
     http_server = _HttpServer(
         uvicorn.Config(
-            create_app(sequencer, token),
+            create_app(station, access, fix.getsockname()[1], stopping.is_set),
             log_config=None,
             log_level="error",
             access_log=False,
             lifespan="off",
+            proxy_headers=False,
             timeout_graceful_shutdown=1,
         )
     )
@@ -93,22 +100,25 @@ async def _run(
         lambda: Link(port),
         sock=fix,
         backlog=socket.SOMAXCONN,
-        ssl=config.tls,
-        ssl_handshake_timeout=limits.LOGON_SECONDS if config.tls else None,
+        ssl=tls,
+        ssl_handshake_timeout=limits.LOGON_SECONDS if tls else None,
     )
-    _tick(sequencer, port, config)
+    station.tick()
     gc.freeze()  # what exists by now lasts, and need not be searched for garbage again
     where = _address(fix), _address(http)
-    print(greeting(config, data, sequencer, *where, generated), file=sys.stderr, flush=True)
+    new_token = access.token if access.token_is_new else None
+    print(greeting(sequencer, *where, new_token), file=sys.stderr, flush=True)
     print("ready fix={} http={}".format(*where), flush=True)
 
     while not stopping.is_set():
         await asyncio.sleep(_TICK_SECONDS)
-        _tick(sequencer, port, config)
+        station.tick()
+        if options.exit_with_parent and os.getppid() != parent:
+            stopping.set()
 
     fix_server.close()
     http_server.should_exit = True
-    await _log_everyone_out(sequencer, port, config)
+    await _log_everyone_out(station)
     await serving_http
     port.abort_all()
     await asyncio.sleep(0)
@@ -117,26 +127,15 @@ async def _run(
         _log.info("stopped")
 
 
-def _tick(sequencer: Sequencer, port: FixPort, config: Config) -> None:
-    try:
-        sequencer.begin()
-        if config.file.clock.skip_closed:
-            sequencer.skip_closed_hours()
-        port.tick()
-        sequencer.commit()
-        sequencer.look_after_snapshots()
-    except Exception as error:
-        sequencer.fail(error)
-
-
-async def _log_everyone_out(sequencer: Sequencer, port: FixPort, config: Config) -> None:
+async def _log_everyone_out(station: Station) -> None:
+    sequencer, port = station.sequencer, station.port
     if sequencer.failure is None:
         sequencer.begin()
         port.log_everyone_out("the venue is stopping")
         sequencer.commit()
     while port.anyone_logged_on and sequencer.failure is None:  # each has 2 s to answer
         await asyncio.sleep(_TICK_SECONDS / 5)
-        _tick(sequencer, port, config)
+        station.tick()
 
 
 def _listen(host: str, port: int, option: str) -> socket.socket:

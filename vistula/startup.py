@@ -23,7 +23,7 @@ def open_venue(config: Config, data: Path) -> Sequencer:
     store = Store(DataDirectory(data), fsync=config.file.venue.fsync)
     gc.disable()  # recovery makes many objects and no garbage
     try:
-        venue = store.recover() or Venue.create(_first_instant(config))
+        venue = store.recover() or Venue.create(first_instant(config))
     finally:
         gc.enable()
     check_edits(venue, config)
@@ -49,7 +49,7 @@ def open_venue(config: Config, data: Path) -> Sequencer:
     return sequencer
 
 
-def _first_instant(config: Config) -> int:
+def first_instant(config: Config) -> int:
     table = config.file.clock
     if table.mode is ClockMode.REAL:
         return wall_time()

@@ -1,10 +1,10 @@
 """Stored FIX traffic, as people read it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from engine.calendar import format_instant
-from gateway import tags
+from gateway import message_types, tags
 from gateway.dictionary import inbound_dictionary
 from gateway.framing import own_frames
 from gateway.parser import split_fields
@@ -12,6 +12,12 @@ from gateway.values import readable
 from vistula.inputs import Overheard, OverLimit, Received
 from vistula.storage.records import Record
 
+_REJECTS = (
+    message_types.REJECT,
+    message_types.ORDER_CANCEL_REJECT,
+    message_types.BUSINESS_REJECT,
+    message_types.MARKET_DATA_REJECT,
+)
 _ENVELOPE = frozenset({tags.BEGIN_STRING, tags.BODY_LENGTH, tags.CHECK_SUM, tags.MSG_TYPE})
 
 
@@ -39,6 +45,16 @@ def passages(record: Record) -> Iterator[Passage]:
 def concerns(passage: Passage, client_id: bytes) -> bool:
     ids = (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.BUSINESS_REJECT_REF_ID)
     return client_id in passage.raw and any((tag, client_id) in passage.fields() for tag in ids)
+
+
+def is_refusal(fields: Mapping[int, bytes]) -> bool:
+    return (
+        fields[tags.MSG_TYPE] in _REJECTS
+        or fields.get(tags.EXEC_TYPE) == b"8"
+        or (fields[tags.MSG_TYPE] == message_types.LOGOUT and tags.TEXT in fields)
+        or tags.MASS_CANCEL_REJECT_REASON in fields
+        or fields.get(tags.TRADE_REQUEST_STATUS) == b"2"
+    )
 
 
 def message_name(message_type: bytes) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
+from engine.commands import Cancel
 from engine.events import Event
 from engine.exchange import Exchange
 from engine.saving import SavedExchange, restore, save
@@ -13,16 +14,26 @@ from gateway.session import Numbers, Outbox, Session, SessionSettings
 from vistula.clock import warsaw_calendar
 from vistula.inputs import (
     AddInstrument,
+    AddSession,
+    Amend,
+    BotKind,
     Connected,
     Disconnected,
     Input,
     Overheard,
     OverLimit,
+    Place,
     Received,
+    RejectOrders,
+    Reset,
     Setup,
     Started,
     SupplyLongCodes,
+    SwitchBot,
+    Withdraw,
 )
+
+_WITHDRAWN = "CANCELLED: for the member, outside FIX"
 
 
 class SavedVenue(Struct):
@@ -34,20 +45,20 @@ class SavedVenue(Struct):
     exchange: SavedExchange
     application: SavedApplication
     long_codes: dict[str, dict[str, str]]
+    password_digests: dict[str, bytes]
+    bot_switches: dict[str, dict[BotKind, bool]]
 
 
 class Venue:
     def __init__(self, exchange: Exchange) -> None:
-        self.exchange = exchange
         self.release = ""  # of the program that wrote the latest inputs
-        self.setup = Setup("", 0, True, [], [])
         self.outbox = Outbox()
         self.sessions: dict[str, Session] = {}
-        self._retired: dict[str, Numbers] = {}  # a session that returns carries on from these
-        self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
+        self.password_digests: dict[str, bytes] = {}  # of added sessions
+        self.observers: list[Callable[[Event], None]] = []  # of events that are not an order's
         self.before_midnight: Callable[[], None] = lambda: None  # finished orders are forgotten
-        self.application = Application(exchange, self.sessions)
-        self.application.note_time()
+        self._retired: dict[str, Numbers] = {}  # a session that returns carries on from these
+        self._begin_with(exchange)
 
     @classmethod
     def create(cls, now: int) -> "Venue":
@@ -57,7 +68,8 @@ class Venue:
     def restore(cls, saved: SavedVenue) -> "Venue":
         venue = cls(restore(saved.exchange, warsaw_calendar()))
         venue.release, venue.setup, venue._retired = saved.release, saved.setup, saved.numbers
-        venue.long_codes = saved.long_codes
+        venue.long_codes, venue.bot_switches = saved.long_codes, saved.bot_switches
+        venue.password_digests = saved.password_digests
         for settings in saved.sessions:
             venue._admit(settings).online = settings.comp_id in saved.online
         venue.application.restore(saved.application)
@@ -75,7 +87,13 @@ class Venue:
             save(self.exchange),
             self.application.save(),
             self.long_codes,
+            self.password_digests,
+            self.bot_switches,
         )
+
+    def holds_reports_for(self, comp_id: str) -> bool:
+        """Of a session that has left the venue file."""
+        return comp_id in self._retired and self._retired[comp_id].next_out > 1
 
     def advance(self, now: int) -> bool:
         """Does, in order, all that is due up to that time. Whether there was anything."""
@@ -100,6 +118,12 @@ class Venue:
                 parser = inbound_parser(session.settings.tolerate_user_tags)
                 for raw in entry.messages:
                     self.application.handle(session, parser.parse(raw))
+            case Place():
+                self.application.place(entry.command)
+            case Amend():
+                self._publish(self.exchange.modify(entry.command))
+            case Withdraw():
+                self._publish(self.exchange.cancel(Cancel(entry.order_id, _WITHDRAWN)))
             case OverLimit():
                 session = self.sessions[entry.session]
                 message = inbound_parser(session.settings.tolerate_user_tags).parse(entry.message)
@@ -120,12 +144,48 @@ class Venue:
                 self._publish(self.exchange.admit(entry.listing))
             case SupplyLongCodes():
                 self.long_codes.setdefault(entry.member, {}).update(entry.codes)
+            case AddSession():
+                self._admit(entry.settings)
+                if entry.password_digest is not None:
+                    self.password_digests[entry.settings.comp_id] = entry.password_digest
+                self.application.note_configuration()
+            case RejectOrders():
+                self.application.to_reject[entry.session] = entry.count
+            case SwitchBot():
+                self.bot_switches.setdefault(entry.symbol, {})[entry.kind] = entry.on
+            case Reset():
+                self._reset(entry.time)
             case Started():
                 self.release = entry.release
             case Overheard():
                 pass
             case _:
                 self._publish(self.exchange.decide(entry))
+
+    def _begin_with(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        self.setup = Setup("", 0, True, [], [])
+        self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
+        self.bot_switches: dict[str, dict[BotKind, bool]] = {}  # by symbol, over the venue file
+        self.application = Application(exchange, self.sessions)
+        self.application.publisher.observers.append(self._observe)
+        self.application.note_time()
+
+    def _reset(self, now: int) -> None:
+        """No session is connected."""
+        setup = self.setup
+        known = self._retired | {name: each.numbers for name, each in self.sessions.items()}
+        self._retired = {name: Numbers(resets=each.resets + 1) for name, each in known.items()}
+        self.sessions.clear()
+        self.password_digests.clear()
+        self._begin_with(Exchange(warsaw_calendar(), now))
+        self._set_up(setup)
+        for session in self.sessions.values():
+            session.touch()
+
+    def _observe(self, event: Event) -> None:
+        for observer in self.observers:
+            observer(event)
 
     def _publish(self, events: list[Event]) -> None:
         self.application.publisher.publish(events)

@@ -1,42 +1,48 @@
 """The HTTP application: its routes, its token, and how it reports errors."""
 
+from collections.abc import Callable
+from pathlib import Path
+
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
 
 from engine.refusals import Reason, Refusal
 from vistula import __version__
+from vistula.access import Access
 from vistula.api import (
+    bots,
     cancellations,
     clock,
     corporate_actions,
     decisions,
+    faults,
+    history,
     instruments,
     listings,
     members,
+    messages,
+    metrics,
     offers,
+    orders,
     positions,
     records,
+    sessions,
+    stream,
     trades,
 )
 from vistula.api.guard import Guard
 from vistula.errors import ConfigError, VenueError
-from vistula.sequencer import Sequencer
 from vistula.settings.models import Invalid, describe_problems
+from vistula.station import Station
 
 _ROUTES = (
-    clock,
-    instruments,
-    listings,
-    decisions,
-    members,
-    trades,
-    cancellations,
-    offers,
-    corporate_actions,
-    positions,
-    records,
+    *(clock, instruments, history, stream, listings, decisions, members, orders, trades),
+    *(cancellations, offers, corporate_actions, positions, records, sessions, messages),
+    *(faults, bots),
 )
+_CONSOLE = Path(__file__).parents[1] / "console"
 _STATUS = {
     Reason.UNKNOWN_INSTRUMENT: 404,
     Reason.UNKNOWN_ORDER: 404,
@@ -46,12 +52,22 @@ _STATUS = {
 _CONFLICT = 409
 
 
-def create_app(sequencer: Sequencer, token: str | None) -> Guard:
+def create_app(
+    station: Station, access: Access, fix_port: int, is_stopping: Callable[[], bool]
+) -> Guard:
     # The interactive pages would load their scripts from the internet.
     app = FastAPI(title="Vistula", version=__version__, docs_url=None, redoc_url=None)
-    app.state.sequencer = sequencer
+    app.state.station, app.state.access, app.state.fix_port = station, access, fix_port
+    app.state.is_stopping, app.state.streams = is_stopping, 0
     for routes in _ROUTES:
         app.include_router(routes.router, prefix="/api")
+
+    app.include_router(metrics.router)
+    app.mount("/console", StaticFiles(directory=_CONSOLE))
+
+    @app.get("/", include_in_schema=False)
+    async def console() -> FileResponse:
+        return FileResponse(_CONSOLE / "index.html")
 
     @app.get("/api/health")
     async def health() -> dict[str, str]:
@@ -73,4 +89,4 @@ def create_app(sequencer: Sequencer, token: str | None) -> Guard:
     async def failed(request: Request, error: VenueError) -> JSONResponse:
         return JSONResponse({"detail": str(error)}, 422 if isinstance(error, ConfigError) else 503)
 
-    return Guard(app, token)
+    return Guard(app, access)

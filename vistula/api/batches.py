@@ -4,21 +4,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, HTTPException, Query, Request
 
 from engine.refusals import Refusal
 from vistula.errors import ConfigError, VenueError
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Invalid
+from vistula.station import Station
 from vistula.venue import Venue
 
 
+async def _station(request: Request) -> Station:
+    station: Station = request.app.state.station
+    return station
+
+
 async def _sequencer(request: Request) -> Sequencer:
-    sequencer: Sequencer = request.app.state.sequencer
-    return sequencer
+    return (await _station(request)).sequencer
 
 
+Serving = Annotated[Station, Depends(_station)]
 Running = Annotated[Sequencer, Depends(_sequencer)]
+Limit = Annotated[int, Query(ge=1, le=10_000, description="At most so many, the latest")]
 
 
 @contextmanager

@@ -1,14 +1,18 @@
-"""Reading and moving the venue's clock."""
+"""Reading, moving and pacing the venue's clock, and starting afresh."""
+
+from typing import Annotated
 
 from fastapi import APIRouter, HTTPException
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
-from engine.calendar import MINUTE, format_instant, instant_of
-from vistula.api.batches import Running, batch, current
+from engine.calendar import MINUTE, NEVER, format_instant, instant_of
+from vistula.api.batches import Running, Serving, batch, current
+from vistula.api.instruments import on_market
 from vistula.clock import ClockMode
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model
 from vistula.settings.values import Moment
+from vistula.station import Station
 
 router = APIRouter(tags=["clock"])
 _LONGEST_MOVE_DAYS = 5 * 366
@@ -17,10 +21,25 @@ _LONGEST_MOVE_DAYS = 5 * 366
 class ClockView(BaseModel):
     time: str
     mode: ClockMode
+    speed: float
+    running: bool
 
 
 class Move(Model):
     time: Moment
+
+
+class Span(Model):
+    seconds: Annotated[float, Field(ge=0, le=10**10)]
+
+
+class Speed(Model):
+    speed: Annotated[float, Field(gt=0, le=100_000)]
+
+
+class Scope(Model):
+    symbol: str | None = None
+    market: str | None = None
 
 
 @router.get("/clock")
@@ -30,25 +49,86 @@ async def read_clock(sequencer: Running) -> ClockView:
 
 
 @router.post("/clock")
-async def move_clock(move: Move, sequencer: Running) -> ClockView:
+async def move_clock(move: Move, station: Serving) -> ClockView:
     """Moves forward, running in order everything due up to and including that time."""
-    with batch(sequencer):
-        _move(sequencer, instant_of(move.time))
+    with batch(station.sequencer):
+        _move(station, instant_of(move.time))
+    return _view(station.sequencer)
+
+
+@router.post("/clock/advance")
+async def advance_clock(span: Span, station: Serving) -> ClockView:
+    with batch(station.sequencer) as venue:
+        _move(station, venue.exchange.tape.now + round(span.seconds * 1000))
+    return _view(station.sequencer)
+
+
+@router.post("/clock/next-phase")
+async def move_to_next_phase(station: Serving, scope: Scope | None = None) -> ClockView:
+    """Moves to the next step or halt review of an instrument, a market, or any instrument."""
+    with batch(station.sequencer) as venue:
+        exchange, scope = venue.exchange, scope or Scope()
+        instruments = on_market(exchange, scope.market) if scope.market else exchange.listed()
+        states = [
+            each.state
+            for each in ([exchange.instrument(scope.symbol)] if scope.symbol else instruments)
+        ]
+        steps = [state.steps[0].time for state in states if state.steps]
+        target = min([NEVER, *steps, *(state.halt.review for state in states if state.halt)])
+        if target == NEVER:
+            raise HTTPException(409, "there is no further phase")
+        _move(station, target)
+    return _view(station.sequencer)
+
+
+@router.post("/clock/speed")
+async def set_speed(body: Speed, sequencer: Running) -> ClockView:
+    """Sets the clock running, at so many venue seconds to the second."""
+    return _run(sequencer, body.speed, paused=False)
+
+
+@router.post("/clock/pause")
+async def pause_clock(sequencer: Running) -> ClockView:
+    return _run(sequencer, sequencer.clock.speed, paused=True)
+
+
+@router.post("/clock/resume")
+async def resume_clock(sequencer: Running) -> ClockView:
+    return _run(sequencer, sequencer.clock.speed, paused=False)
+
+
+@router.post("/reset")
+async def reset(station: Serving) -> ClockView:
+    """Logs everyone out, and starts again as on a fresh data directory."""
+    with batch(station.sequencer):
+        station.reset()
+    return _view(station.sequencer)
+
+
+def _check_not_real(sequencer: Sequencer) -> None:
+    if sequencer.clock.mode is ClockMode.REAL:
+        raise HTTPException(409, "the real clock cannot be moved")
+
+
+def _run(sequencer: Sequencer, speed: float, *, paused: bool) -> ClockView:
+    _check_not_real(sequencer)
+    sequencer.clock.run(speed, paused=paused)
+    current(sequencer)
     return _view(sequencer)
 
 
-def _move(sequencer: Sequencer, target: int) -> None:
-    now = sequencer.venue.exchange.tape.now
-    if sequencer.clock.mode is ClockMode.REAL:
-        raise HTTPException(409, "the real clock cannot be moved")
+def _move(station: Station, target: int) -> None:
+    _check_not_real(station.sequencer)
+    now = station.sequencer.venue.exchange.tape.now
     if target < now:
         text = f"{format_instant(target)} is past: the clock shows {format_instant(now)}"
         raise HTTPException(409, text)
     if target - now > _LONGEST_MOVE_DAYS * 24 * 60 * MINUTE:
         raise HTTPException(422, "the clock moves at most 5 years at a time")
-    sequencer.move_clock(target)
+    station.crew.move_clock(target)
 
 
 def _view(sequencer: Sequencer) -> ClockView:
-    now = sequencer.venue.exchange.tape.now
-    return ClockView(time=format_instant(now), mode=sequencer.clock.mode)
+    clock, time = sequencer.clock, format_instant(sequencer.venue.exchange.tape.now)
+    running = clock.mode is not ClockMode.MANUAL and not clock.paused
+    return ClockView(time=time, mode=clock.mode, speed=clock.speed, running=running)

@@ -3,7 +3,7 @@
 from datetime import time
 from typing import Annotated, Any, Self
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from pydantic import Field, model_validator
 
 from engine import decisions
@@ -11,7 +11,7 @@ from engine.orders import OrderType, Validity
 from engine.procedures import MarketConditions
 from engine.rules import Condition
 from vistula.api.batches import Running, batch
-from vistula.api.instruments import InstrumentView, view_of
+from vistula.api.instruments import InstrumentView, on_market, view_of
 from vistula.settings.models import Model
 from vistula.settings.rulebook_file import Seconds
 from vistula.settings.values import Day, Instant, Percent, Price
@@ -103,6 +103,7 @@ class Conditions(Model):
 
 # Each action's request body has the fields of its decision.
 ACTIONS: dict[str, tuple[type[Model], type[decisions.InstrumentDecision], str]] = {
+    "halt": (Nothing, decisions.BeginHalt, "Halt, as if a collar had been reached"),
     "end-halt": (Nothing, decisions.EndHalt, "End a halt with its auction"),
     "extend-halt": (Extension, decisions.ExtendHalt, "Put off a halt's review"),
     "reference-price": (Reference, decisions.MoveReference, "Move the reference price"),
@@ -136,20 +137,17 @@ def _add_routes(action: str, model: Any, decision: Any, summary: str) -> None:
             sequencer.take(decisions.Decide((symbol,), decision(**dict(body))))
         return view_of(venue.exchange.instrument(symbol))
 
-    async def on_market(
+    async def on_each(
         market: str, sequencer: Running, body: model = default
     ) -> list[InstrumentView]:
         with batch(sequencer) as venue:
-            listed = venue.exchange.instruments.values()
-            instruments = [each for each in listed if each.listing.market.id == market]
-            if not instruments:
-                raise HTTPException(404, f"no instrument is listed on a market named {market}")
+            instruments = on_market(venue.exchange, market)
             symbols = tuple(each.symbol for each in instruments)
             sequencer.take(decisions.Decide(symbols, decision(**dict(body))))
         return [view_of(each) for each in instruments]
 
     router.post(f"/instruments/{{symbol}}/{action}", summary=summary)(on_instrument)
-    router.post(f"/markets/{{market}}/{action}", summary=f"{summary}, market-wide")(on_market)
+    router.post(f"/markets/{{market}}/{action}", summary=f"{summary}, market-wide")(on_each)
 
 
 for _action, _parts in ACTIONS.items():

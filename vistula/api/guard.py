@@ -1,32 +1,89 @@
 """What a request must get past before any route sees it."""
 
 from hmac import compare_digest
+from ipaddress import ip_address
+from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_OPEN_PATHS = frozenset({"/api/health"})
+from vistula.access import Access
+
+_MOST_BYTES = 1024 * 1024
+_MOST_CSV_BYTES = 16 * _MOST_BYTES
+_CSV_ROUTES = ("/long-codes", "/interest-table")
+_SAFETY_HEADERS = [
+    (b"content-security-policy", b"default-src 'self'; frame-ancestors 'none'; base-uri 'none'"),
+    (b"x-content-type-options", b"nosniff"),
+    (b"cross-origin-resource-policy", b"same-origin"),
+    (b"cache-control", b"no-store"),
+]
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, token: str | None) -> None:
+    def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app = app
-        self._token = token
+        self._access = access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and (refusal := self._refusal(scope)) is not None:
-            await refusal(scope, receive, send)
-        else:
-            await self._app(scope, receive, send)
+        async def send_safely(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_SAFETY_HEADERS]
+            await send(message)
 
-    def _refusal(self, scope: Scope) -> JSONResponse | None:
-        if self._token is None or scope["path"] in _OPEN_PATHS:
+        if scope["type"] != "http":
+            await send({"type": "websocket.close"})
+            return
+        most = _MOST_CSV_BYTES if scope["path"].endswith(_CSV_ROUTES) else _MOST_BYTES
+        refusal = self._refusal(scope["path"], Headers(scope=scope))
+        body = [] if refusal else await _read_body(receive, most)
+
+        async def receive_again() -> Message:
+            return body.pop() if body else await receive()
+
+        if refusal is None and not body:
+            refusal = _error(413, f"a request to this route may hold {most} bytes")
+        await (refusal or self._app)(scope, receive_again, send_safely)
+
+    def _refusal(self, path: str, headers: Headers) -> JSONResponse | None:
+        host, origin = headers.get("host", "").lower(), headers.get("origin")
+        if not self._is_served(host):
+            return _error(403, "this Host is not served; list it in allowed_hosts under [http]")
+        if origin is not None and origin.lower().partition("://")[2] != host:
+            return _error(403, "a page from another origin may not use this venue")
+        token = self._access.token
+        if token is None or path in ("/", "/api/health") or path.startswith("/console/"):
             return None
-        scheme, _, given = Headers(scope=scope).get("authorization", "").partition(" ")
-        if scheme.lower() == "bearer" and compare_digest(
-            given.encode("latin-1"), self._token.encode()
-        ):
+        scheme, _, given = headers.get("authorization", "").partition(" ")
+        if scheme.lower() == "bearer" and compare_digest(given.encode("latin-1"), token.encode()):
             return None
-        detail = "send the venue's token in the header 'Authorization: Bearer ...'"
-        return JSONResponse({"detail": detail}, 401, {"WWW-Authenticate": "Bearer"})
+        refusal = _error(401, "send the venue's token in the header 'Authorization: Bearer ...'")
+        refusal.headers["WWW-Authenticate"] = "Bearer"
+        return refusal
+
+    def _is_served(self, host: str) -> bool:
+        """Another name may be a stranger's, pointed at loopback to get a page past the browser."""
+        if self._access.hosts is None:
+            return True
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+            return name in ("localhost", *self._access.hosts) or ip_address(name).is_loopback
+        except ValueError:
+            return False
+
+
+async def _read_body(receive: Receive, most: int) -> list[Message]:
+    """The whole of it as one message, or nothing if it is too long."""
+    body = bytearray()
+    while (message := await receive())["type"] == "http.request":
+        body += message.get("body", b"")
+        if len(body) > most:
+            return []
+        if not message.get("more_body"):
+            return [{"type": "http.request", "body": bytes(body)}]
+    return [message]
+
+
+def _error(status: int, detail: str) -> JSONResponse:
+    return JSONResponse({"detail": detail}, status)

@@ -1,8 +1,11 @@
 """Instruments as the public sees them."""
 
-from fastapi import APIRouter
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel
 
+from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.prices import format_price
 from engine.rules import Phase
@@ -12,6 +15,7 @@ from marketdata.views import levels, top_and_tov
 from vistula.api.batches import Running, current
 
 router = APIRouter(tags=["instruments"])
+Depth = Annotated[int, Query(ge=0, le=10**6, description="Levels on each side; 0 for all")]
 
 
 class LevelView(BaseModel):
@@ -22,7 +26,14 @@ class LevelView(BaseModel):
 
 class InstrumentView(BaseModel):
     symbol: str
+    name: str | None
+    isin: str | None
     market: str
+    market_name: str
+    currency: str
+    tick: str
+    trading_unit: int
+    previous_price: str
     phase: Phase
     reference_price: str
     lower_collar: str | None
@@ -45,25 +56,39 @@ class InstrumentView(BaseModel):
 
 
 @router.get("/instruments")
-async def list_instruments(sequencer: Running) -> list[InstrumentView]:
-    return [view_of(each) for each in current(sequencer).exchange.listed()]
+async def list_instruments(sequencer: Running, depth: Depth = 0) -> list[InstrumentView]:
+    return [view_of(each, depth) for each in current(sequencer).exchange.listed()]
 
 
 @router.get("/instruments/{symbol}")
-async def read_instrument(symbol: str, sequencer: Running) -> InstrumentView:
-    return view_of(current(sequencer).exchange.instrument(symbol))
+async def read_instrument(symbol: str, sequencer: Running, depth: Depth = 0) -> InstrumentView:
+    return view_of(current(sequencer).exchange.instrument(symbol), depth)
+
+
+def on_market(exchange: Exchange, market: str) -> list[Instrument]:
+    if instruments := [each for each in exchange.listed() if each.listing.market.id == market]:
+        return instruments
+    raise HTTPException(404, f"no instrument is listed on a market named {market}")
 
 
 def price_text(price: int | None) -> str | None:
     return None if price is None else format_price(price)
 
 
-def view_of(instrument: Instrument) -> InstrumentView:
+def view_of(instrument: Instrument, depth: int = 0) -> InstrumentView:
     status, top = status_of(instrument), top_and_tov(instrument)
-    statistics = instrument.state.statistics
+    listing, statistics = instrument.listing, instrument.state.statistics
+    previous = instrument.state.session_record.previous_price
     return InstrumentView(
         symbol=instrument.symbol,
-        market=instrument.listing.market.id,
+        name=listing.name or None,
+        isin=listing.isin or None,
+        market=listing.market.id,
+        market_name=listing.market.name,
+        currency=listing.currency,
+        tick=format_price(listing.ticks.tick_at(statistics.last or status.reference)),
+        trading_unit=listing.trading_unit,
+        previous_price=format_price(previous or status.reference),
         phase=status.phase,
         reference_price=format_price(status.reference),
         lower_collar=price_text(status.lower_collar),
@@ -81,13 +106,13 @@ def view_of(instrument: Instrument) -> InstrumentView:
         volume=statistics.volume,
         marker=status.marker or None,
         designations=list(status.designations),
-        bids=_levels(instrument, Kind.BID),
-        asks=_levels(instrument, Kind.ASK),
+        bids=_levels(instrument, Kind.BID, depth),
+        asks=_levels(instrument, Kind.ASK, depth),
     )
 
 
-def _levels(instrument: Instrument, kind: Kind) -> list[LevelView]:
+def _levels(instrument: Instrument, kind: Kind, depth: int) -> list[LevelView]:
     return [
         LevelView(price=price_text(entry.price), quantity=entry.size or 0, orders=entry.orders or 0)
-        for entry in levels(instrument, kind).values()
+        for entry in levels(instrument, kind, depth).values()
     ]

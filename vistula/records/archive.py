@@ -1,5 +1,6 @@
 """Keeping each day's records in the data directory, and reading them back."""
 
+import shutil
 from collections.abc import Callable, Iterable
 from datetime import date
 from pathlib import Path
@@ -36,8 +37,11 @@ class Archive:
             if isinstance(event, DayEnded):
                 self._write(venue.exchange)
 
-        venue.application.publisher.observers.append(observe)
+        venue.observers.append(observe)
         venue.before_midnight = lambda: self._write(venue.exchange)
+
+    def clear(self) -> None:
+        shutil.rmtree(self._directory, ignore_errors=True)
 
     def days(self, exchange: Exchange) -> list[date]:
         stored = {date.fromisoformat(path.name) for path in self._directory.glob("????-??-??")}

@@ -12,6 +12,7 @@ from vistula.inputs import Setup
 from vistula.settings.listings import Rulebooks, build_listing
 from vistula.settings.models import Invalid, suggestion
 from vistula.settings.off_book import build_maker
+from vistula.settings.orders import OrderFile, read_order_file
 from vistula.settings.tables import read_table
 from vistula.settings.text import read_text
 from vistula.settings.toml_file import TomlFile
@@ -25,6 +26,7 @@ class Config:
     setup: Setup  # the part that is stored with the venue
     rulebooks: Rulebooks
     tls: ssl.SSLContext | None
+    order_files: list[OrderFile]
 
     def passwords(self) -> dict[str, str]:
         sessions = self.file.session
@@ -50,7 +52,22 @@ def load_config(path: Path) -> Config:
         [session.build() for session in file.session],
         _listings(source, file, rulebooks),
     )
-    return Config(path, file, setup, rulebooks, _tls(source, file.tls) if file.tls else None)
+    tls = _tls(source, file.tls) if file.tls else None
+    order_files = _order_files(source, file, [listing.symbol for listing in setup.listings])
+    return Config(path, file, setup, rulebooks, tls, order_files)
+
+
+def _order_files(source: TomlFile, file: VenueFile, listed: list[str]) -> list[OrderFile]:
+    """Also checks that the bots name only listed instruments."""
+    files = [read_order_file(source.path.parent / bot.file) for bot in file.bot if bot.file]
+    named = [(f"{place}, symbol", row.symbol) for each in files for place, row in each.rows]
+    for index, bot in enumerate(file.bot):
+        named += ((source.locate(("bot", index, "symbols")), each) for each in bot.symbols or ())
+    known = set(listed)
+    for place, symbol in named:
+        if symbol not in known:
+            raise ConfigError(f"{place}: {symbol!r} is not listed; {suggestion(symbol, listed)}")
+    return files
 
 
 def _listings(source: TomlFile, file: VenueFile, rulebooks: Rulebooks) -> list[Listing]:

@@ -1,7 +1,7 @@
 """Numbers, dates and names as people type them."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -116,6 +116,17 @@ def _moment(value: Any) -> Any:
     return value
 
 
+def _time_of_day(value: Any) -> time:
+    pattern = r"(\d\d?)[:.](\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)? ?([ap]m)?"
+    try:
+        if (found := re.fullmatch(pattern, str(value).strip().lower())) is None:
+            raise ValueError
+        hour = int(found[1]) % 12 + 12 * (found[5] == "pm") if found[5] else int(found[1])
+        return time(hour, int(found[2]), int(found[3] or 0), int((found[4] or "").ljust(6, "0")))
+    except ValueError:
+        raise ValueError(f"{value!r} is not a time of day like 09:05:00") from None
+
+
 def _flag(value: Any) -> Any:
     return _BOOLEANS.get(value.strip().lower(), value) if isinstance(value, str) else value
 
@@ -160,6 +171,7 @@ Flag = Annotated[bool, BeforeValidator(_flag)]
 Day = Annotated[date, BeforeValidator(read_date), AfterValidator(_in_range)]
 Moment = Annotated[datetime, BeforeValidator(_moment), AfterValidator(_in_range)]
 Instant = Annotated[Moment, AfterValidator(instant_of)]  # holds an int
+TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 Name = Annotated[str, AfterValidator(_name)]
 Symbol = Annotated[str, AfterValidator(_symbol)]
 Isin = Annotated[str, AfterValidator(_isin)]

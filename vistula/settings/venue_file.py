@@ -8,6 +8,7 @@ from engine.orders import SelfTradePrevention
 from engine.rules import HaltingMethod
 from gateway.session import Role, SessionSettings
 from vistula.clock import ClockMode
+from vistula.inputs import BotKind
 from vistula.settings.models import Invalid, Model
 from vistula.settings.rulebook_file import LiquidityBand
 from vistula.settings.values import (
@@ -27,6 +28,12 @@ from vistula.settings.values import (
 )
 
 Secret = Annotated[SecretStr, Field(min_length=1)]
+_BOT_KEYS = {
+    BotKind.MARKET_MAKER: ("interval_seconds", "size", "levels"),
+    BotKind.FLOW: ("interval_seconds", "size"),
+    BotKind.COUNTERPARTY: ("delay_seconds",),
+    BotKind.REPLAY: ("file",),
+}
 
 
 class VenueTable(Model):
@@ -35,6 +42,8 @@ class VenueTable(Model):
     chairman: Literal["auto", "manual"] = "auto"
     instruments_file: str | None = None
     fsync: Flag = False
+    keep_days: Annotated[Whole, Field(ge=0, le=36_500)] | None = None
+    allow_open_sessions: Flag = False
     max_order_to_trade_by_number: Count = 1000
     max_order_to_trade_by_volume: Count = 100_000
 
@@ -56,6 +65,7 @@ class ClockTable(Model):
 
 class HttpTable(Model):
     token: Secret | None = None
+    allowed_hosts: tuple[str, ...] = ()
 
 
 class TlsTable(Model):
@@ -129,6 +139,24 @@ class MarketMakerTable(Model):
     until: Day | None = None
 
 
+class BotTable(Model):
+    kind: BotKind
+    symbols: tuple[Symbol, ...] | None = None
+    interval_seconds: Annotated[float, Field(ge=0.01, le=86_400)] | None = None
+    size: Annotated[Count, Field(le=10**9)] | None = None
+    levels: Annotated[Count, Field(le=100)] = 8
+    delay_seconds: Annotated[float, Field(ge=0, le=86_400)] = 0
+    file: str | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in sorted(self.model_fields_set - {"kind", "symbols", *_BOT_KEYS[self.kind]}):
+            raise Invalid(f"has no meaning for a {self.kind} bot", key)
+        if self.kind is BotKind.REPLAY and self.file is None:
+            raise Invalid("is missing", "file")
+        return self
+
+
 class VenueFile(Model):
     venue: VenueTable = VenueTable()
     clock: ClockTable = ClockTable()
@@ -137,3 +165,4 @@ class VenueFile(Model):
     session: Annotated[list[SessionTable], Field(min_length=1)]
     instrument: list[InstrumentTable] = []
     market_maker: list[MarketMakerTable] = []
+    bot: list[BotTable] = []

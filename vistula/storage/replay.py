@@ -9,6 +9,7 @@ from gateway.resending import POSS_RESEND, sent_messages
 from gateway.values import readable, write_instant
 from vistula import __version__
 from vistula.errors import StorageError
+from vistula.inputs import Reset
 from vistula.storage.records import Record
 from vistula.venue import Venue
 
@@ -19,7 +20,8 @@ _SHOWN_BYTES = 400
 def replay_record(venue: Venue, record: Record, position: int) -> None:
     venue.outbox.sending_time = write_instant(record.wall_time)
     try:
-        venue.advance(record.time)
+        if not (record.inputs and isinstance(record.inputs[0], Reset)):
+            venue.advance(record.time)
         for entry in record.inputs:
             venue.apply(entry)
     except Refusal as refusal:

@@ -6,6 +6,7 @@ records that have to be read.
 """
 
 from bisect import bisect_right
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import Final
 
@@ -16,6 +17,7 @@ from vistula.storage.records import Sent, decode_output
 
 _STRETCH: Final = 256 * 1024
 _RECORDS_PER_TURN: Final = 200
+_LATEST: Final = 500
 
 
 class Marks(Struct):
@@ -28,14 +30,25 @@ class SentIndex:
     def __init__(self, journal: Journal, marks: dict[str, Marks]) -> None:
         self._journal = journal
         self.marks = marks
+        # Where each session's latest records lie, for the live log.
+        self.latest: defaultdict[str, deque[int]] = defaultdict(lambda: deque(maxlen=_LATEST))
 
     def note(self, sent: Sent, position: int) -> None:
+        self.latest[sent.session].append(position)
         marks = self.marks.get(sent.session)
         if marks is None or marks.resets != sent.numbers.resets:
             marks = self.marks[sent.session] = Marks(sent.numbers.resets)
         if sent.data and (not marks.positions or position - marks.positions[-1] >= _STRETCH):
             marks.numbers.append(sent.first)
             marks.positions.append(position)
+
+    def forget_before(self, position: int) -> None:
+        for marks in self.marks.values():
+            gone = bisect_right(marks.positions, position - _STRETCH)
+            del marks.numbers[:gone], marks.positions[:gone]
+        for latest in self.latest.values():
+            while latest and latest[0] < position:
+                latest.popleft()
 
     def read(self, comp_id: str, first: int, last: int) -> Iterator[bytes]:
         """Runs of output that cover these numbers, as they stand now, with empty runs between."""

@@ -1,0 +1,75 @@
+"""An instrument's day so far and to come, and the venue's announcements."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel
+
+from engine.amendments import todays_trades
+from engine.calendar import NEVER, format_instant, instant_on
+from engine.prices import format_price
+from engine.rules import Auction, Phase
+from engine.timetable import steps_on
+from vistula.api.batches import Running, current
+from vistula.sequencer import News
+
+router = APIRouter(tags=["instruments"])
+
+
+class StepView(BaseModel):
+    time: str
+    phase: Phase
+    auction: Auction | None
+    past: bool
+
+
+class ScheduleView(BaseModel):
+    steps: list[StepView]
+    halt_review: str | None
+
+
+class Point(BaseModel):
+    time: str
+    price: str
+
+
+@router.get("/instruments/{symbol}/schedule")
+async def read_schedule(symbol: str, sequencer: Running) -> ScheduleView:
+    """Of the day under way; while closed, of the next. Past steps have their timetable's times."""
+    instrument = current(sequencer).exchange.instrument(symbol)
+    state = instrument.state
+    steps = () if state.ended else steps_on(instrument.listing, instrument.tape.calendar, state.day)
+    times = state.changed_hours.get(state.day) or [step.at for step in steps]
+    past = [
+        (instant_on(state.day, at), step, True)
+        for at, step in zip(times, steps[: len(steps) - len(state.steps)], strict=False)
+    ]
+    review = state.halt.review if state.halt else NEVER
+    return ScheduleView(
+        steps=[
+            StepView(time=format_instant(at), phase=step.phase, auction=step.auction, past=is_past)
+            for at, step, is_past in (*past, *((step.time, step, False) for step in state.steps))
+        ],
+        halt_review=None if review == NEVER else format_instant(review),
+    )
+
+
+@router.get("/instruments/{symbol}/prices")
+async def read_prices(
+    symbol: str, sequencer: Running, points: Annotated[int, Query(ge=2, le=5000)] = 300
+) -> list[Point]:
+    """An even sample of today's trade prices, ending with the last."""
+    trades = todays_trades(current(sequencer).exchange.instrument(symbol))
+    sample = [*trades[: -1 : len(trades) // (points - 1) + 1], *trades[-1:]]
+    return [
+        Point(time=format_instant(each.time), price=format_price(each.price))
+        for each in sample
+        if each.sets_price
+    ]
+
+
+@router.get("/news")
+async def list_news(sequencer: Running, after: int = 0) -> list[News]:
+    """The latest announcements of this run, oldest first."""
+    current(sequencer)
+    return [each for each in sequencer.news if each.id > after]

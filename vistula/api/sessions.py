@@ -1,0 +1,123 @@
+"""FIX sessions: their state, adding one, and why a Logon was refused."""
+
+from dataclasses import asdict
+
+from fastapi import APIRouter, HTTPException, Request
+from pydantic import BaseModel
+
+from engine.calendar import format_instant
+from gateway.session import Role, Session
+from vistula.api.batches import Serving, batch, current
+from vistula.fix_port import Ending
+from vistula.inputs import AddSession
+from vistula.passwords import digest_of
+from vistula.peers import Faults
+from vistula.settings.models import Invalid
+from vistula.settings.venue_file import SessionTable
+from vistula.station import Station
+from vistula.venue import Venue
+
+router = APIRouter(tags=["sessions"])
+
+
+class EndingView(BaseModel):
+    wall_time: str
+    session: str | None
+    peer: str
+    cause: str
+
+
+class FaultsView(BaseModel):
+    delay_milliseconds: int
+    lose: int
+    garble: int
+    withhold_heartbeats: bool
+    reject: int
+
+
+class SessionView(BaseModel):
+    comp_id: str
+    member: str
+    role: Role
+    online: bool
+    peer: str | None
+    next_in: int
+    next_out: int
+    has_password: bool
+    last_refusal: EndingView | None
+    last_disconnection: EndingView | None
+    faults: FaultsView
+
+
+class VenueView(BaseModel):
+    comp_id: str
+    fix_port: int
+    tls: bool
+
+
+@router.get("/venue")
+async def read_venue(station: Serving, request: Request) -> VenueView:
+    """What a FIX client needs in order to connect."""
+    config, port = station.sequencer.config, request.app.state.fix_port
+    return VenueView(comp_id=config.setup.comp_id, fix_port=port, tls=config.tls is not None)
+
+
+@router.get("/sessions")
+async def list_sessions(station: Serving) -> list[SessionView]:
+    return [session_view(station, each) for each in current(station.sequencer).sessions.values()]
+
+
+@router.post("/sessions")
+async def add_session(body: SessionTable, station: Serving, request: Request) -> SessionView:
+    """Takes the keys of a venue file's [[session]]."""
+    if body.password is None and request.app.state.access.needs_passwords:
+        raise Invalid("is needed beyond loopback", "password")
+    digest = digest_of(body.password.get_secret_value().encode()) if body.password else None
+    with batch(station.sequencer) as venue:
+        if body.comp_id in (venue.setup.comp_id, *venue.sessions):
+            raise HTTPException(409, f"{body.comp_id} is in use")
+        if venue.holds_reports_for(body.comp_id):
+            raise HTTPException(409, f"{body.comp_id} was a session; list it in the venue file")
+        station.sequencer.take(AddSession(body.build(), digest))
+    return session_view(station, venue.sessions[body.comp_id])
+
+
+@router.get("/sessions/{comp_id}")
+async def read_session(comp_id: str, station: Serving) -> SessionView:
+    return session_view(station, find_session(current(station.sequencer), comp_id))
+
+
+@router.get("/refused-logons")
+async def list_refused_logons(station: Serving) -> list[EndingView]:
+    """The latest, oldest first."""
+    return [_ending_view(each) for each in station.port.refused_logons]
+
+
+def find_session(venue: Venue, comp_id: str) -> Session:
+    if comp_id not in venue.sessions:
+        raise HTTPException(404, f"{comp_id} is not a session of this venue")
+    return venue.sessions[comp_id]
+
+
+def session_view(station: Station, session: Session) -> SessionView:
+    port, name = station.port, session.comp_id
+    refusal = next((each for each in reversed(port.refused_logons) if each.session == name), None)
+    disconnection = port.disconnections.get(name)
+    to_reject = station.sequencer.venue.application.to_reject.get(name, 0)
+    return SessionView(
+        comp_id=name,
+        member=session.settings.member,
+        role=session.settings.role,
+        online=session.online,
+        peer=port.address_of(name),
+        next_in=session.numbers.next_in,
+        next_out=session.numbers.next_out,
+        has_password=port.passwords.protects(name),
+        last_refusal=_ending_view(refusal) if refusal else None,
+        last_disconnection=_ending_view(disconnection) if disconnection else None,
+        faults=FaultsView(**asdict(port.faults.get(name, Faults())), reject=to_reject),
+    )
+
+
+def _ending_view(ending: Ending) -> EndingView:
+    return EndingView(**{**asdict(ending), "wall_time": format_instant(ending.wall_time)})

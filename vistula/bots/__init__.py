@@ -1,0 +1,1 @@
+"""Bots. They enter by the same commands as members, which the journal stores. Internal."""

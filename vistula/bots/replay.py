@@ -1,0 +1,68 @@
+"""Playing an order file at the times that it gives."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+
+import structlog
+
+from engine.calendar import NEVER, ONE_DAY, date_of, instant_on
+from engine.commands import Modify
+from engine.exchange import Exchange
+from engine.orders import Origin
+from engine.refusals import Reason, Refusal
+from vistula.inputs import Amend, Input, Place, Withdraw
+from vistula.settings.orders import OrderFile, OrderRow
+
+_log = structlog.get_logger()
+
+
+class Replay:
+    def __init__(self, file: OrderFile, exchange: Exchange, after: int) -> None:
+        self._rows = file.rows
+        self._exchange = exchange
+        self._day = date_of(after)
+        self._names = {
+            (order.origin.member, order.client_id): order
+            for order in exchange.orders.values()
+            if order.remaining and not order.origin.session
+        }
+        self._next = bisect_right(self._rows, after, key=lambda placed: self._time_of(placed[1]))
+        self._find_due()
+
+    def play(self, take: Callable[[Input], None], is_on: Callable[[str], bool]) -> None:
+        """All the rows that are due."""
+        while self.due <= self._exchange.tape.now:
+            place, row = self._rows[self._next]
+            try:
+                if is_on(row.symbol):
+                    self._play(take, row)
+            except Refusal as refusal:
+                _log.warning("replayed order refused", place=place, cause=str(refusal))
+            self._next += 1
+            self._find_due()
+
+    def _play(self, take: Callable[[Input], None], row: OrderRow) -> None:
+        tape = self._exchange.tape
+        command = row.command(Origin(row.member, ""), b"ROW-%d" % (self._next + 1))
+        name = (row.member, command.client_id)
+        if row.action == "new":
+            take(Place(command))
+            self._names[name] = tape.orders[tape.last_order_id]
+        elif (order := self._names.get(name)) is None:
+            raise Refusal(Reason.UNKNOWN_ORDER, f"there is no order {row.client_order_id!r}")
+        elif row.action == "cancel":
+            take(Withdraw(order.id))
+        else:
+            terms, data = command.terms, command.data
+            take(Amend(Modify(order.origin, order.client_id, order.id, terms, data, row.confirmed)))
+
+    def _time_of(self, row: OrderRow) -> int:
+        return instant_on(row.date or self._day, row.time)
+
+    def _find_due(self) -> None:
+        if self._next == len(self._rows) and self._rows[0][1].date is None:
+            calendar = self._exchange.tape.calendar
+            day = max(self._day, date_of(self._exchange.tape.now) - ONE_DAY)
+            self._next, self._day = 0, calendar.add_business_days(day, 1)
+        is_over = self._next == len(self._rows)
+        self.due = NEVER if is_over else self._time_of(self._rows[self._next][1])

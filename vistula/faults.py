@@ -1,0 +1,45 @@
+"""Faults that change a session's sequence numbers or repeat its messages. Each within a batch."""
+
+from engine.refusals import Reason, Refusal
+from gateway import message_types
+from gateway.resending import missed_reports
+from gateway.session import Session
+from vistula.sequencer import Sequencer
+
+_LOOKED_BACK = 10_000
+
+
+def skip_numbers(sequencer: Sequencer, session: Session, count: int) -> None:
+    """A Heartbeat shows the gap at once."""
+    sequencer.commit()
+    session.numbers.next_out += count
+    session.touch()
+    if session.online:
+        session.send(message_types.HEARTBEAT, b"")
+
+
+def set_numbers(
+    sequencer: Sequencer, session: Session, next_in: int | None, next_out: int | None
+) -> None:
+    sequencer.commit()
+    numbers = session.numbers
+    if next_out is not None and next_out < numbers.next_out:
+        if numbers.first_missed:
+            text = f"reports wait for {session.comp_id}, and lowering its number would lose them"
+            raise Refusal(Reason.DECISION_NOT_POSSIBLE, text)
+        numbers.resets += 1  # what was sent under these numbers can no longer be asked for
+    numbers.next_in, numbers.next_out = next_in or numbers.next_in, next_out or numbers.next_out
+    session.touch()
+
+
+def repeat_reports(sequencer: Sequencer, session: Session, count: int) -> None:
+    """The last reports again, under new numbers and with PossResend(97)."""
+    sequencer.commit()
+    last = session.numbers.next_out - 1
+    first = max(last - _LOOKED_BACK, 1)
+    stored = sequencer.store.sent.read(session.comp_id, first, last)
+    reports = list(missed_reports(stored, first, last))[-count:]
+    if not reports:
+        raise Refusal(Reason.DECISION_NOT_POSSIBLE, f"{session.comp_id} has been sent no report")
+    for report in reports:
+        session.send(report.type, report.body)

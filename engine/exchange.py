@@ -192,7 +192,7 @@ class Exchange:
         return instrument
 
     def _finish(self) -> list[Event]:
-        if any(each.listing.market.links_instruments for each in self.touched):
+        if any(each.listing.is_linked for each in self.touched):
             follow_up(self.tape, self.instruments, self.touched)
             list_successors(self.instruments, self.touched)
         for instrument in self.touched:

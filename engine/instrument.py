@@ -68,7 +68,7 @@ class Instrument:
 
     def relist(self, listing: Listing) -> None:
         self.listing = listing
-        self.is_followed = listing.market.links_instruments or bool(listing.makers)
+        self.is_followed = listing.is_linked or bool(listing.makers)
         self.entry_table = permitted(listing.market.entry)
         self.modification_table = permitted(listing.market.modification)
 

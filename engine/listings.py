@@ -1,5 +1,10 @@
 """Changing the terms of an instrument that is already listed."""
 
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import asdict, replace
+
 from engine.collars import move_reference, reset_collars
 from engine.instrument import Instrument
 from engine.money import bond_on, settlement_date
@@ -16,6 +21,16 @@ def needs_safe_point(old: Listing, new: Listing) -> bool:
         or (old.debt.maturity, old.last_day) != (new.debt.maturity, new.last_day)
         or old.market.id != new.market.id
     )
+
+
+def with_edits(present: Listing, before: Listing, after: Listing) -> Listing:
+    """What an edit leaves alone stays as decisions and corporate actions have made it."""
+    debt = replace(present.debt, **_differences(before.debt, after.debt))
+    return replace(present, **{**_differences(before, after), "debt": debt})
+
+
+def _differences(before: Struct, after: Struct) -> dict[str, Any]:
+    return {name: value for name, value in asdict(after).items() if value != getattr(before, name)}
 
 
 def take_listing(instrument: Instrument, listing: Listing) -> None:

@@ -202,11 +202,6 @@ class Market(Struct, frozen=True):
     invalidation_voids_orders: bool = True
     extreme_conditions_excuse_makers: bool = False
 
-    @property
-    def links_instruments(self) -> bool:
-        """Whether a command on one instrument can bear on another."""
-        return self.conditional_orders or self.settlement_price is not None
-
     def cite(self, rule: str) -> str:
         """The source of a rule, as it closes a refusal's text."""
         paragraph = self.paragraphs.get(rule)
@@ -255,3 +250,9 @@ class Listing(Struct, frozen=True):
     @property
     def timetable(self) -> Timetable:
         return self.timetables[self.trading_system]
+
+    @property
+    def is_linked(self) -> bool:
+        """Whether a command on this instrument can bear on another."""
+        market = self.market
+        return bool(market.conditional_orders or market.settlement_price or self.series)

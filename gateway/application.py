@@ -112,7 +112,7 @@ class Application:
         refusal = Refusal(Reason.THROTTLED, f"the session may send {limit} messages a second")
         if message.type in self._orders and session.settings.role is Role.TRADING:
             self._orders[message.type](session, message, refusal)
-        else:
+        elif message.type != message_types.BUSINESS_REJECT:
             business_reject(session, message, requests.OTHER, str(refusal))
 
     def place(self, command: Enter) -> None:

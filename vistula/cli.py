@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from vistula import __version__
+from vistula import __version__, ctl
 from vistula.errors import VenueError
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+app.add_typer(ctl.app, name="ctl")
 
 _DEFAULT_DATA = Path("vistula-data")
 Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data directory.")]
@@ -69,6 +70,30 @@ def serve(
 
 
 @app.command()
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+    force: Annotated[bool, typer.Option("--force", help="Overwrite what is there.")] = False,
+) -> None:
+    """Write a commented venue file, QuickFIX client settings, and two examples."""
+    from vistula.starter import write_starter_files
+
+    for path in write_starter_files(directory, force=force):
+        print(f"wrote {path}")
+
+
+@app.command()
+def check(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("venue.toml"),
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="The same as FILE.")] = None,
+) -> None:
+    """Validate a venue file and all that it names, and show what was read."""
+    from vistula.settings.loading import load_config
+    from vistula.starter import describe
+
+    print(describe(load_config(config or file)))
+
+
+@app.command()
 def log(
     directory: DataArgument = None,
     data: Data = _DEFAULT_DATA,
@@ -100,6 +125,8 @@ def replay(directory: DataArgument = None, data: Data = _DEFAULT_DATA) -> None:
 
 
 def main() -> None:
+    # The user's folder or PYTHONPATH may hold another `engine` or `gateway`.
+    sys.path.insert(0, str(Path(__file__).parents[1]))
     try:
         app(prog_name="vistula")
     except VenueError as error:

@@ -7,6 +7,7 @@ from msgspec import Struct
 from engine.commands import Cancel
 from engine.events import Event
 from engine.exchange import Exchange
+from engine.listings import with_edits
 from engine.saving import SavedExchange, restore, save
 from gateway.application import Application, SavedApplication
 from gateway.parser import inbound_parser
@@ -213,7 +214,15 @@ class Venue:
             self._admit(settings)
 
         before = {listing.symbol: listing for listing in old.listings}
-        changed = [each for each in new.listings if before.pop(each.symbol, None) != each]
+        changed = []
+        for listing in new.listings:
+            was = before.pop(listing.symbol, None)
+            if was is not None and was != listing:
+                instrument = exchange.instruments[listing.symbol]
+                present = instrument.state.next_listing or instrument.listing
+                changed.append(with_edits(present, was, listing))
+            elif was is None:
+                changed.append(listing)
         self._publish(exchange.list_instruments(changed))
         for symbol in sorted(before.keys() & exchange.instruments.keys()):
             exchange.forget_instrument(symbol)

@@ -9,6 +9,7 @@ from engine.amendments import todays_trades
 from engine.calendar import NEVER, format_instant, instant_on
 from engine.prices import format_price
 from engine.rules import Auction, Phase
+from engine.state import PlannedStep
 from engine.timetable import steps_on
 from vistula.api.batches import Running, current
 from vistula.sequencer import News
@@ -41,14 +42,19 @@ async def read_schedule(symbol: str, sequencer: Running) -> ScheduleView:
     steps = () if state.ended else steps_on(instrument.listing, instrument.tape.calendar, state.day)
     times = state.changed_hours.get(state.day) or [step.at for step in steps]
     past = [
-        (instant_on(state.day, at), step, True)
+        PlannedStep(instant_on(state.day, at), step.phase, step.auction)
         for at, step in zip(times, steps[: len(steps) - len(state.steps)], strict=False)
     ]
     review = state.halt.review if state.halt else NEVER
     return ScheduleView(
         steps=[
-            StepView(time=format_instant(at), phase=step.phase, auction=step.auction, past=is_past)
-            for at, step, is_past in (*past, *((step.time, step, False) for step in state.steps))
+            StepView(
+                time=format_instant(step.time),
+                phase=step.phase,
+                auction=step.auction,
+                past=step in past,
+            )
+            for step in (*past, *state.steps)
         ],
         halt_review=None if review == NEVER else format_instant(review),
     )

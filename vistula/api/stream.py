@@ -87,7 +87,8 @@ async def _follow(
     last_news, quiet = sequencer.news[-1].id if sequencer.news else 0, 0
     while not is_stopping():
         news = [each for each in sequencer.news if each.id > last_news]
-        last_news, events = news[-1].id if news else last_news, []
+        last_news = news[-1].id if news else last_news
+        events: list[str] = []
         for symbol, instrument in sequencer.venue.exchange.instruments.items():
             if symbol in symbols or not (
                 symbols or (instrument.state.ended and symbol not in watches)

@@ -30,6 +30,7 @@ class Rulebooks:
 
     def __init__(self, directory: Path) -> None:
         self.directory = directory
+        self._paths: dict[str, Path] = {}  # by market id
         self._read: dict[str, tuple[RulebookFile, Market]] = {}
 
     def get(self, market: str) -> tuple[RulebookFile, Market]:
@@ -39,6 +40,10 @@ class Rulebooks:
             if not path.is_file():
                 cause = f"{market!r} is neither a market nor a file; {suggestion(market, known)}"
                 raise Invalid(cause, "market")
+            if path.stem in known and path != known[path.stem]:
+                raise Invalid(f"{market!r} has a bundled market's name; rename the file", "market")
+            if self._paths.setdefault(path.stem, path.resolve()) != path.resolve():
+                raise Invalid(f"another rulebook file is named {path.stem} too", "market")
             rulebook = TomlFile(path).read(RulebookFile)
             self._read[market] = rulebook, rulebook.build(path.stem)
         return self._read[market]

@@ -70,7 +70,7 @@ class OrderFields(Model):
             self.minimum_quantity,
             self.disclosed_quantity,
             self.expire_date,
-            self.expire_time and instant_of(self.expire_time),
+            instant_of(self.expire_time) if self.expire_time else None,
         )
         data = OrderData(self.activity_type, (self.account or "").encode())
         client_id = self.client_order_id.encode() if self.client_order_id else usual_id

@@ -1,0 +1,223 @@
+"""`vistula ctl`: the common calls of the HTTP API. Each prints the venue's answer."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from vistula.control.http import Http, path_of
+
+app = typer.Typer(help="Control a running venue.", no_args_is_help=True)
+Terms = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", show_default=False)]
+Optional = Annotated[str | None, typer.Argument(show_default=False)]
+Filter = Annotated[str | None, typer.Option(show_default=False)]
+_COLUMNS = {
+    "instruments": "symbol market phase reference_price last_price top tov volume",
+    "sessions": "comp_id member role online next_in next_out",
+    "orders": "id member client_order_id symbol side type price quantity filled status",
+    "trades": "id time symbol price quantity buyer seller cancelled",
+}
+
+
+class _Control:
+    def __init__(self, http: Http, as_json: bool) -> None:
+        self.http = http
+        self._as_json = as_json
+
+    def post(self, *path: object, terms: list[str] | None = None, **body: object) -> None:
+        self.show(self.http.post(path_of(*path), **body, **_read_terms(terms)))
+
+    def table(self, name: str, **query: object) -> None:
+        self.show(self.http.get(path_of(name), **query), _COLUMNS[name].split())
+
+    def show(self, answer: Any, columns: list[str] | None = None) -> None:
+        if isinstance(answer, bytes):
+            sys.stdout.buffer.write(answer)
+        elif self._as_json or (columns is None and not isinstance(answer, dict)):
+            print(json.dumps(answer, indent=2))
+        elif columns is None:
+            _print_rows([(key, value) for key, value in answer.items() if _is_told(value)])
+        else:
+            _print_rows([columns, *([each[key] for key in columns] for each in answer)])
+
+
+@app.callback()
+def _connect(
+    context: typer.Context,
+    url: Annotated[str, typer.Option(envvar="VISTULA_URL")] = "http://127.0.0.1:8080",
+    token: Annotated[str | None, typer.Option(envvar="VISTULA_TOKEN")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the answer in full.")] = False,
+) -> None:
+    context.obj = _Control(Http(url, token), as_json)
+
+
+@app.command()
+def instruments(context: typer.Context) -> None:
+    """List the instruments and their phases."""
+    context.obj.table("instruments", depth=1)
+
+
+@app.command()
+def book(context: typer.Context, symbol: str, depth: int = 10) -> None:
+    """Show an instrument's book, asks above bids."""
+    view = context.obj.http.get(path_of("instruments", symbol), depth=depth)
+    levels = [{"side": "ask", **each} for each in reversed(view["asks"])]
+    levels += [{"side": "bid", **each} for each in view["bids"]]
+    context.obj.show(levels, ["side", "price", "quantity", "orders"])
+
+
+@app.command()
+def sessions(context: typer.Context) -> None:
+    """List the FIX sessions."""
+    context.obj.table("sessions")
+
+
+@app.command()
+def orders(
+    context: typer.Context,
+    symbol: Filter = None,
+    member: Filter = None,
+    live: bool = False,
+    limit: int = 50,
+) -> None:
+    """List the latest orders."""
+    context.obj.table("orders", symbol=symbol, member=member, live=live, limit=limit)
+
+
+@app.command()
+def trades(
+    context: typer.Context, symbol: Filter = None, member: Filter = None, limit: int = 50
+) -> None:
+    """List today's latest trades."""
+    context.obj.table("trades", symbol=symbol, member=member, limit=limit)
+
+
+@app.command("buy")
+@app.command("sell")
+def place(context: typer.Context, symbol: str, quantity: str, terms: Terms = None) -> None:
+    """Place an order: SYMBOL QUANTITY, then a price, and terms such as member=BRK2."""
+    terms = [each if "=" in each else f"price={each}" for each in terms or ()]
+    context.obj.post(
+        "orders", terms=terms, symbol=symbol, side=context.info_name, quantity=quantity
+    )
+
+
+@app.command()
+def cancel(context: typer.Context, order_id: int) -> None:
+    """Cancel an order."""
+    context.obj.post("orders", order_id, "cancel")
+
+
+@app.command()
+def cancel_trade(context: typer.Context, trade_id: int) -> None:
+    """Cancel a trade, with no procedure."""
+    context.obj.post("trades", trade_id, "cancel")
+
+
+@app.command()
+def clock(context: typer.Context, change: Optional = None) -> None:
+    """Show the clock, or change it: 16:50, 2027-01-07T09:00, +90 (seconds), 60x, pause, resume."""
+    control = context.obj
+    if change is None:
+        control.show(control.http.get("/api/clock"))
+    elif change in ("pause", "resume"):
+        control.post("clock", change)
+    elif change.endswith("x"):
+        control.post("clock", "speed", speed=change[:-1])
+    elif change.startswith("+"):
+        control.post("clock", "advance", seconds=change[1:])
+    else:
+        day = control.http.get("/api/clock")["time"][:11] if ":" in change[:3] else ""
+        control.post("clock", time=day + change)
+
+
+@app.command()
+def next_phase(context: typer.Context, symbol: Optional = None) -> None:
+    """Move the clock to the next phase of an instrument, or of any."""
+    context.obj.post("clock", "next-phase", symbol=symbol)
+
+
+@app.command("halt")
+@app.command("end-halt")
+@app.command("suspend")
+@app.command("resume")
+def decide_simply(context: typer.Context, symbol: str) -> None:
+    """The chairman's decision of this name, on an instrument."""
+    context.obj.post("instruments", symbol, context.info_name)
+
+
+@app.command()
+def decide(context: typer.Context, symbol: str, action: str, terms: Terms = None) -> None:
+    """Any decision on an instrument, such as: ACME collars lower=95 upper=105."""
+    context.obj.post("instruments", symbol, action, terms=terms)
+
+
+@app.command()
+def fault(context: typer.Context, session: str, name: str, terms: Terms = None) -> None:
+    """A fault on a session: drop, logout, skip, sequence, duplicate, lose, garble, delay,
+    withhold-heartbeats, reject or clear. Such as: BRK1 skip count=5."""
+    context.obj.post("sessions", session, "faults", name, terms=terms)
+
+
+@app.command()
+def bots(context: typer.Context, symbol: str, terms: Terms = None) -> None:
+    """Show or switch an instrument's bots, or those of all: ACME flow=off counterparty=on."""
+    context.obj.post(*(() if symbol == "all" else ("instruments", symbol)), "bots", terms=terms)
+
+
+@app.command()
+def reset(context: typer.Context) -> None:
+    """Log everyone out, and start again as on a fresh data directory."""
+    context.obj.post("reset")
+
+
+@app.command()
+def get(context: typer.Context, path: str) -> None:
+    """Any GET route, such as /api/records/2027-01-05/orders.csv."""
+    context.obj.show(context.obj.http.get(path))
+
+
+@app.command()
+def post(
+    context: typer.Context,
+    path: str,
+    terms: Terms = None,
+    file: Annotated[Path | None, typer.Option(exists=True, dir_okay=False, help="CSV.")] = None,
+) -> None:
+    """Any POST route, such as: /api/sessions comp_id=BRK9."""
+    http = context.obj.http
+    if file is None:
+        context.obj.show(http.post(path, **_read_terms(terms)))
+    else:
+        context.obj.show(http.request("POST", path, file.read_bytes(), "text/csv"))
+
+
+def _read_terms(terms: list[str] | None) -> dict[str, object]:
+    """A value is text, which the venue reads as its key needs, or a JSON list or object."""
+    read: dict[str, object] = {}
+    for term in terms or ():
+        key, equals, value = term.partition("=")
+        try:
+            read[key] = json.loads(value) if value.startswith(("[", "{")) else value
+        except ValueError:
+            equals = ""
+        if not equals:
+            raise typer.BadParameter(f"{term!r} is not KEY=VALUE")
+    return read
+
+
+def _is_told(value: object) -> bool:
+    return value is not None and not isinstance(value, list)
+
+
+def _print_rows(rows: list[Any]) -> None:
+    def shown(value: object) -> str:
+        is_plain = isinstance(value, str) and value.isprintable()
+        return str(value) if is_plain else "-" if value is None else json.dumps(value)
+
+    cells = [[shown(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -75,14 +75,18 @@ def check_size_and_range(
     instrument: Instrument, rules: BlockRules, price: int, quantity: int
 ) -> None:
     """GC §102.1, NC §129.1, BS §91"""
-    value = order_value(instrument, price, quantity)
+    listing, state, tape = instrument.listing, instrument.state, instrument.tape
+    today, value = date_of(tape.now), order_value(instrument, price, quantity)
+    if listing.nominal:  # BS §91.4: today's nominal, though after hours the state has tomorrow's
+        bond = bond_on(listing, tape.calendar, settlement_date(listing, tape.calendar, today))
+        value = price * quantity * bond.nominal // HUNDRED_PERCENT
     if value < rules.minimum_value:
         least = format_price(rules.minimum_value)
         explanation = f"a block must be worth {least}, not {format_price(value)}"
         raise refusal(instrument, Reason.VALUE_BELOW_MINIMUM, explanation, "block_value")
-    state = instrument.state
     references = [state.statistics.last or state.session_record.previous_price]
-    if state.phase is Phase.CLOSED and state.statistics.volume:  # BS §91.2
+    after_hours = tape.now >= instant_on(today, listing.timetable.steps[-1].at)
+    if after_hours and state.phase is Phase.CLOSED and state.statistics.volume:  # BS §91.2
         turnover = sum(each.price * each.quantity for each in instrument.trades if each.sets_price)
         references.append(turnover // state.statistics.volume // MINIMUM_PRICE * MINIMUM_PRICE)
     for reference in references:

@@ -1,5 +1,6 @@
 """Block and BISO trades (GC §95-106). An order with one side waits for its counterpart."""
 
+from engine.amendments import standing_trades
 from engine.block_checks import (
     block_rules,
     check_precision,
@@ -76,15 +77,26 @@ def _linked_indication(instrument: Instrument, command: Propose) -> Indication |
         command.origin.member == indication.origin.member
     ):
         explanation = f"the IOI is to {indication.side}, and a response takes the other side"
-    elif indication.kind is TradeKind.BISO and command.quantity > (
-        indication.quantity or command.quantity
+    elif (wanted := _still_wanted(instrument, indication)) is not None and (
+        command.quantity > wanted
     ):
-        explanation = f"the IOI is for no more than {indication.quantity}"
+        explanation = f"the IOI is for no more than {wanted}, counting the trades made on it"
     elif indication.kind is TradeKind.BISO and command.legs[0].data.direct_access:  # GC §97
         explanation = "a client with direct access may make block trades only"
     else:
         return indication
     raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "ioi_response")
+
+
+def _still_wanted(instrument: Instrument, indication: Indication) -> int | None:
+    """GC §108: the trades on a BISO IOI may together not exceed its quantity."""
+    if indication.kind is not TradeKind.BISO or indication.quantity is None:
+        return None
+    bought = 0
+    for trade in standing_trades(instrument):
+        block = instrument.tape.orders[trade.buy_id].terms.block
+        bought += trade.quantity if block is not None and block.link == indication.id else 0
+    return indication.quantity - bought
 
 
 def _counterparty(instrument: Instrument, command: Propose, indication: Indication | None) -> str:

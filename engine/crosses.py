@@ -41,9 +41,12 @@ def _check_form(instrument: Instrument, command: Cross) -> None:
         check_access(instrument, command.origin, leg.data)
     if not listing.pre_trade_waiver:
         raise no_waiver(instrument)
-    if instrument.state.phase not in (CONTINUOUS, TRADE_AT_LAST):  # GC §46.3
+    conditions = (terms.minimum, terms.disclosed, terms.stop, terms.trigger, terms.local or None)
+    if all(step.phase is not CONTINUOUS for step in listing.timetable.steps):  # NC §49.1
+        explanation = "a cross is not allowed in the single-price system"
+    elif instrument.state.phase not in (CONTINUOUS, TRADE_AT_LAST):  # GC §46.3
         explanation = f"a cross is not allowed in the {instrument.state.phase} phase"
-    elif terms.type is not LIMIT or terms.limit is None or terms.minimum or terms.disclosed:
+    elif terms.type is not LIMIT or terms.limit is None or set(conditions) != {None}:
         explanation = "a cross is of two limit orders with no further condition"  # GC §46.5
     elif all(leg.data.activity_type in OWN_ACCOUNT for leg in command.legs):  # GC §46.1
         explanation = "at least one side of a cross must be for a client"

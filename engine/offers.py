@@ -4,8 +4,8 @@ from msgspec.structs import replace
 
 from engine import decisions
 from engine.block_checks import check_precision
-from engine.calendar import date_of, format_instant
-from engine.checks import refusal
+from engine.calendar import date_of, format_instant, instant_on
+from engine.checks import check_quantity, refusal
 from engine.commands import Leg, Propose
 from engine.instrument import Instrument
 from engine.orders import BUY, LIMIT, NO_DATA, SELL, Block, Terms
@@ -24,8 +24,13 @@ def open_offer(decision: decisions.OpenOffer, instrument: Instrument) -> str:
     if not listing.takes_offers:
         raise instrument.cannot("is not a share for which offers are made here")
     check_precision(instrument, offer.price)
-    if not steps_on(listing, calendar, day):
+    if instrument.state.ended or not (steps := steps_on(listing, calendar, day)):
         raise instrument.cannot(f"does not trade on {day}")
+    first, last = steps[0].at, steps[-1].at
+    if not instant_on(day, first) <= offer.opens < offer.closes <= instant_on(day, last):
+        raise instrument.cannot(f"takes an offer's orders only from {first} to {last}")
+    for _, quantity in offer.listed:
+        check_quantity(instrument, "quantity", quantity)
     if calendar.add_business_days(day, -_NOTICE_DAYS) < date_of(tape.now):
         raise instrument.cannot(f"needs the application {_NOTICE_DAYS} business days before {day}")
     if offer.settlement_date < day or not calendar.is_business_day(offer.settlement_date):
@@ -56,6 +61,9 @@ def sell_into_offer(instrument: Instrument, offer: Offer, command: Propose) -> N
     member, leg = command.origin.member, command.legs[0]
     if not offer.opens <= instrument.tape.now < offer.closes:
         explanation = f"the offer takes orders from {format_instant(offer.opens)}"
+        raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "offer")
+    if instrument.state.session_record.day != date_of(offer.opens):
+        explanation = f"{instrument.symbol} has not begun trading today"
         raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "offer")
     as_listed = (
         (len(command.legs), leg.side, command.price) == (1, SELL, offer.price)

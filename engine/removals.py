@@ -34,6 +34,8 @@ def remove_where(
         is_open = instrument.state.phase is not Phase.CLOSED  # TGE §38.4, §61
         can_make_local = instrument.listing.market.local_orders and is_open
         for order in filter(chosen, instrument.live_orders()):
+            if counted and order.terms.block is not None and order.terms.block.firm:
+                continue  # GC §96.2
             if not make_local:
                 if counted:
                     instrument.count_message(order, 1, order.remaining)

@@ -44,6 +44,15 @@ def read_indication(session: Session, message: Message, securities: Securities) 
     )
 
 
+def routed(route: bytes, body: bytes) -> bytes:
+    """A disclosed sender takes the place of the OnBehalfOfCompID(115) in a subscriber's route."""
+    name = b"%d=" % tags.ON_BEHALF_OF_COMP_ID
+    if body.startswith(name):
+        kept = (each for each in route.split(b"\x01") if each and not each.startswith(name))
+        route = b"".join(each + b"\x01" for each in kept)
+    return route + body
+
+
 def write_indication(
     indication: Indication, securities: Securities, *, ended: bool = False, own: bool = False
 ) -> bytes:

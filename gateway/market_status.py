@@ -12,7 +12,7 @@ from engine.prices import format_price
 from engine.refusals import Refusal
 from engine.rules import Phase
 from gateway import limits, message_types, requests, tags
-from gateway.indications import write_indication
+from gateway.indications import routed, write_indication
 from gateway.message import Message
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE, business_reject
 from gateway.securities import Securities, echo_instrument
@@ -112,7 +112,8 @@ class MarketStatus:
                     else ()
                 ):
                     session.send(
-                        message_types.IOI, wanted.route + write_indication(each, self._securities)
+                        message_types.IOI,
+                        routed(wanted.route, write_indication(each, self._securities)),
                     )
 
     def subscribe(self, subscription: StatusSubscription) -> None:
@@ -169,7 +170,7 @@ class MarketStatus:
         followers = (each for each in self.subscriptions[None] if each.market in (None, market))
         for comp_id, route in {each.session: each.route for each in followers}.items():
             if comp_id != but:
-                self._sessions[comp_id].send(message_type, route + body)
+                self._sessions[comp_id].send(message_type, routed(route, body))
 
     def _of(self, session: Session) -> list[StatusSubscription]:
         groups = self.subscriptions.values()

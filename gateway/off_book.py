@@ -94,6 +94,8 @@ class OffBook:
                 events = self._exchange.propose(self._read_proposal(session, message))
             elif action == _CANCEL and tags.TRADE_REPORT_REF_ID in fields:
                 order = self._client_orders.find(session, fields[tags.TRADE_REPORT_REF_ID], None)
+                if order.terms.block is None:
+                    raise Refusal(Reason.UNKNOWN_ORDER, f"order {order.id} is not a block order")
                 events = self._exchange.cancel(
                     Cancel(order.id, "CANCELLED: at the member's request")
                 )

@@ -1,17 +1,19 @@
 """Undoing or repricing a trade of the present day, and all that followed from it."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
 
 from msgspec.structs import replace
 
 from engine import decisions
+from engine.block_checks import check_precision
 from engine.calendar import MINUTE, date_of, format_instant
 from engine.checks import check_price
-from engine.collars import move_reference, reset_collars
+from engine.collars import move_reference, reset_dynamic_collars
+from engine.corporate_actions import reference_after
 from engine.events import Trade, TradeAmended
 from engine.instrument import Instrument
 from engine.orders import Order, Status, TradeKind, copy_of
+from engine.phases import reseat
 from engine.placing import settle
 from engine.prices import format_price
 from engine.procedures import Objection
@@ -48,7 +50,7 @@ def settles_same_day(trade: Trade) -> bool:
     return trade.settlement_date == date_of(trade.time)
 
 
-def cancel_trades(instrument: Instrument, trades: Iterable[Trade], cause: str) -> None:
+def cancel_trades(instrument: Instrument, trades: list[Trade], cause: str) -> None:
     """GC §75.2: what is left of each order stays as it is."""
     for trade in trades:
         trade.cancelled = True
@@ -59,7 +61,7 @@ def cancel_trades(instrument: Instrument, trades: Iterable[Trade], cause: str) -
             if not order.terms.quantity:
                 order.status = Status.CANCELLED
         _report(instrument, trade, cause)
-    _recount(instrument)
+    _recount(instrument, trades)
 
 
 def cancel_directly(decision: decisions.CancelTrade, instrument: Instrument) -> str:
@@ -70,13 +72,13 @@ def cancel_directly(decision: decisions.CancelTrade, instrument: Instrument) -> 
 
 def reprice_directly(decision: decisions.RepriceTrade, instrument: Instrument) -> str:
     trade = todays_trade(instrument, decision.trade_id)
-    check_price(instrument, decision.price)
+    (check_price if trade.sets_price else check_precision)(instrument, decision.price)
     for order in parties(instrument, trade):
         order.filled_value += (decision.price - trade.price) * trade.quantity
     trade.price = decision.price
     trade.revision += 1
     _report(instrument, trade, "TRADE_CORRECTED: by the exchange's decision")
-    _recount(instrument)
+    _recount(instrument, [trade])
     return f"the price of trade {trade.id} is corrected to {format_price(trade.price)}"
 
 
@@ -90,7 +92,8 @@ def invalidate(decision: decisions.Invalidate, instrument: Instrument) -> str:
     ]
     if market.invalidation_minutes is None:
         raise instrument.cannot("is on a market whose rulebook has no invalidation")
-    if not trades:
+    is_today = state.session_record.day == date_of(now)
+    if not trades and not (whole_day and is_today and decision.cancel_orders):
         raise instrument.cannot("has no such trade to invalidate")
     closed_at = state.session_record.closed_at if state.phase is Phase.CLOSED else now
     deadline = (
@@ -105,6 +108,8 @@ def invalidate(decision: decisions.Invalidate, instrument: Instrument) -> str:
         if decision.cancel_orders or (order.id in involved and market.invalidation_voids_orders):
             instrument.remove(order, Status.CANCELLED, cause)
     settle(instrument)
+    if not trades:
+        return "the day is invalidated, and its orders are cancelled"
     return f"{len(trades)} trade(s) from {trades[0].id} to {trades[-1].id} are invalidated"
 
 
@@ -127,8 +132,10 @@ def _report(instrument: Instrument, trade: Trade, cause: str) -> None:
     instrument.tape.events.append(TradeAmended(replace(trade), buy, sell, cause))
 
 
-def _recount(instrument: Instrument) -> None:
+def _recount(instrument: Instrument, amended: list[Trade]) -> None:
     """The day's figures, and the references that they set, as if the trades had always been so."""
+    if all(each.kind not in (TradeKind.BOOK, TradeKind.CROSS) for each in amended):
+        return
     state, record = instrument.state, instrument.state.session_record
     before, trades = state.statistics, [each for each in instrument.trades if each.sets_price]
     prices = [trade.price for trade in trades]
@@ -141,19 +148,28 @@ def _recount(instrument: Instrument) -> None:
         closing=prices[-1] if prices and before.closing else None,
         volume=sum(trade.quantity for trade in trades),
         settlement=before.settlement,
-        settlement_method=before.settlement_method,
     )
-    record.awaits_price = before.settlement_method is not None
-    if before.closing == state.last_close and before.settlement is None:
-        state.last_close = state.statistics.closing or record.previous_price
+    record.awaits_price = before.settlement_method is not None  # TGE §45: it is worked out anew
+    if before.closing is not None and before.settlement is None:
+        _redo_close(instrument, before.closing)
+    if state.phase is Phase.TRADE_AT_LAST and instrument.listing.market.trade_at_last_by_time:
+        reseat(instrument)
     setting = (Auction.OPENING, Auction.SINGLE_PRICE)
     standing = [each.price for each in trades if each.auction in setting]
-    was_set_by_auction = any(
-        each.auction in setting and (each.cancelled or each.revision) for each in instrument.trades
-    )
     if state.phase is Phase.CLOSED:
         move_reference(instrument, state.last_close)
-    elif was_set_by_auction:  # GC §76.4
-        move_reference(instrument, standing[-1] if standing else record.previous_price)
-    else:
-        reset_collars(instrument)
+    elif any(each.auction in setting for each in amended):  # GC §76.4
+        move_reference(instrument, standing[-1] if standing else state.last_close)
+    elif state.statistics.last != before.last:
+        reset_dynamic_collars(instrument)
+
+
+def _redo_close(instrument: Instrument, old_close: int) -> None:
+    """The next reference follows the new close, unless a decision has set another since."""
+    state = instrument.state
+    if state.last_close == reference_after(instrument, old_close):
+        new_close = state.statistics.closing or state.session_record.previous_price
+        state.last_close = reference_after(instrument, new_close)
+        state.close_with_rights = state.close_with_rights and new_close
+    if state.statistics.closing is None and instrument.listing.debut == state.session_record.day:
+        state.debut = True  # NC §71.2

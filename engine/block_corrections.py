@@ -1,11 +1,18 @@
 """Correcting a block trade: both parties apply, and then make it anew (GC §85-89)."""
 
-from datetime import time
+from datetime import date, time
 from typing import Final
 
 from engine import decisions
 from engine.amendments import cancel_trades, parties, settles_same_day, todays_trade
+from engine.block_checks import (
+    block_rules,
+    check_precision,
+    check_size_and_range,
+    checked_settlement,
+)
 from engine.calendar import MINUTE, NEVER, date_of, format_instant, instant_on
+from engine.checks import check_quantity
 from engine.instrument import Instrument
 from engine.orders import Order, TradeKind
 from engine.procedures import Correction, Stage
@@ -36,6 +43,9 @@ def apply(decision: decisions.ApplyToCorrect, instrument: Instrument) -> str:
         decision.quantity or trade.quantity,
         decision.settlement_date or trade.settlement_date or date_of(trade.time),
     )
+    if wanted == (trade.price, trade.quantity, trade.settlement_date):
+        raise instrument.cannot(f"has trade {trade.id} on these very terms")
+    _check_terms(instrument, *wanted)
     correction = _pending(instrument, trade.id) or Correction(trade.id, *wanted, members)
     if decision.member not in correction.awaited:
         raise instrument.cannot(f"awaits no application on trade {trade.id} from {decision.member}")
@@ -102,6 +112,15 @@ def run_correction_deadlines(instrument: Instrument) -> None:
                 _approve(instrument, correction)
             else:
                 correction.stage, correction.due = Stage.LAPSED, NEVER
+
+
+def _check_terms(instrument: Instrument, price: int, quantity: int, settles: date) -> None:
+    """Terms that the new orders could not have are refused before the other party is asked."""
+    rules = block_rules(instrument, TradeKind.BLOCK)
+    check_quantity(instrument, "quantity", quantity)
+    check_precision(instrument, price)
+    checked_settlement(instrument, rules, settles)
+    check_size_and_range(instrument, rules, price, quantity)
 
 
 def _pending(instrument: Instrument, trade_id: int) -> Correction | None:

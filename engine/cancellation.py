@@ -39,9 +39,8 @@ def apply(decision: decisions.ApplyToCancel, instrument: Instrument) -> str:
     if instrument.listing.market.no_cancellation is None:
         raise instrument.cannot("is on a market whose rulebook has no such procedure")
     if order is None or (order.origin.member, order.symbol) != (decision.member, instrument.symbol):
-        raise instrument.cannot(
-            f"has no order {decision.order_id} of {decision.member}"
-        )  # GC §78.4
+        # GC §78.4
+        raise instrument.cannot(f"has no order {decision.order_id} of {decision.member}")
     trades, price_range = _swept_in(instrument, order)
     pending = {
         each for case in state.cancellations if case.stage in _PENDING for each in case.trade_ids
@@ -97,7 +96,7 @@ def withdraw(decision: decisions.WithdrawCancellation, instrument: Instrument) -
 def rule_on(decision: decisions.RuleOnCancellation, instrument: Instrument) -> str:
     if decision.by_board:  # GC §77.5
         case = _case(instrument, decision.id, (*_PENDING, Stage.LAPSED, Stage.REFUSED))
-        if instrument.tape.now > case.filed + _BOARD_MINUTES * MINUTE:
+        if instrument.tape.now > _within_the_day(case.filed, case.filed + _BOARD_MINUTES * MINUTE):
             raise instrument.cannot(f"is past the {_BOARD_MINUTES} minutes that the Board has")
     else:  # GC §77.1, §77.4
         case = _case(instrument, decision.id, (Stage.AGREED,) if decision.cancel else _PENDING)
@@ -116,8 +115,11 @@ def _swept_in(instrument: Instrument, order: Order) -> tuple[list[Trade], str]:
     standing = standing_trades(instrument)
     since = [each for each in standing if each.id > order.trades_before]
     own = [each for each in since if order.id in (each.buy_id, each.sell_id)]
-    if not own:
-        raise instrument.cannot(f"has no trade on order {order.id} today")
+    if not own:  # it has not traded since it was modified, so the error lay in its earlier terms
+        own = [each for each in standing if order.id in (each.buy_id, each.sell_id)]
+        if not own:
+            raise instrument.cannot(f"has no trade on order {order.id} today")
+        since = [each for each in standing if each.id >= own[0].id]
     if instrument.tape.now > own[0].time + _APPLY_MINUTES * MINUTE:
         raise instrument.cannot(f"takes an application only within {_APPLY_MINUTES} minutes")
     if not own[0].sets_price:

@@ -5,13 +5,15 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from engine.calendar import ONE_DAY, instant_on
+from engine.calendar import NEVER, ONE_DAY, instant_on
 from engine.instrument import Instrument
-from engine.prices import MINIMUM_PRICE, format_price
+from engine.prices import MINIMUM_PRICE, PRICE_SCALE, format_price
 from engine.procedures import ActionKind, CorporateAction
 from engine.state import Suspension
 
 WEEKLY: Final = "single-price-weekly"
+HIGHEST_REFERENCE: Final = 1_000_000 * PRICE_SCALE  # no order can have a higher price
+_FINEST_RATIO: Final = 10**15  # so that a ratio can be stored
 _UNADJUSTED_SPLIT: Final = 23  # NC §150.1(23)
 _MARKERS: Final = {
     ActionKind.RIGHTS: "bp",
@@ -69,6 +71,13 @@ def adjusted_price(action: CorporateAction, last: int) -> Fraction:
     return Fraction(last)
 
 
+def reference_after(instrument: Instrument, close: int) -> int:
+    """What the actions that have taken effect since the latest close make of such a close."""
+    for action in instrument.state.adjustments:
+        close = _on_tick(instrument, adjusted_price(action, close))
+    return _on_tick(instrument, Fraction(close))
+
+
 def subscription_right_price(share: Instrument, issue: CorporateAction) -> Fraction:
     """NC §73.3-4"""
     state, old_per_new = share.state, Fraction(issue.old_shares, issue.new_shares)
@@ -81,23 +90,29 @@ def subscription_right_price(share: Instrument, issue: CorporateAction) -> Fract
 def _adjust(instrument: Instrument, action: CorporateAction) -> None:
     state, listing = instrument.state, instrument.listing
     last = state.last_close
-    price = adjusted_price(action, last) * Fraction(*state.unapplied_split)  # NC §105.2
-    if price < MINIMUM_PRICE and action.kind in (ActionKind.SPLIT, ActionKind.REVERSE_SPLIT):
-        state.unapplied_split = (price / last).as_integer_ratio()  # NC §101.2-3
+    is_split = action.kind in (ActionKind.SPLIT, ActionKind.REVERSE_SPLIT)
+    price = adjusted_price(action, last)
+    if is_split:
+        price *= Fraction(*state.unapplied_split)  # NC §105.2
+    if is_split and price < MINIMUM_PRICE:  # NC §101.2-3
+        ratio = (price / last).limit_denominator(_FINEST_RATIO) or Fraction(1, _FINEST_RATIO)
+        state.unapplied_split = ratio.as_integer_ratio()
         state.designations = sorted({*state.designations, _UNADJUSTED_SPLIT})
         state.suspension = Suspension(order_entry=False)
         instrument.announce("trading is suspended, as the split would take the price below 0.01")
         return
-    if state.unapplied_split != (1, 1):  # NC §101.4
+    if is_split and state.unapplied_split != (1, 1):  # NC §101.4
         state.unapplied_split, state.suspension = (1, 1), None
         state.designations = [each for each in state.designations if each != _UNADJUSTED_SPLIT]
-    state.last_close = listing.ticks.round_nearest(price.numerator, price.denominator)
+    state.last_close = _on_tick(instrument, price)
+    state.adjustments.append(action)
     state.close_with_rights = last if action.kind is ActionKind.RIGHTS else None
     marker = "bzd" if action.interim else _MARKERS.get(action.kind, "")  # NC §111, §117
     is_bonus = action.kind is ActionKind.BONUS_SHARES
     if action.resumes is not None and not is_bonus:  # NC §104.1
         _suspend(instrument, action)
-    state.marker, state.marker_from = marker, max(state.day, action.resumes or state.day)
+    if marker:
+        state.marker, state.marker_from = marker, max(state.day, action.resumes or state.day)
     if is_bonus and price < MINIMUM_PRICE:  # NC §117j.2-5
         _suspend(instrument, action)
     elif is_bonus and 2 * price < last and WEEKLY in listing.timetables:  # NC §117la
@@ -114,7 +129,15 @@ def _adjust(instrument: Instrument, action: CorporateAction) -> None:
     )
 
 
+def _on_tick(instrument: Instrument, price: Fraction) -> int:
+    price = min(price, Fraction(HIGHEST_REFERENCE))
+    return instrument.listing.ticks.round_nearest(price.numerator, price.denominator)
+
+
 def _suspend(instrument: Instrument, action: CorporateAction) -> None:
+    standing = instrument.state.suspension
+    if standing is not None and standing.until == NEVER and not standing.for_interest_table:
+        return  # only a decision ends it
     suspension = instrument.state.suspension = Suspension(order_entry=False)
     if action.resumes is not None:
         suspension.until = instant_on(max(action.resumes, action.last_day + ONE_DAY))

@@ -34,6 +34,13 @@ def follow_up(
     for instrument in priced:
         record_activity(instrument, tape.events, tape.orders)
     closed = [each for each in priced if each.state.session_record.awaits_price]
+    if closed and any(isinstance(event, TradeAmended) for event in tape.events):
+        day = closed[0].state.session_record.day
+        for other in instruments.values():  # TGE §45.7: these took their prices from the others
+            state = other.state
+            if state.session_record.day == day and state.statistics.settlement_method == 3:
+                closed.append(other)
+                touched += [other] * (other not in touched)
     for symbol, (price, method) in settle_series(closed, instruments.values()).items():
         set_settlement_price(instruments[symbol], price, method)
         instruments[symbol].announce(

@@ -1,11 +1,16 @@
 """Decisions that concern an issuer and its instrument's terms."""
 
+from datetime import date
+from fractions import Fraction
+
 from msgspec.structs import replace
 
 from engine import decisions
-from engine.corporate_actions import ADJUSTING
+from engine.calendar import date_of
+from engine.corporate_actions import ADJUSTING, HIGHEST_REFERENCE, adjusted_price
 from engine.instrument import Instrument
 from engine.listings import take_listing
+from engine.prices import format_price
 from engine.procedures import ActionKind
 from engine.rules import Phase
 from engine.schedule import plan_day
@@ -14,15 +19,32 @@ from engine.schedule import plan_day
 def schedule_action(decision: decisions.ScheduleAction, instrument: Instrument) -> str:
     state, listing, action = instrument.state, instrument.listing, decision.action
     is_share = not listing.nominal and listing.series is None
-    if state.ended or action.last_day < state.session_record.day:
+    tape = instrument.tape
+    earliest = state.session_record.day
+    if earliest == date.min:  # it is yet to have a day here
+        earliest = tape.calendar.add_business_days(date_of(tape.now), -1)
+    if state.ended:
+        raise instrument.cannot("has had its last trading day")
+    if action.last_day < earliest:
         raise instrument.cannot(f"has traded since {action.last_day}, the action's last day")
+    if action.resumes is not None and action.resumes <= action.last_day:
+        raise instrument.cannot(f"can resume only after {action.last_day}, the action's last day")
+    if adjusted_price(action, state.last_close) * Fraction(*state.unapplied_split) > (
+        HIGHEST_REFERENCE
+    ):
+        raise instrument.cannot(f"would have a price above {format_price(HIGHEST_REFERENCE)}")
+    if action.ticks is not None and action.ticks.tick_at(state.last_close) > state.last_close:
+        raise instrument.cannot("would have a tick above its price")
     if action.kind in ADJUSTING and not is_share:
         raise instrument.cannot(f"is not a share, and has no {action.kind}")
+    if action.kind is ActionKind.DELISTING and listing.series is not None:  # TGE §1
+        raise instrument.cannot("is a forward series, which trades until it expires")
     if action.kind is ActionKind.EARLY_REDEMPTION:
         if not listing.nominal:
             raise instrument.cannot("is not a debt instrument")
-        if listing.issued is not None and (action.redeemed or 0) >= listing.issued:
-            raise instrument.cannot(f"has only {listing.issued} in issue")
+        due = sum(each.redeemed or 0 for each in state.actions)
+        if listing.issued is not None and due + (action.redeemed or 0) >= listing.issued:
+            raise instrument.cannot(f"has only {listing.issued - due} left to redeem")
     if action.kind is ActionKind.TRADING_SYSTEM and action.trading_system not in listing.timetables:
         raise instrument.cannot(f"can trade only in: {', '.join(listing.timetables)}")
     state.actions.append(action)

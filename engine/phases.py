@@ -36,7 +36,7 @@ def update_phase(instrument: Instrument) -> None:
     if market.local_orders:
         _leave_phase(instrument)
     if market.trade_at_last_by_time and Phase.TRADE_AT_LAST in (left, phase):
-        _reseat(instrument)
+        reseat(instrument)
     admit_to_auction(instrument, validities_in_call(instrument))
 
 
@@ -75,7 +75,7 @@ def seated_price(instrument: Instrument, order: Order) -> int:
     return limit
 
 
-def _reseat(instrument: Instrument) -> None:
+def reseat(instrument: Instrument) -> None:
     """BS §53.6: at the closing price, time alone then gives the priority."""
     for side in (instrument.bids, instrument.asks):
         moved = [order for order in side.orders() if order.price != seated_price(instrument, order)]

@@ -111,7 +111,7 @@ def _begin_day(instrument: Instrument) -> None:
         state.marker = ""
     state.session_record = SessionRecord(state.day, state.last_close)
     state.cancellations, state.corrections, state.objections, state.messages = [], [], [], {}
-    instrument.trades = []
+    instrument.trades, state.adjustments = [], []
     open_records(instrument)
     if market.remove_outside_limits:  # TGE §48.6
         lower, upper = price_limits(instrument)

@@ -153,6 +153,7 @@ class State(Struct):
     makers: dict[str, MakerRecord] = {}
     conditions: MarketConditions = MarketConditions.NORMAL
     actions: list[CorporateAction] = []
+    adjustments: list[CorporateAction] = []  # those made to the latest close
     marker: str = ""  # NC §92a.2
     marker_from: date = date.min
     designations: list[int] = []  # NC §150

@@ -11,6 +11,7 @@ from vistula.api.batches import Running, batch, current
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model
 from vistula.settings.rulebook_file import Seconds
+from vistula.settings.values import Name
 
 router = APIRouter(tags=["trade cancellation"], prefix="/cancellations")
 
@@ -28,13 +29,13 @@ class CancellationView(BaseModel):
 
 
 class Application(Model):
-    member: str
+    member: Name
     order_id: int
     suspend: bool = False
 
 
 class Answer(Model):
-    member: str
+    member: Name
     consent: bool
 
 

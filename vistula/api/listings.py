@@ -1,14 +1,18 @@
 """Listing an instrument while the venue runs, and supplying a bond's interest table."""
 
+from datetime import date
+
 from fastapi import APIRouter
 from pydantic import Field
 
 from engine import decisions
-from engine.corporate_actions import subscription_right_price
+from engine.calendar import date_of
+from engine.corporate_actions import HIGHEST_REFERENCE, subscription_right_price
 from engine.exchange import Exchange
-from engine.prices import MINIMUM_PRICE
+from engine.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
 from engine.procedures import ActionKind, CorporateAction
 from engine.rules import Listing
+from engine.timetable import last_trading_day
 from vistula.api.batches import Running, batch
 from vistula.api.instruments import InstrumentView, view_of
 from vistula.api.uploads import CSV_BODY, SOURCE, Upload
@@ -16,14 +20,15 @@ from vistula.inputs import AddInstrument
 from vistula.settings.debt import read_interest_table
 from vistula.settings.listings import Rulebooks, build_listing, ticks_of
 from vistula.settings.models import Invalid, Model
-from vistula.settings.values import Amount, Count, Price
+from vistula.settings.values import Amount, Count, Price, Symbol
 from vistula.settings.venue_file import InstrumentTable
 
 router = APIRouter(tags=["instruments"])
+_WIDEST_COLLARS = 10 * HUNDRED_PERCENT
 
 
 class RightsIssue(Model):
-    symbol: str
+    symbol: Symbol
     issue_price: Amount
     old_shares: Count
     new_shares: Count
@@ -62,7 +67,19 @@ def _build(body: NewInstrument, exchange: Exchange, rulebooks: Rulebooks) -> Lis
         terms = CorporateAction(
             ActionKind.RIGHTS, exchange.day, issue.issue_price, issue.old_shares, issue.new_shares
         )
-        price = subscription_right_price(exchange.instrument(issue.symbol), terms)
+        share = exchange.instrument(issue.symbol)
+        if share.listing.nominal or share.listing.series is not None:
+            raise Invalid(f"{issue.symbol} is not a share", "rights_of")
+        price = subscription_right_price(share, terms)
+        if price > HIGHEST_REFERENCE:
+            raise Invalid(f"gives a price above {format_price(HIGHEST_REFERENCE)}", "rights_of")
         rounded = ticks_of(body, rulebooks).round_nearest(price.numerator, price.denominator)
         body = body.model_copy(update={"reference_price": rounded})
-    return build_listing(body, rulebooks)
+    for key in ("static_collar_percent", "dynamic_collar_percent"):
+        if (getattr(body, key) or 0) > _WIDEST_COLLARS:
+            raise Invalid(f"must be at most {format_price(_WIDEST_COLLARS)}", key)
+    listing = build_listing(body, rulebooks)
+    last_day = last_trading_day(listing, exchange.tape.calendar)
+    if last_day < max(date_of(exchange.tape.now), listing.debut or date.min):
+        raise Invalid(f"would never trade, as its last trading day is {last_day}", "symbol")
+    return listing

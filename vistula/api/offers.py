@@ -14,19 +14,19 @@ from engine.procedures import Offer
 from vistula.api.batches import Running, batch, current
 from vistula.api.members import trading_session
 from vistula.settings.models import Invalid, Model
-from vistula.settings.values import Count, Day, Moment, Price
+from vistula.settings.values import Count, Day, Moment, Name, Price
 
 router = APIRouter(tags=["offers"], prefix="/instruments/{symbol}/offers")
 
 
 class Seller(Model):
-    member: str
+    member: Name
     quantity: Count
 
 
 class NewOffer(Model):
     kind: Literal["tender-offer", "buy-back"]
-    intermediary: str
+    intermediary: Name
     price: Price
     opens: Moment
     closes: Moment

@@ -18,7 +18,7 @@ from engine.procedures import Stage
 from vistula.api.batches import Running, batch, current
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model
-from vistula.settings.values import Count, Day, Price
+from vistula.settings.values import Count, Day, Name, Price
 
 router = APIRouter(tags=["trades"])
 Limit = Annotated[int, Query(ge=1, le=10_000, description="At most so many, the latest")]
@@ -54,12 +54,12 @@ class NewPrice(Model):
 
 
 class NoteObjection(Model):
-    member: str
+    member: Name
     text: Annotated[str, Field(min_length=1, max_length=2000)]
 
 
 class CorrectionApplication(Model):
-    member: str
+    member: Name
     price: Price | None = None
     quantity: Count | None = None
     settlement_date: Day | None = None

@@ -9,6 +9,7 @@ from gateway.values import readable
 
 Row = Sequence[object]
 _MARK = "'"
+_LONGEST_CELL = 32_000  # a spreadsheet spills a cell of over 32,767 characters into the next row
 # What a spreadsheet leaves alone: it begins with a letter and is no date or truth value, or it is
 # a whole number with no leading zero that is short enough to be kept exactly.
 _PLAIN = re.compile(
@@ -23,7 +24,7 @@ _FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[\s\"]*[-+=@]|')")
 def text(value: str | bytes) -> str:
     """A member's text, behind an apostrophe wherever it would be taken for something else."""
     value = readable(value) if isinstance(value, bytes) else value
-    marked = _FORMULA_AFTER_SEPARATOR.sub(_MARK, value)
+    marked = _FORMULA_AFTER_SEPARATOR.sub(_MARK, value[:_LONGEST_CELL])[:_LONGEST_CELL]
     return marked if _PLAIN.fullmatch(value) else _MARK + marked
 
 

@@ -33,7 +33,7 @@ def update_phase(instrument: Instrument) -> None:
         for _, order in sorted(pegs.items()):  # GC §30.6
             instrument.cancel(order, f"PEG_VOID: pegs lapse in the {phase} phase", "peg_void")
     market = instrument.listing.market
-    if market.local_orders:
+    if market.local_orders or any(Validity.PHASE in row.validities for row in market.entry):
         _leave_phase(instrument)
     if market.trade_at_last_by_time and Phase.TRADE_AT_LAST in (left, phase):
         reseat(instrument)
@@ -87,10 +87,11 @@ def reseat(instrument: Instrument) -> None:
 
 def _leave_phase(instrument: Instrument) -> None:
     """TGE §36.1(d-e)"""
+    suspends = instrument.state.halt and instrument.listing.market.local_orders
     for order in instrument.live_orders():
         validity = order.terms.validity
         if validity is Validity.PHASE and order.terms.trigger is None:
             instrument.expire(order)
-        elif validity is Validity.GTT and instrument.state.halt and order.status is Status.RESTING:
+        elif validity is Validity.GTT and suspends and order.status is Status.RESTING:
             rule = instrument.listing.market.cite(validity)
             instrument.make_local(order, f"TIMED_ORDER_SUSPENDED: a halt has begun {rule}")

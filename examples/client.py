@@ -1,12 +1,14 @@
 """A QuickFIX client that logs on, subscribes to ACME, and trades.
 
     pip install quickfix
-    python client.py [client.cfg]
+    python client.py [--stay] [client.cfg]
 
 It offers 10 ACME at a price from the snapshot and bids for 10 at the same, so it gets a fill even
-in an empty book.
+in an empty book. With --stay it then remains logged on until Ctrl-C, for you to try faults on it.
 """
 
+import argparse
+import contextlib
 import queue
 import sys
 import uuid
@@ -34,11 +36,10 @@ class Client(fix.Application):
     def onLogout(self, session):
         pass
 
-    def toAdmin(self, message, session):
-        pass
-
     def toApp(self, message, session):
-        pass
+        print(">", message.toString().replace("\x01", "|"), flush=True)
+
+    toAdmin = toApp
 
     def fromApp(self, message, session):
         text = message.toString().strip("\x01")
@@ -64,10 +65,10 @@ class Client(fix.Application):
                 return fields
 
 
-def subscription():
+def subscription(action):
     request = fix44.MarketDataRequest()
     request.setField(fix.MDReqID("book"))
-    request.setField(fix.SubscriptionRequestType("1"))
+    request.setField(fix.SubscriptionRequestType(action))
     request.setField(fix.MarketDepth(1))
     for entry_type in (fix.MDEntryType_BID, fix.MDEntryType_OFFER, fix.MDEntryType_TRADE):
         group = fix44.MarketDataRequest.NoMDEntryTypes()
@@ -92,8 +93,11 @@ def limit_order(side, price):
 
 
 def main():
-    path = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_suffix(".cfg")
-    settings, client = fix.SessionSettings(str(path)), Client()
+    parser = argparse.ArgumentParser()
+    parser.add_argument("settings", nargs="?", default=Path(__file__).with_suffix(".cfg"))
+    parser.add_argument("--stay", action="store_true")
+    arguments = parser.parse_args()
+    settings, client = fix.SessionSettings(str(arguments.settings)), Client()
     defaults = settings.get()
     if not defaults.has("DataDictionary"):  # the one that the quickfix package installs
         defaults.setString("DataDictionary", str(Path(sys.prefix, "share/quickfix/FIX44.xml")))
@@ -103,14 +107,21 @@ def main():
     initiator.start()
     try:
         client.wait_for(lambda fields: fields == {35: "A"})
-        client.send(subscription())
+        client.send(subscription(fix.SubscriptionRequestType_SNAPSHOT_PLUS_UPDATES))
         price = client.wait_for(lambda fields: fields[35] == "W").get(270, "100.00")
         client.send(limit_order(fix.Side_SELL, price))
         client.send(limit_order(fix.Side_BUY, price))
         fill = client.wait_for(lambda fields: fields.get(150) == "F" and 97 not in fields)
+        filled = f"Filled: {fill[32]} {SYMBOL} at {fill[31]}"
+        if arguments.stay:
+            client.send(subscription("2"))  # unsubscribes
+            print(f"{filled}. Staying until Ctrl-C.", flush=True)
+            with contextlib.suppress(KeyboardInterrupt):
+                while True:
+                    client.inbox.get()
     finally:
         initiator.stop()
-    print(f"Filled: {fill[32]} {SYMBOL} at {fill[31]}")
+    print(filled)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from engine.events import Accepted, Event
 from engine.exchange import Exchange
 from engine.refusals import Reason, Refusal
 from gateway import limits, message_types, requests, tags
-from gateway.client_orders import ClientOrders, claim
+from gateway.client_orders import NO_ORDER, ClientOrders, claim
 from gateway.indications import read_indication
 from gateway.message import Message
 from gateway.order_data import check_short_codes, read_data
@@ -60,7 +60,7 @@ class OffBook:
         ]
         used = self._client_orders.used[session.comp_id]
         try:
-            if not all([claim(used, each.fields[tags.CL_ORD_ID], shared, None) for each in sides]):  # noqa: C419
+            if not _claim_all(used, [each.fields[tags.CL_ORD_ID] for each in sides], shared):
                 return
             if throttled is not None:
                 raise throttled
@@ -176,6 +176,15 @@ class OffBook:
             if isinstance(event, Accepted) and event.order.origin.session == session.comp_id:
                 self._client_orders.used[session.comp_id][event.order.client_id] = event.order.id
         self._publisher.publish(events)
+
+
+def _claim_all(used: dict[bytes, int], names: list[bytes], fields: Mapping[int, bytes]) -> bool:
+    """One side's refusal uses up the other's ClOrdID too."""
+    try:
+        return all(claim(used, name, fields, None) for name in names)
+    finally:
+        for name in names:
+            used.setdefault(name, NO_ORDER)
 
 
 def _side_tags(message: Message) -> set[int]:

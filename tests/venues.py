@@ -7,7 +7,8 @@ import subprocess
 import sys
 import urllib.error
 import urllib.request
-from functools import cached_property
+from dataclasses import replace
+from functools import cache
 
 from tests.fix_client import Client, Socket
 from vistula.access import access_for
@@ -129,8 +130,16 @@ class _Link:
         pass
 
 
+@cache
+def _application(access):
+    """Building one takes longer than most tests do."""
+    return create_app(None, access, 0, lambda: False)
+
+
 class Rig(Venue):
     """The session layer's clock stands still until `wait` moves it."""
+
+    loopback = True
 
     def __init__(self, directory, text):
         self.directory, self.data, self._steady = directory, directory / "data", 0.0
@@ -145,7 +154,6 @@ class Rig(Venue):
         self.station = Station(self.sequencer, lambda: self._steady)
         self.port = self.station.port
         self.station.tick()
-        self.__dict__.pop("_app", None)
 
     def restart(self, text=None):
         self.sequencer.finish()
@@ -164,9 +172,14 @@ class Rig(Venue):
         if self.sequencer.failure is not None:
             raise self.sequencer.failure
 
-    @cached_property
+    @property
     def _app(self):
-        return create_app(self.station, access_for(self.config, loopback=True), 0, lambda: False)
+        access = access_for(self.config, loopback=self.loopback)
+        guard = _application(
+            replace(access, token=access.token and "token") if access.token_is_new else access
+        )
+        guard._app.state.station = self.station
+        return guard
 
     def http(self, method, path, body=None, headers=None):
         payload = (

@@ -365,3 +365,9 @@ def test_every_order_is_taken_once_and_in_order_whatever_the_line_does(rig, mish
         (id, "0") for id in orders
     ]
     assert [int(each[34]) for each in replies] == list(range(2, len(replies) + 2))
+
+
+def test_a_business_reject_is_not_answered_even_when_throttled(make_rig):
+    client = make_rig(brk1="throttle = 1").log_on("BRK1")
+    client.buy(1, "10")
+    assert client.ask("35=j|372=8|380=0") == []

@@ -118,3 +118,42 @@ def test_user_can_copy_a_rulebook_change_it_and_name_it(tmp_path, make_rig):
     (tmp_path / "mine.toml").write_text(text.replace("17:05", "09:00"), "utf-8")
     with pytest.raises(ConfigError, match=r"mine.toml, line \d+, timetables, continuous, steps"):
         rig.start()
+
+
+def rulebook_copy(tmp_path, source, name, *edits):
+    text = bundled.markets()[source].read_text("utf-8")
+    for old, new in edits:
+        assert old in text
+        text = text.replace(old, new, 1)
+    (tmp_path / name).write_text(text, "utf-8")
+
+
+def test_two_rulebooks_cannot_share_a_market_name(tmp_path, make_rig):
+    rulebook_copy(tmp_path, "globalconnect", "globalconnect.toml")
+    with pytest.raises(ConfigError, match="has a bundled market's name"):
+        make_rig(instruments=ACME.replace('"globalconnect"', '"globalconnect.toml"'))
+
+
+def test_phase_orders_lapse_in_any_rulebook_that_takes_them(tmp_path, make_rig):
+    rulebook_copy(
+        tmp_path,
+        "globalconnect",
+        "own.toml",
+        ('validities = ["Day"', 'validities = ["Phase", "Day"'),
+    )
+    rig = make_rig(start="09:00", instruments=ACME.replace('"globalconnect"', '"own.toml"'))
+    client = rig.log_on("BRK1")
+    check(client.buy(1, "10", "59=5"), "150=0")
+    rig.at("09:05")
+    check(client.take(), "150=C")
+
+
+def test_an_edit_keeps_what_was_changed_over_http(rig):
+    rig.post(
+        "/api/instruments/ACME/corporate-actions",
+        {"kind": "tick-change", "tick": "0.05", "last_day": "2027-01-05"},
+    )
+    rig.at("2027-01-07T10:00")
+    rig.restart(venue_file(instruments=ACME + 'name = "Renamed"'))
+    view = rig.get("/api/instruments/ACME")
+    assert (view["name"], view["tick"]) == ("Renamed", "0.05")

@@ -32,7 +32,7 @@ from vistula.api import (
     stream,
     trades,
 )
-from vistula.api.guard import Guard
+from vistula.api.guard import Guard, error_response
 from vistula.errors import ConfigError, VenueError
 from vistula.settings.models import Invalid, describe_problems
 from vistula.station import Station
@@ -75,18 +75,18 @@ def create_app(
 
     @app.exception_handler(Refusal)
     async def refused(request: Request, refusal: Refusal) -> JSONResponse:
-        return JSONResponse({"detail": str(refusal)}, _STATUS.get(refusal.reason, _CONFLICT))
+        return error_response(_STATUS.get(refusal.reason, _CONFLICT), str(refusal))
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:
-        return JSONResponse({"detail": describe_problems(error.errors())}, 422)
+        return error_response(422, describe_problems(error.errors()))
 
     @app.exception_handler(Invalid)
     async def unfit(request: Request, error: Invalid) -> JSONResponse:
-        return JSONResponse({"detail": f"{'.'.join(map(str, error.place))}: {error}"}, 422)
+        return error_response(422, f"{'.'.join(map(str, error.place))}: {error}")
 
     @app.exception_handler(VenueError)
     async def failed(request: Request, error: VenueError) -> JSONResponse:
-        return JSONResponse({"detail": str(error)}, 422 if isinstance(error, ConfigError) else 503)
+        return error_response(422 if isinstance(error, ConfigError) else 503, str(error))
 
     return Guard(app, access)

@@ -43,22 +43,26 @@ class Guard:
             return body.pop() if body else await receive()
 
         if refusal is None and not body:
-            refusal = _error(413, f"a request to this route may hold {most} bytes")
+            refusal = error_response(413, f"a request to this route may hold {most} bytes")
         await (refusal or self._app)(scope, receive_again, send_safely)
 
     def _refusal(self, path: str, headers: Headers) -> JSONResponse | None:
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         if not self._is_served(host):
-            return _error(403, "this Host is not served; list it in allowed_hosts under [http]")
+            return error_response(
+                403, "this Host is not served; list it in allowed_hosts under [http]"
+            )
         if origin is not None and origin.lower().partition("://")[2] != host:
-            return _error(403, "a page from another origin may not use this venue")
+            return error_response(403, "a page from another origin may not use this venue")
         token = self._access.token
         if token is None or path in ("/", "/api/health") or path.startswith("/console/"):
             return None
         scheme, _, given = headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer" and compare_digest(given.encode("latin-1"), token.encode()):
             return None
-        refusal = _error(401, "send the venue's token in the header 'Authorization: Bearer ...'")
+        refusal = error_response(
+            401, "send the venue's token in the header 'Authorization: Bearer ...'"
+        )
         refusal.headers["WWW-Authenticate"] = "Bearer"
         return refusal
 
@@ -85,5 +89,5 @@ async def _read_body(receive: Receive, most: int) -> list[Message]:
     return [message]
 
 
-def _error(status: int, detail: str) -> JSONResponse:
-    return JSONResponse({"detail": detail}, status)
+def error_response(status: int, detail: str) -> JSONResponse:
+    return JSONResponse({"detail": detail.encode(errors="backslashreplace").decode()}, status)

@@ -44,7 +44,9 @@ class Desk:
 
     def amend(self, order: Order, remaining: int, price: int) -> None:
         terms = Terms(LIMIT, order.filled + remaining, price)
-        if not self._try(Amend(Modify(self._origin, order.client_id, order.id, terms, self._data))):
+        command = Modify(self._origin, order.client_id, order.id, terms, self._data)
+        # The maximums count what has been filled too.
+        if self.fitted(terms.quantity, price) < terms.quantity or not self._try(Amend(command)):
             self.withdraw(order)
 
     def withdraw(self, order: Order) -> None:

@@ -75,7 +75,7 @@ ticket.addEventListener("submit", (event) => {
   showOutcome(byId("ticket-result"), async () => {
     const placed = await post("orders", { ...order, symbol, side: event.submitter.value });
     ownOrders = [placed.id, ...ownOrders].slice(0, OWN_ORDERS_SHOWN);
-    return `Order ${placed.id} is ${placed.status}.`;
+    return `Order ${placed.id} was accepted.`;
   });
 });
 

@@ -49,7 +49,7 @@ class Http:
         except (OSError, HTTPException, ValueError) as error:
             raise VenueError(f"no venue answers at {self._url}: {error}") from None
         is_json = "json" in response.getheader("Content-Type", "")
-        answer = json.loads(content) if is_json else content
+        answer: Any = json.loads(content) if is_json else content
         if response.status >= 400:
             raise ApiError(response.status, answer["detail"] if is_json else response.reason)
         return answer

@@ -18,7 +18,7 @@ class Invalid(ValueError):
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, str_max_length=10_000)
 
     @classmethod
     def known_keys(cls) -> list[str]:

@@ -11,7 +11,7 @@ from engine.orders import STOP_TYPES, OrderType, Validity
 from engine.prices import HUNDRED_PERCENT
 from engine.rules import Auction, Condition, HaltingMethod, Phase, TieBreak
 from vistula.settings.models import Invalid, Model, suggestion
-from vistula.settings.values import Amount, Count, Percent, Threshold, Whole
+from vistula.settings.values import Amount, Count, Flag, Percent, Threshold, Whole
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday"]
 _WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -118,11 +118,11 @@ class InstrumentClass(Model):
     maximums: tuple[Maximums, ...] = ()
     tick: Amount | None = None
     liquidity_band: LiquidityBand | None = None
-    priced_in_percent: bool = False
-    capital_bond: bool = False
+    priced_in_percent: Flag = False
+    capital_bond: Flag = False
     contract_size: Count = 1
     blocks: Blocks | None = None
-    takes_offers: bool = False
+    takes_offers: Flag = False
     series_prefix: str | None = None
     expiry_months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = ()
     mic: Mic = ""
@@ -167,29 +167,29 @@ class Orders(Model):
     confirmation_seconds: Seconds = 30
     review_seconds: Seconds = 300
     settlement_days: Annotated[Whole, Field(ge=0, le=30)] = 2
-    maximums_can_be_confirmed: bool = True
+    maximums_can_be_confirmed: Flag = True
     call_limit_multiple: Count = 1
     expiry_changes: tuple[Validity, ...] = (Validity.GTD, Validity.GTT)
-    any_disclosed_change_loses_priority: bool = False
-    iceberg_value_counts_filled: bool = False
-    publish_hidden_in_calls: bool = False
-    mtl_needs_opposite: bool = True
+    any_disclosed_change_loses_priority: Flag = False
+    iceberg_value_counts_filled: Flag = False
+    publish_hidden_in_calls: Flag = False
+    mtl_needs_opposite: Flag = True
     stop_loss_validity: Validity | None = None
     stops_wait_in: tuple[Phase, ...] = (Phase.TRADE_AT_LAST,)
-    trade_at_last_by_time: bool = False
-    conditional_orders: bool = False
-    local_orders: bool = False
-    market_makers_may_self_trade: bool = True
-    remove_outside_limits: bool = False
-    suspend_without_interest_table: bool = False
-    reference_follows_collar: bool = True
+    trade_at_last_by_time: Flag = False
+    conditional_orders: Flag = False
+    local_orders: Flag = False
+    market_makers_may_self_trade: Flag = True
+    remove_outside_limits: Flag = False
+    suspend_without_interest_table: Flag = False
+    reference_follows_collar: Flag = True
     tie_break: TieBreak = TieBreak.REFERENCE
-    crosses_trigger_stops: bool = True
-    indications: bool = False
-    block_corrections: bool = False
+    crosses_trigger_stops: Flag = True
+    indications: Flag = False
+    block_corrections: Flag = False
     invalidation_minutes: Count | None = None
-    invalidation_voids_orders: bool = True
-    extreme_conditions_excuse_makers: bool = False
+    invalidation_voids_orders: Flag = True
+    extreme_conditions_excuse_makers: Flag = False
 
 
 class NoCancellation(Model):

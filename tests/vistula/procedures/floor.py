@@ -5,13 +5,11 @@ The day is Tuesday 5 January 2027. Wednesday is a holiday, so its trades settle 
 
 import csv
 from datetime import datetime, timedelta
-from functools import cache
 from io import StringIO
 
 from tests.fix_client import check, stamp
 from tests.subscriber import Picture, subscription
 from tests.venues import Rig, Wire, venue_file
-from vistula.api.app import create_app
 
 SERIES = "F-OZE_05-27"
 _SHARE = 'class = "share"\nreference_price = "10.00"\ntick = "0.01"'
@@ -35,12 +33,6 @@ role = "clearing"
 """
 
 
-@cache
-def _application():
-    """Building one takes longer than most tests do."""
-    return create_app(None, None)
-
-
 class Floor(Rig):
     """Its one instrument is X, or SERIES on TGE."""
 
@@ -59,11 +51,6 @@ class Floor(Rig):
         self.one, self.two, self.three, self.four, self.drop, self.ccp, self.feed = self.clients
         self._ids = 0
         self._subscribe()
-
-    @property
-    def _app(self):
-        _application()._app.state.sequencer = self.sequencer
-        return _application()
 
     def _subscribe(self):
         self.picture = Picture().apply(self.feed.ask(subscription(symbols=[self.symbol])))

@@ -226,7 +226,7 @@ def test_faulty_action_is_refused(make_floor):
         (shares("reverse-split", 2, 1, resumes="2027-01-05", **TODAY), 409),
         ({"kind": "spin-off", "factor": "1.1", **TODAY}, 422),
         ({"kind": "tick-change", "tick": "11", **TODAY}, 409),
-        ({"kind": "trading-system", "trading_system": "\ud800", **TODAY}, 409),
+        ({"kind": "trading-system", "trading_system": "none", **TODAY}, 409),
         ({"kind": "early-redemption", **TODAY}, 409),
     ]:
         assert floor.status(ACTIONS, action) == status, action

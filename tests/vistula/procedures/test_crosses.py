@@ -1,7 +1,7 @@
 import pytest
 
 from tests.fix_client import check
-from tests.vistula.procedures.floor import outcome
+from tests.vistula.procedures.floor import Floor, outcome
 
 EURO = 'currency = "EUR"'
 
@@ -138,3 +138,10 @@ def test_no_trade_outside_the_book_on_tge_or_without_the_waiver(make_floor, kind
     """BS §117"""
     floor = make_floor(kind, keys)
     assert outcome(floor.cross(2000, "100")) == outcome(floor.block(2000, "100")) == code
+
+
+def test_a_refused_cross_uses_up_both_its_clordids(tmp_path):
+    floor = Floor(tmp_path, "GC")
+    floor.order(floor.one, 1, 1, "9", id="CB1")
+    check(floor.cross(100_000, "10"), "103=6", "103=6")
+    check(floor.one.sell(1, "11", id="CS1", symbol="X"), "103=6")

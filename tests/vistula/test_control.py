@@ -1,0 +1,99 @@
+"""The Python handle, the pytest plugin, and the commands init, check and ctl."""
+
+import os
+import subprocess
+import sys
+from datetime import datetime
+from decimal import Decimal
+
+import pytest
+
+from tests.fix_client import Client, Socket, check
+from tests.venues import venue_file, vistula
+from vistula import ApiError, Level, Venue, VenueError, VenueProcess
+
+
+def test_handle_drives_clock_orders_chairman_and_faults(vistula_venue):
+    venue = vistula_venue
+    client = Client(Socket(venue.fix_port), "BRK1").log_on()
+    offer = venue.sell("ACME", 10, Decimal("100.50"))
+    venue.modify(offer.id, quantity=20)
+    assert venue.instrument("ACME").asks == [Level(Decimal("100.50"), 20, 1)]
+    check(client.buy(5), "150=0", "150=F|31=100.50")
+    assert venue.chairman.reprice_trade(venue.trades()[0].id, "100.40").price == Decimal("100.40")
+    assert venue.chairman.cancel_trade(1).cancelled
+    venue.faults("BRK1").reject_next()
+    check(client.buy(5), "150=G", "150=H", "150=8")
+    assert venue.chairman.set_collars("ACME", upper=101).upper_collar == 101
+    assert venue.chairman.cancel_orders("COUNTERPARTY") == [offer.id]
+    with pytest.raises(ApiError, match="TOO_LATE") as refused:
+        venue.cancel(offer.id)
+    assert refused.value.status == 409
+    assert (
+        venue.add_instrument("NEW", "newconnect", class_="share", reference_price=5).phase
+        == "continuous"
+    )
+    assert venue.add_session("BRK9").next_in == 1
+    assert venue.clock.move_to("17:30") == datetime(2027, 1, 5, 17, 30)
+    assert "cancelled" in venue.record("2027-01-05", "contract-notes", "BRK1")
+    client.wire.hang_up()
+
+
+def test_venue_that_cannot_start_or_be_reached_says_why(tmp_path):
+    (tmp_path / "venue.toml").write_text("[[sesion]]")
+    with pytest.raises(VenueError, match="did you mean 'session'"):
+        VenueProcess(tmp_path / "venue.toml")
+    with VenueProcess() as venue:
+        url = venue.url
+    with pytest.raises(VenueError, match="no venue answers"):
+        Venue(url).instruments()
+
+
+def test_plugin_works_beside_a_projects_own_modules_and_imports_late(tmp_path):
+    assert vistula("init", tmp_path).returncode == 0
+    for name in ("config", "engine", "gateway", "marketdata"):
+        (tmp_path / f"{name}.py").write_text("OWN = True\n")
+    (tmp_path / "test_a_own.py").write_text(
+        "import sys\n"
+        "import config, engine, gateway\n"
+        "def test_nothing_heavy():\n"
+        "    assert not {'fastapi', 'pydantic', 'msgspec', 'vistula.control'} & set(sys.modules)\n"
+        "def test_own_modules(vistula_venue):\n"
+        "    vistula_venue.sell('ACME', 1, '100')\n"
+        "    assert config.OWN and engine.OWN and gateway.OWN\n"
+    )
+    keys = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path)}}
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest"], capture_output=True, text=True, timeout=120, **keys
+    )
+    assert " 3 passed" in done.stdout, done.stdout
+    assert "instrument ACME: share on GlobalConnect" in vistula("check", **keys).stdout
+    again = vistula("init", **keys)
+    assert again.returncode == 1 and "--force" in again.stderr
+
+
+def test_check_names_the_place_of_a_fault(tmp_path):
+    (tmp_path / "venue.toml").write_text(venue_file(brk1="pasword = 'x'"))
+    done = vistula("check", tmp_path / "venue.toml")
+    assert done.returncode == 2
+    assert "line 9" in done.stderr and "did you mean 'password'" in done.stderr
+
+
+def test_ctl_covers_the_common_calls(serve):
+    venue = serve(venue_file())
+    client = venue.log_on("BRK1")
+
+    def ctl(words):
+        done = vistula("ctl", "--url", f"127.0.0.1:{venue.http_port}", *words.split())
+        return " ".join((done.stdout + done.stderr).split())
+
+    assert "status resting" in ctl("sell ACME 10 10.50 member=BRK1")
+    assert ctl("book ACME") == "side price quantity orders ask 10.50 10 1"
+    assert "phase halted" in ctl("halt ACME")
+    assert "upper_collar 11.00" in ctl("decide ACME collars upper=11")
+    assert "next_out 9" in ctl("fault BRK1 skip count=5")
+    assert "T10:05:00" in ctl("clock 10:05")
+    assert "ACME globalconnect continuous" in ctl("instruments")
+    assert "market-maker true" in ctl("bots ACME market-maker=on")
+    assert ctl("buy NONE 1") == "vistula: UNKNOWN_INSTRUMENT: NONE is not listed here"
+    check(client.take(), "150=0", "35=0|34=8")

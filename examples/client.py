@@ -18,6 +18,7 @@ import quickfix as fix
 import quickfix44 as fix44
 
 SYMBOL = "ACME"
+SUBSCRIBE, UNSUBSCRIBE = "1", "2"
 
 
 class Client(fix.Application):
@@ -107,14 +108,14 @@ def main():
     initiator.start()
     try:
         client.wait_for(lambda fields: fields == {35: "A"})
-        client.send(subscription(fix.SubscriptionRequestType_SNAPSHOT_PLUS_UPDATES))
+        client.send(subscription(SUBSCRIBE))
         price = client.wait_for(lambda fields: fields[35] == "W").get(270, "100.00")
         client.send(limit_order(fix.Side_SELL, price))
         client.send(limit_order(fix.Side_BUY, price))
         fill = client.wait_for(lambda fields: fields.get(150) == "F" and 97 not in fields)
         filled = f"Filled: {fill[32]} {SYMBOL} at {fill[31]}"
         if arguments.stay:
-            client.send(subscription("2"))  # unsubscribes
+            client.send(subscription(UNSUBSCRIBE))
             print(f"{filled}. Staying until Ctrl-C.", flush=True)
             with contextlib.suppress(KeyboardInterrupt):
                 while True:

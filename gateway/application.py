@@ -141,9 +141,12 @@ class Application:
         if session.settings.reset_on_logon:
             self._client_orders.forget_finished(session.comp_id)
 
-    def disconnect(self, session: Session) -> None:
+    def end_subscriptions(self, session: Session) -> None:
         self._data.drop(session)
         self._status.drop(session)
+
+    def disconnect(self, session: Session) -> None:
+        self.end_subscriptions(session)
         if session.settings.cancel_on_disconnect:  # GC §51.1
             cause = "CANCEL_ON_DISCONNECT: the session's connection ended"
             command = CancelMany(cause, session=session.comp_id)

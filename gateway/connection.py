@@ -63,7 +63,7 @@ class Connection:
     def __init__(self, doorkeeper: Doorkeeper, now: Now) -> None:
         self.state = State.AWAITING_LOGON
         self.last_sent = now.steady  # kept up by whoever writes to the socket
-        self.withholds_heartbeats = False  # a fault, for testers
+        self.withholds_heartbeats = self.withholds_answers = False  # faults, for testers
         self._doorkeeper = doorkeeper
         self._framer = Framer()
         self._deadline = now.steady + limits.LOGON_SECONDS
@@ -106,6 +106,14 @@ class Connection:
             self.session.send(message_types.LOGOUT, field(tags.TEXT, cause))
             self.state, self._logout_cause = State.LOGGING_OUT, cause
             self._deadline = now.steady + limits.LOGOUT_SECONDS
+
+    def take_settings(self) -> None:
+        settings = self.session.settings
+        self._parser = inbound_parser(settings.tolerate_user_tags)
+        if settings.throttle is None:
+            self._throttle = None
+        else:
+            self._throttle = self._throttle or Throttle(settings.throttle)
 
     def lose(self, cause: str) -> Signals:
         """The socket has gone, or is about to."""
@@ -203,9 +211,7 @@ class Connection:
         self._sender = fields[tags.SENDER_COMP_ID]
         self._interval = int(fields[tags.HEART_BT_INT])
         self._last_heard = now.steady
-        self._parser = inbound_parser(settings.tolerate_user_tags)
-        if settings.throttle is not None:
-            self._throttle = self._throttle or Throttle(settings.throttle)
+        self.take_settings()
         yield Admitted(reset)
         yield Heard(logon.raw)
         numbers = session.numbers
@@ -317,7 +323,7 @@ class Connection:
     def _answer(self, message: Message, number: int) -> Signals:
         session, fields = self.session, message.fields
         match message.type:
-            case message_types.TEST_REQUEST if not self.withholds_heartbeats:
+            case message_types.TEST_REQUEST if not self.withholds_answers:
                 echo = field(tags.TEST_REQ_ID, fields[tags.TEST_REQ_ID])
                 session.send(message_types.HEARTBEAT, message.reply_route() + echo)
             case message_types.RESEND_REQUEST:
@@ -395,7 +401,7 @@ class Connection:
             gap.stalled_at, gap.stalled_since = session.numbers.next_in, now.steady
         elif gap and now.steady - gap.stalled_since >= limits.GAP_STALL_SECONDS:
             self._ask_for_resend(now)
-        if not self._interval:
+        if not self._interval or self.withholds_heartbeats:
             return
         patience = self._interval * _PATIENCE
         if self._asked_at is not None:
@@ -404,7 +410,7 @@ class Connection:
         elif now.steady - self._last_heard >= patience:
             self._asked_at = now.steady
             session.send(message_types.TEST_REQUEST, field(tags.TEST_REQ_ID, "TEST"))
-        elif now.steady - self.last_sent >= self._interval and not self.withholds_heartbeats:
+        elif now.steady - self.last_sent >= self._interval:
             session.send(message_types.HEARTBEAT, b"")
 
     def _reject(self, message: Message, number: int, fault: Fault) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from vistula import __version__, ctl
+from vistula.conformance import commands as conformance
 from vistula.errors import VenueError
 
 app = typer.Typer(
@@ -17,6 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(ctl.app, name="ctl")
+app.add_typer(conformance.app, name="conformance")
 
 _DEFAULT_DATA = Path("vistula-data")
 Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data directory.")]

@@ -1,9 +1,10 @@
 """Faults that change a session's sequence numbers or repeat its messages. Each within a batch."""
 
 from engine.refusals import Reason, Refusal
-from gateway import message_types
+from gateway import message_types, tags
 from gateway.resending import missed_reports
 from gateway.session import Session
+from gateway.values import field
 from vistula.sequencer import Sequencer
 
 _LOOKED_BACK = 10_000
@@ -16,6 +17,12 @@ def skip_numbers(sequencer: Sequencer, session: Session, count: int) -> None:
     session.touch()
     if session.online:
         session.send(message_types.HEARTBEAT, b"")
+
+
+def reset_sequence(sequencer: Sequencer, session: Session, count: int) -> None:
+    resume = session.numbers.next_out + 1 + count
+    session.send(message_types.SEQUENCE_RESET, field(tags.NEW_SEQ_NO, resume))
+    set_numbers(sequencer, session, None, resume)
 
 
 def set_numbers(

@@ -124,6 +124,11 @@ class FixPort:
         self.faults[comp_id] = faults
         if (peer := self._by_session.get(comp_id)) is not None:
             peer.connection.withholds_heartbeats = faults.withhold_heartbeats
+            peer.connection.withholds_answers = faults.withhold_answers
+
+    def take_settings(self, comp_id: str) -> None:
+        if (peer := self._by_session.get(comp_id)) is not None:
+            peer.connection.take_settings()
 
     def drop(self, comp_id: str) -> None:
         """Within a batch: the connection breaks, with no Logout."""

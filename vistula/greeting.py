@@ -12,7 +12,6 @@ _SHOWN = 14
 
 def greeting(sequencer: Sequencer, fix: str, http: str, new_token: str | None) -> str:
     venue, clock, config = sequencer.venue, sequencer.clock, sequencer.config
-    reachable = http.replace("0.0.0.0:", "127.0.0.1:").replace("[::]:", "[::1]:")
     sessions = [
         f"{each.comp_id:<14} {each.settings.role:<12} member {each.settings.member}"
         for each in venue.sessions.values()
@@ -34,13 +33,18 @@ def greeting(sequencer: Sequencer, fix: str, http: str, new_token: str | None) -
             *_some(sessions),
             "  Instruments",
             *_some(instruments),
-            f"  Console      http://{reachable}/" + f"#token={new_token}" * bool(new_token),
+            f"  Console      http://{reachable(http)}/" + f"#token={new_token}" * bool(new_token),
             *([f"  Token        {new_token} (made for this run)"] if new_token else []),
             f"  Clock        {format_instant(clock.now() // 1000 * 1000)} in Warsaw, {clock.mode}",
             f"  Data         {sequencer.store.directory.path}",
             "",
         ]
     )
+
+
+def reachable(address: str) -> str:
+    """From this machine, where the venue listens on every interface."""
+    return address.replace("0.0.0.0:", "127.0.0.1:").replace("[::]:", "[::1]:")
 
 
 def _some(lines: Collection[str]) -> list[str]:

@@ -17,6 +17,7 @@ class Faults:
     lose: int = 0  # so many of the next messages
     garble: int = 0
     withhold_heartbeats: bool = False
+    withhold_answers: bool = False  # to TestRequests
 
     def spoil(self, data: bytes) -> bytes:
         return (

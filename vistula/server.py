@@ -7,7 +7,7 @@ import resource
 import signal
 import socket
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from ipaddress import ip_address
@@ -15,13 +15,14 @@ from pathlib import Path
 
 import structlog
 import uvicorn
+from fastapi import APIRouter
 
 from gateway import limits
-from gateway.acceptor import Link
+from gateway.acceptor import Link, LinkUser
 from vistula.access import Access, access_for, check_sessions
 from vistula.api.app import create_app
 from vistula.errors import VenueError
-from vistula.greeting import greeting
+from vistula.greeting import greeting, reachable
 from vistula.settings.loading import Config
 from vistula.startup import open_venue
 from vistula.station import Station
@@ -32,6 +33,15 @@ _log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
+class Guest:
+    """A conformance run, which lives in the venue's process so as to see the wire."""
+
+    link: Callable[[LinkUser], Link]
+    routes: APIRouter
+    start: Callable[[str, int, str, str | None], None]  # with host, FIX port, HTTP address, token
+
+
+@dataclass(frozen=True)
 class Options:
     host: str
     fix_port: int
@@ -39,6 +49,7 @@ class Options:
     token: str | None = None
     allow_open_sessions: bool = False
     exit_with_parent: bool = False
+    guest: Guest | None = None
 
 
 class _HttpServer(uvicorn.Server):
@@ -75,7 +86,7 @@ async def _run(
 ) -> None:
     loop, parent = asyncio.get_running_loop(), os.getppid()
     sequencer, port, tls = station.sequencer, station.port, station.sequencer.config.tls
-    stopping = asyncio.Event()
+    stopping, guest = asyncio.Event(), options.guest
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stopping.set)
 
@@ -86,7 +97,13 @@ async def _run(
     sequencer.on_failure = on_failure
     http_server = _HttpServer(
         uvicorn.Config(
-            create_app(station, access, fix.getsockname()[1], stopping.is_set),
+            create_app(
+                station,
+                access,
+                fix.getsockname()[1],
+                stopping.is_set,
+                guest.routes if guest else None,
+            ),
             log_config=None,
             log_level="error",
             access_log=False,
@@ -97,7 +114,7 @@ async def _run(
     )
     serving_http = asyncio.create_task(http_server.serve([http]))
     fix_server = await loop.create_server(
-        lambda: Link(port),
+        lambda: (guest.link if guest else Link)(port),
         sock=fix,
         backlog=socket.SOMAXCONN,
         ssl=tls,
@@ -107,8 +124,12 @@ async def _run(
     gc.freeze()  # what exists by now lasts, and need not be searched for garbage again
     where = _address(fix), _address(http)
     new_token = access.token if access.token_is_new else None
-    print(greeting(sequencer, *where, new_token), file=sys.stderr, flush=True)
+    if guest is None:
+        print(greeting(sequencer, *where, new_token), file=sys.stderr, flush=True)
     print("ready fix={} http={}".format(*where), flush=True)
+    if guest is not None:
+        host, _, fix_port = reachable(where[0]).rpartition(":")
+        guest.start(host.strip("[]"), int(fix_port), reachable(where[1]), access.token)
 
     while not stopping.is_set():
         await asyncio.sleep(_TICK_SECONDS)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from fastapi import FastAPI, Request
+from fastapi import APIRouter, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
@@ -53,7 +53,11 @@ _CONFLICT = 409
 
 
 def create_app(
-    station: Station, access: Access, fix_port: int, is_stopping: Callable[[], bool]
+    station: Station,
+    access: Access,
+    fix_port: int,
+    is_stopping: Callable[[], bool],
+    conformance: APIRouter | None = None,
 ) -> Guard:
     # The interactive pages would load their scripts from the internet.
     app = FastAPI(title="Vistula", version=__version__, docs_url=None, redoc_url=None)
@@ -63,6 +67,9 @@ def create_app(
         app.include_router(routes.router, prefix="/api")
 
     app.include_router(metrics.router)
+    app.state.in_conformance_run = conformance is not None
+    if conformance is not None:
+        app.include_router(conformance)
     app.mount("/console", StaticFiles(directory=_CONSOLE))
 
     @app.get("/", include_in_schema=False)

@@ -7,7 +7,9 @@ from typing import Annotated, Any, Self
 from fastapi import APIRouter
 from pydantic import Field, model_validator
 
+from gateway import message_types, tags
 from gateway.session import Session
+from gateway.values import field
 from vistula import faults
 from vistula.api.batches import Serving, batch
 from vistula.api.decisions import Nothing
@@ -15,6 +17,7 @@ from vistula.api.sessions import SessionView, find_session, session_view
 from vistula.inputs import RejectOrders
 from vistula.peers import Faults
 from vistula.settings.models import Model
+from vistula.settings.values import Name
 from vistula.station import Station
 
 router = APIRouter(tags=["faults"])
@@ -44,8 +47,13 @@ class Lag(Model):
     milliseconds: Annotated[int, Field(ge=0, le=600_000)] = 1000
 
 
-class Switch(Model):
+class Silence(Model):
     on: bool = True
+    answer_test_requests: bool = False
+
+
+class Probe(Model):
+    id: Name = "TEST"
 
 
 def _change(station: Station, session: Session, **changes: Any) -> None:
@@ -73,6 +81,16 @@ def _sequence(station: Station, session: Session, body: NewNumbers) -> None:
     faults.set_numbers(station.sequencer, session, body.next_in, body.next_out)
 
 
+def _sequence_reset(station: Station, session: Session, body: Some) -> None:
+    """Skip outgoing sequence numbers with a SequenceReset"""
+    faults.reset_sequence(station.sequencer, session, body.count)
+
+
+def _test_request(station: Station, session: Session, body: Probe) -> None:
+    """Send a TestRequest"""
+    session.send(message_types.TEST_REQUEST, field(tags.TEST_REQ_ID, body.id))
+
+
 def _duplicate(station: Station, session: Session, body: Repeats) -> None:
     """Send the last messages again"""
     if body.poss_resend:
@@ -96,9 +114,10 @@ def _delay(station: Station, session: Session, body: Lag) -> None:
     _change(station, session, delay_milliseconds=body.milliseconds)
 
 
-def _withhold_heartbeats(station: Station, session: Session, body: Switch) -> None:
-    """Send no Heartbeat, not even in answer to a TestRequest"""
-    _change(station, session, withhold_heartbeats=body.on)
+def _withhold_heartbeats(station: Station, session: Session, body: Silence) -> None:
+    """Send no Heartbeat"""
+    unanswered = body.on and not body.answer_test_requests
+    _change(station, session, withhold_heartbeats=body.on, withhold_answers=unanswered)
 
 
 def _reject(station: Station, session: Session, body: Some) -> None:
@@ -128,6 +147,6 @@ def _add_route(fault: Callable[[Station, Session, Any], None]) -> None:
 
 for _fault in (
     *(_drop, _logout, _skip, _sequence, _duplicate, _lose, _garble, _delay),
-    *(_withhold_heartbeats, _reject, _clear),
+    *(_withhold_heartbeats, _reject, _clear, _sequence_reset, _test_request),
 ):
     _add_route(_fault)

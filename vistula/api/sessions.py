@@ -32,6 +32,7 @@ class FaultsView(BaseModel):
     lose: int
     garble: int
     withhold_heartbeats: bool
+    withhold_answers: bool
     reject: int
 
 
@@ -53,13 +54,19 @@ class VenueView(BaseModel):
     comp_id: str
     fix_port: int
     tls: bool
+    conformance: bool
 
 
 @router.get("/venue")
 async def read_venue(station: Serving, request: Request) -> VenueView:
     """What a FIX client needs in order to connect."""
     config, port = station.sequencer.config, request.app.state.fix_port
-    return VenueView(comp_id=config.setup.comp_id, fix_port=port, tls=config.tls is not None)
+    return VenueView(
+        comp_id=config.setup.comp_id,
+        fix_port=port,
+        tls=config.tls is not None,
+        conformance=request.app.state.in_conformance_run,
+    )
 
 
 @router.get("/sessions")

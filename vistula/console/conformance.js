@@ -1,6 +1,6 @@
 // The progress of a conformance run, on the venue that the run has started.
 
-import { get } from "./api.js";
+import { get, post } from "./api.js";
 import { byId, cell, fill, html, quiet } from "./dom.js";
 
 export async function refreshConformance() {
@@ -12,3 +12,10 @@ export async function refreshConformance() {
     "tr", {}, cell(each.outcome, each.outcome), cell(each.id, "mono"), cell(each.title),
     cell(each.detail, "wrap quiet"))));
 }
+
+byId("answer").addEventListener("submit", (event) => {
+  event.preventDefault();
+  post("conformance/answer", { text: new FormData(event.target).get("text") });
+  event.target.reset();
+});
+byId("skip").onclick = () => post("conformance/answer", { text: "skip" });

@@ -8,6 +8,7 @@ DIRECTORY = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.pare
 SANDBOX = DIRECTORY / "sandbox.toml"
 STARTER = DIRECTORY / "starter.toml"
 TEST_VENUE = DIRECTORY / "test-venue.toml"
+CONFORMANCE = DIRECTORY / "conformance"
 EXAMPLES = (DIRECTORY if DIRECTORY.name == "data" else _PACKAGE.parent) / "examples"
 
 

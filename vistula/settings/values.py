@@ -103,7 +103,7 @@ def _in_range(value: date) -> date:
     return value
 
 
-def _moment(value: Any) -> Any:
+def read_moment(value: Any) -> Any:
     if isinstance(value, str):
         day, clock = re.fullmatch(r"(.*?)(?:[T ](\d\d?:\d.*))?", value.strip(), re.S).groups()  # type: ignore[union-attr]
         clock = re.sub(r"^\d:", r"0\g<0>", clock or "00:00")
@@ -169,7 +169,7 @@ Whole = Annotated[int, BeforeValidator(read_whole)]
 Count = Annotated[Whole, AfterValidator(_positive)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Day = Annotated[date, BeforeValidator(read_date), AfterValidator(_in_range)]
-Moment = Annotated[datetime, BeforeValidator(_moment), AfterValidator(_in_range)]
+Moment = Annotated[datetime, BeforeValidator(read_moment), AfterValidator(_in_range)]
 Instant = Annotated[Moment, AfterValidator(instant_of)]  # holds an int
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 Name = Annotated[str, AfterValidator(_name)]

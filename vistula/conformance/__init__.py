@@ -1,0 +1,2 @@
+"""The conformance suite. Its command, case files and adapter protocol are public; these modules
+are internal."""

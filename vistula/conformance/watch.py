@@ -1,0 +1,118 @@
+"""Watching one session through one case: waiting for its messages, and what must never happen."""
+
+import time
+from collections.abc import Callable
+from itertools import count
+from typing import Final
+
+from gateway import tags
+from vistula.conformance.drivers import Driver
+from vistula.conformance.instructions import Pattern
+from vistula.conformance.results import Failed
+from vistula.conformance.wire import Seen, Wire, describe_pattern, read_pattern
+from vistula.control.handle import Venue
+from vistula.control.http import path_of
+
+_REQUESTS: Final = read_pattern("35=D,F,G,q,s,AE")
+# Whether the member sent it, the message, and what should have been instead.
+_OFFENCES: Final = (
+    (True, read_pattern("35=3,j"), "no reject of the venue's messages"),
+    (False, read_pattern("35=3"), "only valid FIX 4.4"),
+    (False, read_pattern("58=DUPLICATE_CLORDID*"), "a ClOrdID that is new today"),
+)
+_PING_SECONDS: Final = 0.3
+_PINGS: Final = 10
+_SETTLE_SECONDS: Final = 0.1
+_pings = count(1)
+
+
+class Watch:
+    def __init__(
+        self, venue: Venue, wire: Wire, driver: Driver, session: str, deaf: set[str]
+    ) -> None:
+        self._venue, self._wire, self._driver, self._session = venue, wire, driver, session
+        self._deaf = deaf  # the sessions that have not answered TestRequests
+        self._start = self._mark = len(wire.seen)
+        self._used: set[Seen] = set()
+        self.hidden: set[str] = set()  # the TestReqIDs of the suite's own pings
+
+    @property
+    def online(self) -> bool:
+        return self._venue.session(self._session).online
+
+    def mark(self, message: Seen | None = None) -> None:
+        """What follows is in answer to this message, or to the step that is about to be taken."""
+        seen = self._wire.seen
+        self._mark = len(seen) if message is None else seen.index(message, self._start)
+
+    def forget_logons(self) -> None:
+        """Those so far, and the Logouts that refused them, are not the case's."""
+        self._used.update(each for each in self.messages() if each[tags.MSG_TYPE] in ("A", "5"))
+
+    def messages(self, *, since_mark: bool = False) -> list[Seen]:
+        start = self._mark if since_mark else self._start
+        return [each for each in self._wire.seen[start:] if each.session == self._session]
+
+    def find(self, pattern: Pattern, *, inbound: bool, since_mark: bool = True) -> Seen | None:
+        unused = (each for each in self.messages(since_mark=since_mark) if each not in self._used)
+        return next(
+            (each for each in unused if each.inbound == inbound and not each.lacks(pattern)), None
+        )
+
+    def expect(
+        self, pattern: Pattern, seconds: float, *, inbound: bool = True, since_mark: bool = True
+    ) -> Seen:
+        found = self.wait(
+            lambda: self.find(pattern, inbound=inbound, since_mark=since_mark), seconds
+        )
+        if found is None:
+            others = [each for each in self.messages(since_mark=True) if each.inbound == inbound]
+            others = [each for each in others if each[tags.MSG_TYPE] != "0"]
+            came = f"only {others[-1]}" if others else "nothing"
+            who = "" if inbound else "the venue to send "
+            raise Failed(who + describe_pattern(pattern), f"{came} within {seconds:g} s")
+        self._used.add(found)
+        return found
+
+    def wait(self, look: Callable[[], Seen | None], seconds: float) -> Seen | None:
+        def look_carefully() -> Seen | None:
+            self._check_offences()
+            if (found := look()) is None:
+                self._driver.look()
+            return found
+
+        return self._wire.wait(look_carefully, seconds)
+
+    def settle(self) -> None:
+        """Returns once the member's engine has dealt with all that it has been sent.
+
+        A TestRequest is repeated, since one that falls into a gap is rightly never answered.
+        """
+        path = path_of("sessions", self._session, "faults", "test-request")
+        names: list[str] = []
+        for _ in range(0 if self._session in self._deaf else _PINGS):
+            if not self.online:
+                return
+            self.hidden.add(name := f"SUITE-{next(_pings)}")
+            self._venue.post(path, id=name)
+            names.append(name)
+            pattern = read_pattern(f"35=0|112={','.join(names)}")
+            if self.wait(lambda: self.find(pattern, inbound=True), _PING_SECONDS):  # noqa: B023
+                return
+        if not any(each.inbound and each[tags.TEST_REQ_ID] for each in self._wire.seen):
+            self._deaf.add(self._session)
+        time.sleep(_SETTLE_SECONDS)
+
+    def check_nothing_unasked(self) -> None:
+        self._check_offences()
+        for each in self.messages():
+            if each.inbound and not (each.lacks(_REQUESTS) or each.is_repeat or each in self._used):
+                raise Failed("no request beyond the instructions", str(each))
+
+    def _check_offences(self) -> None:
+        for each in self.messages():
+            if each.garbled:
+                raise Failed("only valid FIX 4.4", each.garbled)
+            for inbound, pattern, expected in _OFFENCES:
+                if each.inbound == inbound and not each.lacks(pattern):
+                    raise Failed(expected, f"{'' if inbound else 'the answer '}{each}")

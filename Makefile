@@ -17,7 +17,7 @@ lint: .venv/testing
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/serving
+bench: .venv/testing
 	$(BIN)/python -m bench $(ARGS)
 
 $(BIN)/python:

@@ -1,115 +1,145 @@
-"""A FIX load generator, lean enough not to be what is measured."""
+"""A FIX load generator, lean enough not to be what is measured. Messages are framed beforehand."""
 
-import random
+import select
 import socket
 import time
-from collections import defaultdict, deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-ACKNOWLEDGED = b"\x01150=0\x01"
-REPORT = b"\x0135=8\x01"
+from bench.mixes import order_body
+
+_REPORT = b"\x0135=8\x01"
+_ACKNOWLEDGED = (b"\x01150=0\x01",)
+_ANSWERED = (*_ACKNOWLEDGED, b"\x01150=4\x01", b"\x01150=5\x01", b"\x0135=9\x01")
 _LAST_ANSWER = b"\x01112=DONE\x01"
+_PATIENCE_SECONDS = 60
 
 
-def frame(sender: str, number: int, message_type: str, body: str) -> bytes:
-    stamp = time.strftime("%Y%m%d-%H:%M:%S.000", time.gmtime())
-    content = f"35={message_type}|49={sender}|56=VISTULA|34={number}|52={stamp}|{body}"
-    message = f"8=FIX.4.4|9={len(content)}|{content}".replace("|", "\x01").encode()
-    return message + b"10=%03d\x01" % (sum(message) % 256)
+class Session:
+    def __init__(self, port, sender="LOAD"):
+        self.sender, self.number, self.reports, self._rest = sender, 0, 0, b""
+        self.socket = socket.create_connection(("127.0.0.1", port), timeout=_PATIENCE_SECONDS)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.send("A", "98=0|108=600|141=Y|")
+        if b"\x0135=A\x01" not in self.receive():
+            raise SystemExit(f"{sender} could not log on")
+        self.socket.settimeout(None)  # which would cost a poll before each call
+        self.socket.setsockopt(
+            socket.SOL_SOCKET, socket.SO_RCVTIMEO, _PATIENCE_SECONDS.to_bytes(16, "little")
+        )
 
+    def frame(self, message_type, body):
+        self.number += 1
+        stamp = time.strftime("%Y%m%d-%H:%M:%S.000", time.gmtime())
+        content = (
+            f"35={message_type}|49={self.sender}|56=VISTULA|34={self.number}|52={stamp}|{body}"
+        )
+        message = f"8=FIX.4.4|9={len(content)}|{content}".replace("|", "\x01").encode()
+        return message + b"10=%03d\x01" % (sum(message) % 256)
 
-def simple_mix(count: int, seed: int) -> list[tuple[bool, int, int]]:
-    """Day limit orders as (is a buy, price in cents, quantity), on 11 prices a tick apart."""
-    chance = random.Random(seed)
-    return [
-        (chance.random() < 0.5, 10_000 + chance.randint(-5, 5), 100 * chance.randint(1, 5))
-        for _ in range(count)
-    ]
+    def frame_orders(self, orders):
+        return [self.frame("D", order_body(f"O{self.number}", each)) for each in orders]
 
+    def send(self, message_type, body):
+        self.socket.sendall(self.frame(message_type, body))
 
-def order_body(client_id: str, order: tuple[bool, int, int], symbol: str = "ACME") -> str:
-    is_buy, cents, quantity = order
-    return (
-        f"11={client_id}|55={symbol}|54={1 if is_buy else 2}|60=20270105-09:00:00.000|"
-        f"38={quantity}|40=2|44={cents // 100}.{cents % 100:02}|59=0|"
-    )
+    def receive(self):
+        """Whole messages only."""
+        data = self.socket.recv(1 << 16)
+        if not data:
+            raise SystemExit(f"the server dropped {self.sender}")
+        data = self._rest + data
+        end = data.rfind(b"\x0110=", 0, len(data) - 4)
+        end = end + 8 if end >= 0 else 0
+        data, self._rest = data[:end], data[end:]
+        self.reports += data.count(_REPORT)
+        return data
 
-
-def count_trades(orders: list[tuple[bool, int, int]]) -> int:
-    """By price and time, worked out here so that the venue's reports can be counted against it."""
-    queues = {True: defaultdict(deque), False: defaultdict(deque)}
-    trades = 0
-    for is_buy, cents, quantity in orders:
-        other = queues[not is_buy]
-        for price in sorted(other, reverse=not is_buy):
-            queue = other[price]
-            while quantity and queue and (price <= cents if is_buy else price >= cents):
-                taken = min(quantity, queue[0])
-                quantity, queue[0], trades = quantity - taken, queue[0] - taken, trades + 1
-                if not queue[0]:
-                    queue.popleft()
-        if quantity:
-            queues[is_buy][cents].append(quantity)
-    return trades
+    def drain(self):
+        """All that comes up to the answer to a TestRequest."""
+        self.send("1", "112=DONE|")
+        pieces = [self.receive()]
+        while _LAST_ANSWER not in pieces[-1]:
+            pieces.append(self.receive())
+        return b"".join(pieces)
 
 
 @dataclass
 class Result:
-    seconds: float
-    reports: int
-    round_trips: list[float]
-    generator_share: float  # of one core
+    requests: int
+    seconds: float = 0
+    generator_share: float = 0  # of one core
+    waits: list = field(default_factory=list)  # for each read; with one in flight, round trips
+
+    @property
+    def rate(self):
+        return self.requests / self.seconds
 
 
-class Session:
-    def __init__(self, port: int, sender: str) -> None:
-        self.sender = sender
-        self.number = 0
-        self.socket = socket.create_connection(("127.0.0.1", port), timeout=60)
-        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.socket.sendall(self.frame("A", "98=0|108=0|141=Y|"))
-        if b"\x0135=A\x01" not in self.receive():
-            raise SystemExit(f"{sender} could not log on")
+class Flow:
+    """Keeps so many of a session's messages unanswered."""
 
-    def frame(self, message_type: str, body: str) -> bytes:
-        self.number += 1
-        return frame(self.sender, self.number, message_type, body)
+    def __init__(self, session, messages, in_flight, changes=False):
+        self.session, self.messages, self._in_flight = session, messages, in_flight
+        self._marks = _ANSWERED if changes else _ACKNOWLEDGED
+        self._sent = self.answered = 0
 
-    def receive(self) -> bytes:
-        """Whole messages only."""
-        data = self.socket.recv(1 << 20)
-        while data and (data[-8:-4] != b"\x0110=" or data[-1] != 1):
-            data += self.socket.recv(1 << 20) or b"\x0110=000\x01"
-        if not data:
-            raise SystemExit(f"the server dropped {self.sender}")
-        return data
+    def top_up(self):
+        end = min(self.answered + self._in_flight, len(self.messages))
+        if end > self._sent:
+            self.session.socket.sendall(b"".join(self.messages[self._sent : end]))
+            self._sent = end
 
-    def drain(self) -> int:
-        """Counts the reports that come before the answer to a TestRequest."""
-        self.socket.sendall(self.frame("1", "112=DONE|"))
-        reports, data = 0, b""
-        while _LAST_ANSWER not in data:
-            data = self.receive()
-            reports += data.count(REPORT)
-        return reports
+    def take(self):
+        data = self.session.receive()
+        if b"\x01150=8\x01" in data or b"\x0135=3\x01" in data:
+            raise SystemExit(f"a message was refused: {data[:600]!r}")
+        for mark in self._marks:
+            self.answered += data.count(mark)
 
-    def run(self, messages: list[bytes], in_flight: int) -> Result:
-        """Keeps so many orders unacknowledged."""
-        sent = answered = reports = 0
-        round_trips = []
-        started, cpu = time.perf_counter(), time.process_time()
-        while answered < len(messages):
-            room = min(in_flight - (sent - answered), len(messages) - sent)
-            before = time.perf_counter()
-            if room:
-                self.socket.sendall(b"".join(messages[sent : sent + room]))
-                sent += room
-            data = self.receive()
-            round_trips.append(time.perf_counter() - before)
-            if b"\x01150=8\x01" in data or b"\x0135=3\x01" in data:
-                raise SystemExit(f"a message was refused: {data[:600]!r}")
-            answered += data.count(ACKNOWLEDGED)
-            reports += data.count(REPORT)
-        reports += self.drain()
-        seconds = time.perf_counter() - started
-        return Result(seconds, reports, round_trips, (time.process_time() - cpu) / seconds)
+
+def run(flows, listeners=()):
+    """Until every message is answered. What listeners are sent is read and thrown away."""
+    result = Result(sum(len(each.messages) for each in flows))
+    started, cpu = time.perf_counter(), time.process_time()
+    if len(flows) == 1 and not listeners:
+        _run_one(flows[0], result.waits)
+    else:
+        _run_many(flows, listeners)
+    for flow in flows:
+        flow.session.drain()
+        if flow.answered != len(flow.messages):
+            raise SystemExit(f"{len(flow.messages)} requests got {flow.answered} answers")
+    result.seconds = time.perf_counter() - started
+    result.generator_share = (time.process_time() - cpu) / result.seconds
+    return result
+
+
+def _run_one(flow, waits):
+    clock = time.perf_counter
+    while flow.answered < len(flow.messages):
+        before = clock()
+        flow.top_up()
+        flow.take()
+        waits.append(clock() - before)
+
+
+def _run_many(flows, listeners):
+    by_socket = {each.session.socket.fileno(): each for each in flows}
+    quiet = {each.socket.fileno(): each.socket for each in listeners}
+    unanswered, buffer = sum(len(each.messages) for each in flows), bytearray(1 << 20)
+    with select.epoll() as poll:
+        for number in (*by_socket, *quiet):
+            poll.register(number, select.EPOLLIN)
+        for flow in flows:
+            flow.top_up()
+        while unanswered > 0:
+            if not (ready := poll.poll(_PATIENCE_SECONDS)):
+                raise SystemExit("the server has stopped answering")
+            for number, _ in ready:
+                if (flow := by_socket.get(number)) is not None:
+                    unanswered += flow.answered
+                    flow.take()
+                    unanswered -= flow.answered
+                    flow.top_up()
+                elif not quiet[number].recv_into(buffer):
+                    raise SystemExit("the server dropped a listener")

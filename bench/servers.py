@@ -1,0 +1,112 @@
+"""The servers under test, each on a core of its own, away from the load generator. Linux only."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+_CORES = sorted(os.sched_getaffinity(0))
+_PEER_SETTINGS = """
+[SESSION]
+ConnectionType=acceptor
+BeginString=FIX.4.4
+SenderCompID=VISTULA
+TargetCompID=LOAD
+SocketAcceptPort={port}
+SocketNodelay=Y
+StartTime=00:00:00
+EndTime=00:00:00
+FileStorePath=store
+UseDataDictionary=Y
+DataDictionary={prefix}/share/quickfix/FIX44.xml
+"""
+
+
+def venue_file(start="10:00", symbols=("ACME",), sessions=("LOAD",), more=""):
+    tables = [f'[clock]\nmode = "manual"\nstart = 2027-01-05T{start}:00\n']
+    tables += [f'[[session]]\ncomp_id = "{name}"\n' for name in sessions]
+    tables += [
+        f'[[instrument]]\nsymbol = "{symbol}"\nmarket = "globalconnect"\n'
+        'reference_price = "100.00"\ntick = "0.01"\n'
+        for symbol in symbols
+    ]
+    return "".join(tables) + more
+
+
+class Server:
+    def __init__(self, command, directory):
+        self._command, self._directory = command, directory
+        self.start()
+
+    def start(self):
+        os.sched_setaffinity(0, _CORES[:1])  # which it inherits, with all its threads
+        with (self._directory / "log").open("a") as log:
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
+            self.process = subprocess.Popen(self._command, cwd=self._directory, text=True, **pipes)
+        os.sched_setaffinity(0, _CORES[-1:])
+        ready = self.process.stdout.readline().split()
+        if not ready:
+            raise SystemExit((self._directory / "log").read_text())
+        if len(ready) > 1:
+            self.port, self.http_port = (int(each.rpartition(":")[2]) for each in ready[1:])
+
+    def stop(self, *, cleanly=False):
+        (self.process.terminate if cleanly else self.process.kill)()
+        self.process.communicate()
+
+    def resident_bytes(self):
+        pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
+        return int(pages) * os.sysconf("SC_PAGE_SIZE")
+
+
+@contextmanager
+def _running(command, name, text) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as directory:
+        Path(directory, name).write_text(text)
+        server = Server(command, Path(directory))
+        try:
+            yield server
+        finally:
+            if server.process.returncode is None:
+                server.stop()
+
+
+def venue(text=None):
+    """As shipped: validation, rules and journal are on."""
+    options = ["--config", "venue.toml", "--fix-port", "0", "--http-port", "0"]
+    command = [sys.executable, "-m", "vistula", "serve", *options]
+    return _running(command, "venue.toml", text or venue_file())
+
+
+@contextmanager
+def peer(command) -> Iterator[Server]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    settings = _PEER_SETTINGS.format(port=port, prefix=sys.prefix)
+    with _running([*command, "peer.cfg"], "peer.cfg", settings) as server:
+        server.port = port
+        yield server
+
+
+def python_peer():
+    return peer([sys.executable, _HERE / "peers" / "acceptor.py"])
+
+
+def cpp_peer():
+    return peer([_build_cpp_peer()])
+
+
+@cache
+def _build_cpp_peer():
+    program = _HERE.parent / "build" / "acceptor"
+    program.parent.mkdir(exist_ok=True)
+    flags = ["-O2", "-std=c++14", "-w", "-lquickfix", "-lpthread"]
+    if subprocess.run(["g++", _HERE / "peers" / "acceptor.cpp", "-o", program, *flags]).returncode:
+        raise SystemExit("The C++ peer needs g++ and Debian's libquickfix-dev.")
+    return program

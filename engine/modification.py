@@ -73,7 +73,8 @@ def _check(
     if new.type is not old.type and new.type not in market.type_changes.get(old.type, ()):
         explanation = f"a {old.type} order cannot become a {new.type} order"
         raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "type_changes")
-    if new.validity not in (old.validity, *market.validity_changes.get(old.validity, ())):
+    allowed = market.validity_changes.get(old.validity, ())
+    if new.validity is not old.validity and new.validity not in allowed:
         explanation = f"validity cannot change from {old.validity} to {new.validity}"
         raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
     new_expiry = (new.expire_date, new.expire_time) != (old.expire_date, old.expire_time)

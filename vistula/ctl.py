@@ -176,7 +176,7 @@ def reset(context: typer.Context) -> None:
 @app.command()
 def get(context: typer.Context, path: str) -> None:
     """Any GET route, such as /api/records/2027-01-05/orders.csv."""
-    context.obj.show(context.obj.http.get(path))
+    context.obj.show(context.obj.http.get(_in_full(path)))
 
 
 @app.command()
@@ -187,11 +187,16 @@ def post(
     file: Annotated[Path | None, typer.Option(exists=True, dir_okay=False, help="CSV.")] = None,
 ) -> None:
     """Any POST route, such as: /api/sessions comp_id=BRK9."""
-    http = context.obj.http
+    http, path = context.obj.http, _in_full(path)
     if file is None:
         context.obj.show(http.post(path, **_read_terms(terms)))
     else:
         context.obj.show(http.request("POST", path, file.read_bytes(), "text/csv"))
+
+
+def _in_full(path: str) -> str:
+    path = f"/{path.lstrip('/')}"
+    return path if path.startswith(("/api/", "/metrics", "/openapi")) else f"/api{path}"
 
 
 def _read_terms(terms: list[str] | None) -> dict[str, object]:

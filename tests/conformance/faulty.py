@@ -26,6 +26,7 @@ class PlainSession:
     def log_on(self, host, port, target, reset):
         if self.thread:
             self.thread.join(5)
+        reset |= FAULT == "resets-at-every-logon"
         if reset or FAULT == "forgets-sequence-numbers":
             self.next_in = self.next_out = 1
             self.sent = {}

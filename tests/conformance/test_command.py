@@ -104,6 +104,13 @@ def test_a_person_follows_a_case_of_their_own_and_skips_another(tmp_path):
     [
         ('do = "order"', 'do = "ordre"', "did you mean 'order'"),
         ("quantity = 8", "quantity = 8, prize = 1", "did you mean 'price'"),
+        ("quantity = 5", "qty = 5", "qty: is not a known key"),
+        (
+            'ask = "filled", name = "S"',
+            'ask = "filled", name = "X"',
+            "no earlier step makes an order X",
+        ),
+        ('stage = "order", side = "buy"', 'stage = "fault", name = "skp"', "did you mean 'skip'"),
         (", answer = 5", "", "answer: is missing"),
         ('"own.sell"', '"order.limit"', "there is a case order.limit already"),
     ],

@@ -13,7 +13,7 @@ from tests.venues import vistula
 
 RECONNECTING = {
     *("session.missed-fills", "session.clordid-after-reconnect", "session.logout"),
-    *("unsolicited.disconnect", "notes.missed"),
+    *("session.logout-by-venue", "unsolicited.disconnect", "notes.missed"),
 }
 FAULTS = {
     "ignores-gaps": {
@@ -21,6 +21,7 @@ FAULTS = {
         *("session.missed-fills", "unsolicited.disconnect", "notes.missed"),
     },
     "forgets-sequence-numbers": RECONNECTING,
+    "resets-at-every-logon": {"session.missed-fills", "session.logout"},
     "ignores-resend-requests": {"session.gap-from-member", "session.gap-fill"},
     "never-tests-a-silent-venue": {"session.silent-venue"},
     "sends-no-heartbeats": {"session.heartbeat"},

@@ -189,3 +189,14 @@ def test_no_odd_value_in_any_route_stops_the_venue(tmp_path, make_rig):
 def test_bundled_venue_files_are_valid():
     for path in (bundled.SANDBOX, bundled.STARTER, bundled.TEST_VENUE):
         assert vistula("check", path).stdout.endswith("is valid.\n")
+
+
+def test_slips_in_a_request_are_named(rig):
+    def detail(*request):
+        return rig.http(*request)[1]["detail"]
+
+    assert detail("POST", "/api/sessions/BRK1/faults/skp").endswith(
+        "/api/sessions/BRK1/faults/skip?"
+    )
+    assert detail("GET", "/api/trades?symbl=ACME").endswith("did you mean 'symbol'?")
+    assert "Content-Type" in detail("POST", "/api/orders", BUY, {"content-type": "text/plain"})

@@ -1,12 +1,14 @@
 """The HTTP application: its routes, its token, and how it reports errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
 from pathlib import Path
 
-from fastapi import APIRouter, FastAPI, Request
+from fastapi import APIRouter, Depends, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
 
 from engine.refusals import Reason, Refusal
 from vistula import __version__
@@ -34,7 +36,7 @@ from vistula.api import (
 )
 from vistula.api.guard import Guard, error_response
 from vistula.errors import ConfigError, VenueError
-from vistula.settings.models import Invalid, describe_problems
+from vistula.settings.models import Invalid, describe_problems, suggestion
 from vistula.station import Station
 
 _ROUTES = (
@@ -64,7 +66,9 @@ def create_app(
     app.state.station, app.state.access, app.state.fix_port = station, access, fix_port
     app.state.is_stopping, app.state.streams = is_stopping, 0
     for routes in _ROUTES:
-        app.include_router(routes.router, prefix="/api")
+        app.include_router(
+            routes.router, prefix="/api", dependencies=[Depends(_refuse_unknown_query)]
+        )
 
     app.include_router(metrics.router)
     app.state.in_conformance_run = conformance is not None
@@ -79,6 +83,12 @@ def create_app(
     @app.get("/api/health")
     async def health() -> dict[str, str]:
         return {"status": "ok"}
+
+    @app.exception_handler(HTTPException)
+    async def not_served(request: Request, error: HTTPException) -> JSONResponse:
+        is_unknown = error.status_code == 404 and error.detail == "Not Found"
+        detail = _no_such_route(request.url.path, app.openapi()["paths"]) if is_unknown else None
+        return error_response(error.status_code, detail or error.detail)
 
     @app.exception_handler(Refusal)
     async def refused(request: Request, refusal: Refusal) -> JSONResponse:
@@ -97,3 +107,23 @@ def create_app(
         return error_response(422 if isinstance(error, ConfigError) else 503, str(error))
 
     return Guard(app, access)
+
+
+async def _refuse_unknown_query(request: Request) -> None:
+    known = [each.alias for each in request.scope["route"].dependant.query_params]
+    for key in request.query_params.keys() - set(known):
+        hint = suggestion(key, known) if known else "this route takes none"
+        raise Invalid(f"is not a known parameter; {hint}", key)
+
+
+def _no_such_route(path: str, routes: Iterable[str]) -> str:
+    given = path.split("/")
+    filled_in = [
+        "/".join(word if "{" in part else part for part, word in zip(parts, given, strict=True))
+        for route in routes
+        if len(parts := route.split("/")) == len(given)
+    ]
+    close = get_close_matches(path, filled_in, n=1, cutoff=0.8)
+    return f"there is no route {path}; " + (
+        f"did you mean {close[0]}?" if close else "see /openapi.json"
+    )

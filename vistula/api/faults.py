@@ -21,6 +21,7 @@ from vistula.settings.values import Name
 from vistula.station import Station
 
 router = APIRouter(tags=["faults"])
+FAULTS: dict[str, type[Model]] = {}  # each one's body
 _Number = Annotated[int, Field(ge=1, lt=10**9)]
 
 
@@ -142,6 +143,7 @@ def _add_route(fault: Callable[[Station, Session, Any], None]) -> None:
         return session_view(station, session)
 
     name = fault.__name__.strip("_").replace("_", "-")
+    FAULTS[name] = model
     router.post(f"/sessions/{{comp_id}}/faults/{name}", summary=fault.__doc__)(inject)
 
 

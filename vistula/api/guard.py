@@ -44,6 +44,8 @@ class Guard:
 
         if refusal is None and not body:
             refusal = error_response(413, f"a request to this route may hold {most} bytes")
+        elif refusal is None and body[0].get("body") and most == _MOST_BYTES:
+            refusal = _unless_json(Headers(scope=scope))
         await (refusal or self._app)(scope, receive_again, send_safely)
 
     def _refusal(self, path: str, headers: Headers) -> JSONResponse | None:
@@ -87,6 +89,12 @@ async def _read_body(receive: Receive, most: int) -> list[Message]:
         if not message.get("more_body"):
             return [{"type": "http.request", "body": bytes(body)}]
     return [message]
+
+
+def _unless_json(headers: Headers) -> JSONResponse | None:
+    if "json" in headers.get("content-type", ""):
+        return None
+    return error_response(415, "send the header 'Content-Type: application/json' with a body")
 
 
 def error_response(status: int, detail: str) -> JSONResponse:

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from datetime import time
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any, Final, Literal
+from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
+from vistula.api.decisions import ACTIONS
+from vistula.api.faults import FAULTS
 from vistula.conformance.instructions import QUESTIONS, TYPES, VALIDITIES, VERBS
 from vistula.errors import ConfigError
 from vistula.settings import bundled
 from vistula.settings.models import Invalid, Model, suggestion
+from vistula.settings.orders import OrderFields
 from vistula.settings.toml_file import TomlFile
 
 Step = dict[str, Any]
@@ -24,10 +27,21 @@ SYMBOLS: Final = {
     "tge-rtpm": "F-OZE_11-30",
 }
 SESSIONS: Final = {"order-entry": "BRK1", "drop-copy": "DROP1", "market-data": "MD1"}
-STAGES: Final = (
-    *("order", "own-order", "cancel", "clock", "decide", "fault", "post", "session"),
-    *("hold", "release", "lose"),
-)
+_ORDER_KEYS: Final = (("side", "quantity"), ("name", *OrderFields.known_keys()))
+# The keys that each stage needs, and those that it may have.
+_STAGES: Final[dict[str, tuple[Sequence[str], Sequence[str]]]] = {
+    "order": _ORDER_KEYS,
+    "own-order": _ORDER_KEYS,
+    "cancel": (("name",), ()),
+    "clock": ((), ("time", "seconds")),
+    "decide": (("action",), ()),
+    "fault": (("name",), ()),
+    "post": (("path",), ()),
+    "session": ((), ("cancel_on_disconnect", "throttle", "require_short_codes")),
+    "hold": ((), ()),
+    "release": ((), ()),
+    "lose": (("message",), ()),
+}
 _WIRE_STEPS: Final = ("expect", "never", "venue")
 _PATTERN: Final = re.compile(r"\d+=[^|]*(\|\d+=[^|]*)*")
 
@@ -38,11 +52,23 @@ def _check_choice(key: str, value: object, choices: Iterable[str]) -> None:
 
 
 def _check_keys(step: Step, needed: Sequence[str], allowed: Sequence[str]) -> None:
+    for key in step.keys() - {*needed, *allowed}:
+        raise Invalid(f"is not a known key; {suggestion(key, (*needed, *allowed))}", key)
     for key in needed:
         if key not in step:
             raise Invalid("is missing", key)
-    for key in step.keys() - {*needed, *allowed}:
-        raise Invalid(f"is not a known key; {suggestion(key, (*needed, *allowed))}", key)
+
+
+def _check_stage(step: Step) -> None:
+    _check_choice("stage", stage := step["stage"], _STAGES)
+    needed, allowed = _STAGES[stage]
+    if stage == "decide":
+        _check_choice("action", step.get("action"), ACTIONS)
+        allowed = ACTIONS[step["action"]][0].known_keys()
+    elif stage == "fault":
+        _check_choice("name", step.get("name"), FAULTS)
+        allowed = FAULTS[step["name"]].known_keys()
+    _check_keys(step, ("stage", *needed), list(step) if stage == "post" else allowed)
 
 
 def _check_step(step: Step) -> Step:
@@ -60,7 +86,7 @@ def _check_step(step: Step) -> Step:
             step, needed if step["ask"] == "live-orders" else (*needed, "answer"), ("answer",)
         )
     elif "stage" in step:
-        _check_choice("stage", step["stage"], STAGES)
+        _check_stage(step)
     elif kind := next((each for each in _WIRE_STEPS if each in step), None):
         _check_keys(step, (kind,), ("heartbeats",))
         if not _PATTERN.fullmatch(str(step[kind])):
@@ -87,6 +113,23 @@ class Case(Model):
     required: bool = True
     start: time = time(10)
     steps: Annotated[list[Annotated[Step, AfterValidator(_check_step)]], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        named = set()
+        for index, step in enumerate(self.steps):
+            whose = "stage" in step
+            if step.get("do", step.get("stage")) in ("order", "own-order", "cross", "block"):
+                named.add((whose, step.get("name")))
+            elif (
+                "name" in step
+                and step.get("stage") != "fault"
+                and (whose, step["name"]) not in named
+            ):
+                raise Invalid(
+                    f"no earlier step makes an order {step['name']}", "steps", index, "name"
+                )
+        return self
 
 
 class CaseFile(Model):

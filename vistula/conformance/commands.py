@@ -86,6 +86,9 @@ def run(
     if reference_client:
         command = [sys.executable, "-P", "-m", "vistula.conformance.reference"]
     cases = choose_cases(Choice(market, profiles or (), patterns or (), paths or ()))
+    chosen = ", ".join(filter(None, (market, *(profiles or ()), *(patterns or ())))) or "every case"
+    driver = "the reference client" if reference_client else adapter or "a person"
+    scope = f"Chosen: {chosen}. Driven by: {driver}."
     options = Options(host, fix_port, http_port, allow_open_sessions=allow_open_sessions)
-    if not run_suite(Plan(cases, options, out, timeout, command)):
+    if not run_suite(Plan(cases, scope, options, out, timeout, command)):
         raise typer.Exit(1)

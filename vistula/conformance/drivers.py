@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 from vistula.conformance.results import Progress, Skipped
 from vistula.errors import VenueError
+from vistula.traffic import shown
 
 Instruction = dict[str, Any]
 _GRACE_SECONDS = 5
@@ -151,5 +152,5 @@ class Adapter:
             if isinstance(reply, dict) and isinstance(reply.get("id"), int):
                 self._replies.put(reply)
             else:
-                print(f"adapter: {line.rstrip()!a}", file=sys.stderr)
+                print(f"adapter: {shown(line.rstrip())}", file=sys.stderr)
         self._replies.put(None)

@@ -18,7 +18,8 @@ from vistula.control.handle import Venue
 from vistula.control.http import ApiError
 
 _NAMES_INSTRUMENT: Final = ("order", "orders", "cross", "block", "watch-status")
-_LATE_ANSWER_SECONDS: Final = 0.5
+_LATE_ANSWER_SHARE: Final = 0.2  # of the timeout
+_ASK_AGAIN_SECONDS: Final = 0.05
 
 
 @dataclass
@@ -78,7 +79,7 @@ class Play:
                 except (ApiError, LookupError, ValueError) as error:
                     if not watch.online:
                         raise Failed("the session to stay logged on", self._last_ending()) from None
-                    raise Skipped(f"step {number} could not be staged: {error!r}") from None
+                    raise Skipped(f"step {number} could not be staged: {error}") from None
             watch.settle()
             watch.check_nothing_unasked()
         except Unanswered as unanswered:
@@ -122,9 +123,7 @@ class Play:
             self._stage.take(step)
         elif "never" in step:
             watch.settle()
-            pattern = read_pattern(step["never"])
-            if seen := watch.find(pattern, inbound=True, since_mark=False):
-                raise Failed(f"no {describe_pattern(pattern)}", str(seen))
+            watch.forbid(read_pattern(step["never"]))
         else:
             if "heartbeats" in step:
                 interval = self._heartbeat_interval()
@@ -136,13 +135,16 @@ class Play:
             watch.expect(pattern, seconds, inbound="expect" in step)
 
     def _do(self, verb: str, terms: Step) -> None:
-        watch, seconds = self._watch, self._hall.seconds
+        watch, hall = self._watch, self._hall
+        seconds = hall.connect_seconds if verb == "logon" else hall.seconds
         if verb == "order":
             terms = {"type": "limit", "validity": "Day", **terms}
         watch.mark()
         self._instruct(verb, terms)
         wanted = [*on_the_wire(verb, terms), *self._naming(verb, terms)]
         kind = [(tags.MSG_TYPE, (VERBS[verb][0],)), (tags.POSS_DUP_FLAG, ("", "N"))]
+        if verb == "logon":  # one that its engine made unasked is passed over, if it will not do
+            kind = [kind[0], *wanted]
         for _ in range(terms.get("count", 1)):
             # A member's engine may log on again before it is asked to.
             seen = watch.expect(kind, seconds, since_mark=verb != "logon")
@@ -173,13 +175,14 @@ class Play:
         text = QUESTIONS[what].format(**step, symbol=self._stage.symbol)
         question = {"do": "answer", "question": what, **step, **self._context(), "text": text}
         self._show(text)
-        deadline = time.monotonic() + _LATE_ANSWER_SECONDS * hall.driver.may_be_asked_again
+        grace = hall.seconds * _LATE_ANSWER_SHARE * hall.driver.may_be_asked_again
+        deadline = time.monotonic() + grace
         while _words(given := hall.driver.ask(question, hall.seconds)) != _words(right):
             if time.monotonic() >= deadline:
                 raise Failed(
                     f"the answer {' '.join(_words(right))} to: {text}", " ".join(_words(given))
                 )
-            time.sleep(_LATE_ANSWER_SECONDS / 10)
+            time.sleep(_ASK_AGAIN_SECONDS)
         self._note(f"Answer: {' '.join(_words(given))}")
 
     def _instruct(self, verb: str, terms: Step) -> None:

@@ -33,6 +33,8 @@ small, code { color: #5b6878; }
 def write_reports(progress: Progress, directory: Path) -> None:
     document = {
         "version": __version__,
+        "started": progress.started.isoformat(),
+        "scope": progress.scope,
         "passed": progress.certified,
         "cases": [_as_data(each) for each in progress.results],
     }
@@ -83,6 +85,7 @@ def _as_page(progress: Progress) -> str:
         '<!doctype html><html lang="en"><meta charset="utf-8"><title>Conformance report</title>'
         f"<style>{_STYLE}</style><h1>Conformance report</h1>"
         f'<p class="{"passed" if progress.certified else "failed"}"><b>{progress.summary()}</b></p>'
+        f"<p>Started {progress.started:%Y-%m-%d %H:%M} UTC. {escape(progress.scope)}</p>"
         f"<p><small>Vistula {__version__}, a simulator. "
         "This is no exchange's certificate.</small></p>"
         + "\n".join(map(_as_section, progress.results))

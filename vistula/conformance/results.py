@@ -1,6 +1,7 @@
 """How a run stands, and how each case has ended."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from enum import StrEnum
 from queue import SimpleQueue
 
@@ -41,6 +42,8 @@ class Result:
 @dataclass
 class Progress:
     results: list[Result]
+    scope: str  # what was chosen, and who drove the member
+    started: datetime = field(default_factory=lambda: datetime.now(UTC).replace(microsecond=0))
     instruction: str = ""
     typed: SimpleQueue[str] = field(default_factory=SimpleQueue)  # by a person
 
@@ -59,6 +62,6 @@ class Progress:
             for each in (Outcome.PASSED, Outcome.FAILED, Outcome.NOT_ATTEMPTED)
         )
         verdict = (
-            "Every required case passed" if self.certified else "NOT every required case passed"
+            f"{'Every' if self.certified else 'NOT every'} required case of those chosen passed"
         )
         return f"{verdict}: {counts}."

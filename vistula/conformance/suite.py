@@ -18,18 +18,20 @@ from vistula.conformance.results import Outcome, Progress, Result
 from vistula.conformance.routes import suite_routes
 from vistula.conformance.wire import Tap, Wire
 from vistula.control.handle import Venue
+from vistula.control.http import ApiError
 from vistula.errors import VenueError
 from vistula.logs import configure_logs
 from vistula.settings import bundled
 from vistula.settings.loading import load_config
 from vistula.traffic import shown
 
-_PERSON_SECONDS, _ADAPTER_SECONDS, _ADAPTER_CONNECT_SECONDS = 300, 10, 30
+_PERSON_SECONDS, _ADAPTER_SECONDS, _ADAPTER_CONNECT_SECONDS = 300, 10, 60
 
 
 @dataclass(frozen=True)
 class Plan:
     cases: list[tuple[Case, str]]
+    scope: str
     options: server.Options
     out: Path
     timeout: float | None
@@ -38,7 +40,7 @@ class Plan:
 
 def run_suite(plan: Plan) -> bool:
     """Whether every required case passed. The reports are written however the run ends."""
-    progress, wire = Progress([Result(case, market) for case, market in plan.cases]), Wire()
+    progress, wire = Progress([Result(*each) for each in plan.cases], plan.scope), Wire()
     config = load_config(bundled.CONFORMANCE / "venue.toml")
     try:
         plan.out.mkdir(parents=True, exist_ok=True)
@@ -68,6 +70,7 @@ def run_suite(plan: Plan) -> bool:
             for result in progress.results:
                 if result.outcome is Outcome.RUNNING:
                     result.outcome, result.detail = Outcome.NOT_ATTEMPTED, "the run was stopped"
+                    print("\nThe run was stopped before its end.")
             write_reports(progress, plan.out)
     print(f"\n{progress.summary()}\nReport: {plan.out / 'report.html'}")
     return progress.certified
@@ -88,7 +91,9 @@ def _play_all(hall: Hall) -> None:
             print(f"{line} [{result.outcome}]", flush=True)
             if result.detail:
                 print(f"        {shown(result.detail.encode(errors='replace'))}", flush=True)
-    except VenueError as error:
-        print(f"vistula: the run ends early: {error}", file=sys.stderr)
+    except ApiError as error:
+        print(f"vistula: the stage could not be set: {error}", file=sys.stderr)
+    except VenueError:
+        return  # the venue is stopping, on Ctrl-C
     finally:
         os.kill(os.getpid(), signal.SIGTERM)  # the venue stops as it would on Ctrl-C

@@ -34,6 +34,7 @@ class Watch:
         self._deaf = deaf  # the sessions that have not answered TestRequests
         self._start = self._mark = len(wire.seen)
         self._used: set[Seen] = set()
+        self._before: set[Seen] = set()
         self.hidden: set[str] = set()  # the TestReqIDs of the suite's own pings
 
     @property
@@ -47,7 +48,13 @@ class Watch:
 
     def forget_logons(self) -> None:
         """Those so far, and the Logouts that refused them, are not the case's."""
-        self._used.update(each for each in self.messages() if each[tags.MSG_TYPE] in ("A", "5"))
+        self._before = {each for each in self.messages() if each[tags.MSG_TYPE] in ("A", "5")}
+        self._used |= self._before
+
+    def forbid(self, pattern: Pattern) -> None:
+        for each in self.messages():
+            if each.inbound and each not in self._before and not each.lacks(pattern):
+                raise Failed(f"no {describe_pattern(pattern)}", str(each))
 
     def messages(self, *, since_mark: bool = False) -> list[Seen]:
         start = self._mark if since_mark else self._start

@@ -3,6 +3,9 @@
 Every tick is a candidate, but demand and supply only change at the limits in the book. So the
 candidates fall into stretches, each limit and each gap between two limits, and one price stands
 for a stretch: its nearest to the reference.
+
+The best stretches adjoin the price at which supply overtakes demand. That price is sought from
+where it last was, with running totals, and only the few limits around it are examined.
 """
 
 from collections.abc import Iterator
@@ -14,6 +17,8 @@ from engine.instrument import Instrument
 from engine.orders import MTL
 from engine.prices import UNBOUNDED, TickTable
 from engine.rules import TieBreak
+
+_LIMITS_EXAMINED = 4  # on each side of the book, each way from the crossing
 
 
 class Stretch(Struct, gc=False):
@@ -46,10 +51,7 @@ def theoretical(instrument: Instrument) -> Theoretical | None:
 
 def disclosed_volume(instrument: Instrument, price: int) -> int:
     """The volume at a price with each iceberg at its disclosed size (GC §40.8)."""
-    return min(
-        sum(level.visible for level in side if level.key <= side.sign * price)
-        for side in (instrument.bids, instrument.asks)
-    )
+    return min(instrument.bids.total_to(price).visible, instrument.asks.total_to(price).visible)
 
 
 def mtl_faces_empty_side(instrument: Instrument) -> bool:
@@ -68,15 +70,43 @@ def _best_stretches(bids: BookSide, asks: BookSide, ticks: TickTable) -> list[St
         return []
     if bids.best.price and bids.best.price < asks.best.price:
         return []
-    stretches = list(_stretches(bids, asks, ticks))
+    crossing = _crossing(bids, asks)
+    stretches = list(_stretches(_around(bids, crossing), _around(asks, crossing), ticks))
     top = max((stretch.volume, -abs(stretch.surplus)) for stretch in stretches)
     return [stretch for stretch in stretches if (stretch.volume, -abs(stretch.surplus)) == top]
 
 
-def _stretches(bids: BookSide, asks: BookSide, ticks: TickTable) -> Iterator[Stretch]:
+def _crossing(bids: BookSide, asks: BookSide) -> int:
+    """A price with no limit between it and the one at which supply overtakes demand."""
+
+    def demand_leads(price: int) -> bool:
+        return bids.total_to(price).quantity >= asks.total_to(price).quantity
+
+    price = 1 if asks.total is None else asks.total.key
+    upwards = demand_leads(price)
+    while True:
+        near = [level.price for side in (bids, asks) for level in side.levels_near(price, 2)]
+        beyond = [each for each in near if each != price and (each > price) == upwards]
+        if not beyond:
+            return price
+        price = min(beyond) if upwards else max(beyond)
+        if demand_leads(price) != upwards:
+            return price
+
+
+def _around(side: BookSide, price: int) -> dict[int, int]:
+    """Quantities by limit, with 0 for MO and MTL orders. The best one stands for all better too."""
+    levels, total = side.levels_near(price, _LIMITS_EXAMINED), side.total_to(price)
+    quantities = {level.price: level.quantity for level in levels}
+    quantities[0] = side.levels[MARKET_KEY].quantity if MARKET_KEY in side.levels else 0
+    if levels:
+        shown = sum(level.quantity for level in levels if level.key <= total.key)
+        quantities[levels[0].price] += total.quantity - quantities[0] - shown
+    return quantities
+
+
+def _stretches(buys: dict[int, int], sells: dict[int, int], ticks: TickTable) -> Iterator[Stretch]:
     """From the lowest price up, those where every better limit fills in full (GC §60.2)."""
-    buys = {level.price: level.quantity for level in bids}
-    sells = {level.price: level.quantity for level in asks}
     market_buys, market_sells = buys.pop(0, 0), sells.pop(0, 0)
     above, below = sum(buys.values()), 0  # the limit orders priced strictly better
     low = ticks.lowest()

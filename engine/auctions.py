@@ -69,6 +69,7 @@ def conclude(instrument: Instrument, auction: Auction) -> None:
     """Trades at the theoretical price, if there is one, and goes on to the scheduled phase."""
     state = instrument.state
     top = theoretical(instrument)
+    instrument.bids.total = instrument.asks.total = None
     drop_halt(instrument, None if top is None else top.price)
     if top is not None:
         _uncross(instrument, top, auction)

@@ -16,6 +16,7 @@ from typing import Final
 from sortedcontainers import SortedList
 
 from engine.orders import BUY, PEG, RESTING, Order, Side
+from engine.running_total import RunningTotal
 
 MARKET_KEY: Final = -(2**62)
 
@@ -33,7 +34,17 @@ class Level:
 
 
 class BookSide:
-    __slots__ = ("_keys", "_spent", "best", "changed", "levels", "pegged_to", "pegs", "sign")
+    __slots__ = (
+        "_keys",
+        "_spent",
+        "best",
+        "changed",
+        "levels",
+        "pegged_to",
+        "pegs",
+        "sign",
+        "total",
+    )
 
     def __init__(self, side: Side) -> None:
         self.sign = -1 if side is BUY else 1
@@ -43,6 +54,7 @@ class BookSide:
         self.pegged_to = -1  # the best limit when the pegs were last priced
         # The keys of the levels that changed, collected only while someone watches.
         self.changed: set[int] | None = None
+        self.total: RunningTotal | None = None  # only from a call's first TOP to its auction
         self._keys: SortedList[int] = SortedList()
         self._spent: list[tuple[int, Order]] = []
 
@@ -60,6 +72,20 @@ class BookSide:
                 return level.price
         return 0
 
+    def total_to(self, price: int) -> RunningTotal:
+        """Of the orders that would trade at a price."""
+        key = self.sign * price
+        if self.total is None:
+            self.total = RunningTotal(self.levels, self._keys, key)
+        self.total.move_to(key)
+        return self.total
+
+    def levels_near(self, price: int, count: int) -> list[Level]:
+        """So many limits that would trade at the price and so many that would not, best first."""
+        place = self._keys.bisect_right(self.sign * price)
+        keys = self._keys[max(place - count, 0) : place + count]
+        return [self.levels[key] for key in keys if key != MARKET_KEY]
+
     def add(self, order: Order) -> None:
         """Puts an order at the back of its level."""
         key = self.sign * order.price or MARKET_KEY
@@ -76,8 +102,8 @@ class BookSide:
         if order.terms.type is PEG:
             level.pegs += 1
             self.pegs[order.id] = order
-        if self.changed is not None:
-            self.changed.add(key)
+        if self.changed is not None or self.total is not None:
+            self._note_change(key)
 
     def merge(self, orders: Iterable[Order]) -> None:
         """Puts orders where their time priority places them."""
@@ -114,8 +140,8 @@ class BookSide:
         """Takes a quantity from the order that `first` gave."""
         order.remaining -= quantity
         level.quantity -= quantity
-        if self.changed is not None:
-            self.changed.add(level.key)
+        if self.changed is not None or self.total is not None:
+            self._note_change(level.key)
         if order.visible:
             order.visible -= quantity
             level.visible -= quantity
@@ -138,10 +164,16 @@ class BookSide:
             self.resize(order, order.remaining, peak_of(order))
             self._level_of(order).queue[order.id] = order
 
-    def _level_of(self, order: Order) -> Level:
-        key = self.sign * order.price or MARKET_KEY
+    def _note_change(self, key: int) -> None:
         if self.changed is not None:
             self.changed.add(key)
+        if self.total is not None:
+            self.total.changed.add(key)
+
+    def _level_of(self, order: Order) -> Level:
+        key = self.sign * order.price or MARKET_KEY
+        if self.changed is not None or self.total is not None:
+            self._note_change(key)
         return self.levels[key]
 
     def _unqueue(self, level: Level, order: Order) -> None:

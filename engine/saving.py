@@ -2,15 +2,17 @@
 
 from datetime import date
 from itertools import count
+from operator import attrgetter
 
 from msgspec import Struct
 
 from engine.calendar import Calendar
+from engine.columns import Columns, from_columns, to_columns
 from engine.decisions import SuspendMember
 from engine.events import Trade
 from engine.exchange import Exchange
 from engine.instrument import Instrument
-from engine.orders import Order, Status
+from engine.orders import RESTING, Order, Status
 from engine.rules import Listing
 from engine.state import State
 
@@ -19,7 +21,7 @@ class SavedInstrument(Struct):
     listing: Listing
     state: State
     triggered: list[int]  # stop orders, in the order in which they will enter
-    trades: list[Trade] = []
+    trades: Columns
 
 
 class SavedExchange(Struct):
@@ -32,7 +34,7 @@ class SavedExchange(Struct):
     last_reference: int
     next_rank: int
     instruments: list[SavedInstrument]
-    orders: list[Order]
+    orders: Columns
     member_suspensions: list[SuspendMember]
 
 
@@ -52,11 +54,14 @@ def save(exchange: Exchange) -> SavedExchange:
         next_rank,
         [
             SavedInstrument(
-                each.listing, each.state, [order.id for order in each.stops.triggered], each.trades
+                each.listing,
+                each.state,
+                [order.id for order in each.stops.triggered],
+                to_columns(each.trades),
             )
             for each in exchange.instruments.values()
         ],
-        list(exchange.orders.values()),
+        to_columns(list(exchange.orders.values())),
         exchange.member_suspensions,
     )
 
@@ -65,7 +70,8 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
     exchange = Exchange(calendar, saved.now)
     exchange.start_day(saved.day)
     exchange.member_suspensions = saved.member_suspensions
-    exchange.orders.update((order.id, order) for order in saved.orders)
+    orders = from_columns(Order, saved.orders)
+    exchange.orders.update(zip(map(attrgetter("id"), orders), orders, strict=True))
     tape = exchange.tape
     tape.auto_chairman, tape.seed = saved.auto_chairman, saved.seed
     tape.last_order_id, tape.last_trade_id = saved.last_order_id, saved.last_trade_id
@@ -74,13 +80,12 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
     for each in saved.instruments:
         instrument = Instrument(each.listing, each.state, tape)
         instrument.stops.triggered.extend(exchange.orders[id] for id in each.triggered)
-        instrument.trades = each.trades
+        instrument.trades = from_columns(Trade, each.trades)
         exchange.instruments[instrument.symbol] = instrument
         tape.wake(instrument.next_due(), instrument.symbol)
-    live = (order for order in saved.orders if order.remaining)
-    for order in sorted(live, key=lambda order: order.priority):
+    for order in sorted(filter(attrgetter("remaining"), orders), key=attrgetter("priority")):
         instrument = exchange.instruments[order.symbol]
-        if order.status is Status.RESTING:
+        if order.status is RESTING:
             instrument.side(order.side).add(order)
         elif order.status is Status.AWAITING_TRIGGER:
             instrument.stops.add(order)
@@ -92,5 +97,6 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
             instrument.local[order.id] = order
         elif order.status in (Status.AWAITING_CONDITION, Status.CONDITION_MET):
             tape.conditional[order.id] = order
-        instrument.watch_expiry(order)
+        if order.terms.expire_time is not None:
+            instrument.watch_expiry(order)
     return exchange

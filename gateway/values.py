@@ -92,6 +92,7 @@ def read_date(value: bytes) -> date:
     return date(int(value[:4]), int(value[4:6]), int(value[6:8]))
 
 
+@lru_cache(maxsize=64)
 def write_date(day: date) -> bytes:
     return b"%04d%02d%02d" % (day.year, day.month, day.day)
 
@@ -109,6 +110,7 @@ def read_instant(value: bytes) -> int:
     return read_second(value[:17]) * 1000 + int(value[18:21].ljust(3, b"0"))
 
 
+@lru_cache(maxsize=1024)
 def write_instant(instant: int) -> bytes:
     second, millisecond = divmod(instant, 1000)
     return b"%b.%03d" % (_write_second(second), millisecond)

@@ -52,6 +52,7 @@ class Sequencer:
         self.after_inputs: Callable[[], None] | None = None  # may take further ones
         self.news: deque[News] = deque(maxlen=_NEWS_KEPT)
         self.failure: BaseException | None = None
+        self.batches_of_messages = 0
         self._inputs: list[Input] = []
         self._time_matters = False
         self._day_ended = False
@@ -77,6 +78,7 @@ class Sequencer:
             last.messages.append(message.raw)
         else:
             self._inputs.append(Received(session.comp_id, [message.raw]))
+            self.batches_of_messages += 1
             session.touch()
         self.venue.application.handle(session, message)
 

@@ -1,7 +1,6 @@
 """Serving a venue: its two ports, its timer, and stopping cleanly."""
 
 import asyncio
-import gc
 import os
 import resource
 import signal
@@ -22,6 +21,7 @@ from gateway.acceptor import Link, LinkUser
 from vistula.access import Access, access_for, check_sessions
 from vistula.api.app import create_app
 from vistula.errors import VenueError
+from vistula.garbage import Collector
 from vistula.greeting import greeting, reachable
 from vistula.settings.loading import Config
 from vistula.startup import open_venue
@@ -121,7 +121,7 @@ async def _run(
         ssl_handshake_timeout=limits.LOGON_SECONDS if tls else None,
     )
     station.tick()
-    gc.freeze()  # what exists by now lasts, and need not be searched for garbage again
+    collector = Collector()
     where = _address(fix), _address(http)
     new_token = access.token if access.token_is_new else None
     if guest is None:
@@ -134,6 +134,7 @@ async def _run(
     while not stopping.is_set():
         await asyncio.sleep(_TICK_SECONDS)
         station.tick()
+        collector.tick(sequencer.batches_of_messages)
         if options.exit_with_parent and os.getppid() != parent:
             stopping.set()
 

@@ -150,3 +150,21 @@ def test_far_apart_limits_cost_no_more_than_near_ones():
     """A count by ticks would take ten thousand million steps here."""
     orders = [buy(5, at="1000000", confirmed=True), sell(5, at="0.01", confirmed=True)]
     assert call(tick="0.0001", orders=orders).top == ("10.00", 5)
+
+
+@pytest.mark.parametrize("market_share", [0, 0.1, 0.5])
+def test_top_of_a_deep_book_follows_orders_that_come_and_go(market_share):
+    """GC §60"""
+    chance, ticks = random.Random(61), list(range(97_000, 103_100, 100))
+    for _ in range(6):
+        book, live, buys = call(), {}, chance.uniform(0.2, 0.8)
+        for _ in range(150):
+            if live and chance.random() < 0.3:
+                book.cancel(order_id := chance.choice(list(live)))
+                del live[order_id]
+            else:
+                is_buy, quantity = chance.random() < buys, chance.choice((10, 10, 10, 20, 300))
+                limit = None if chance.random() < market_share else chance.choice(ticks[5:-5])
+                entered = book.enter((buy if is_buy else sell)(quantity, text(limit)))
+                live[entered[0][1]] = (is_buy, limit, quantity)
+            assert book.top == count_tick_by_tick(list(live.values()), ticks, book.state.reference)

@@ -16,7 +16,7 @@ from vistula.storage.snapshots import Snapshot, read_snapshot, snapshot_paths, w
 from vistula.venue import Venue
 
 # Replay runs at some 30,000 orders a second, and an order with its reports takes 700 bytes.
-_BYTES_BETWEEN_SNAPSHOTS: Final = 64 * 1024 * 1024
+_BYTES_BETWEEN_SNAPSHOTS: Final = 32 * 1024 * 1024
 _log = structlog.get_logger()
 
 

@@ -1,4 +1,6 @@
 FROM python:3.11-slim AS build
+# With a compiler at hand, the install compiles the order path.
+RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev
 COPY . /source
 RUN python -m venv /opt/vistula && /opt/vistula/bin/pip install --no-cache-dir /source
 

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run install test lint bench
+.PHONY: run install test test-compiled lint bench
 
 run: .venv/serving
 	$(BIN)/vistula serve $(ARGS)
@@ -11,23 +11,33 @@ install: .venv/testing
 test: .venv/testing
 	$(BIN)/pytest $(ARGS)
 
+# The same tests, in a copy of the checkout whose order path is compiled.
+test-compiled: build/compiled
+	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/pytest $(ARGS)
+
 lint: .venv/testing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/testing
+bench: build/compiled
 	$(BIN)/python -m bench $(ARGS)
+
+build/compiled: .venv/testing $(shell git ls-files 2>/dev/null)
+	rm -rf $@ $@.new && mkdir -p $@.new
+	git ls-files | tar -c -T - | tar -x -C $@.new
+	cd $@.new && ../../$(BIN)/python hatch_build.py .
+	mv $@.new $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/serving: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable . >&2
+	VISTULA_COMPILE=0 $(BIN)/python -m pip install --quiet --editable . >&2
 	@touch $@
 
 .venv/testing: pyproject.toml | $(BIN)/python
 	@echo "Installing the test tools. The first time, quickfix compiles for about 7 minutes."
-	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	VISTULA_COMPILE=0 $(BIN)/python -m pip install --quiet --editable '.[test]'
 	@touch $@ .venv/serving

@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import rates, scale
+from bench import rates, scale, servers
 
 PARTS = {
     "peers": rates.against_peers,
@@ -21,5 +21,10 @@ options = parser.parse_args()
 if unknown := set(options.parts) - PARTS.keys():
     parser.error(f"there is no part {unknown.pop()}")
 for name in options.parts or PARTS:
-    print(name, flush=True)
-    PARTS[name](options)
+    if name == "peers":
+        print(name, flush=True)
+        rates.against_peers(options)
+        continue
+    for form, root in servers.forms().items():
+        print(f"{name}, {form}", flush=True)
+        PARTS[name](root, options)

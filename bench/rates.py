@@ -8,11 +8,6 @@ from bench.load import Flow, Session, run
 from bench.mixes import busy_mix, count_trades, simple_mix
 
 SUBSCRIPTION = "262=ALL|263=1|264=0|265=1|267=5|269=0|269=1|269=2|269=4|269=5|146=1|55=ACME|"
-_SERVERS = {
-    "Vistula": servers.venue,
-    "C++ QuickFIX": servers.cpp_peer,
-    "Python QuickFIX": servers.python_peer,
-}
 
 
 def simple(start, count, in_flight, seed, listeners=lambda port: (), matches=True):
@@ -30,11 +25,15 @@ def simple(start, count, in_flight, seed, listeners=lambda port: (), matches=Tru
 
 def against_peers(options):
     """The servers take turns, so that a slow spell of the machine falls on all."""
-    rates, trips = ({name: [] for name in _SERVERS} for _ in range(2))
+    ours = {
+        f"Vistula, {form}": partial(servers.venue, root) for form, root in servers.forms().items()
+    }
+    starts = {**ours, "C++ QuickFIX": servers.cpp_peer, "Python QuickFIX": servers.python_peer}
+    rates, trips = ({name: [] for name in starts} for _ in range(2))
     for seed in range(options.runs):
-        for name, start in _SERVERS.items():
+        for name, start in starts.items():
             count = options.orders // (20 if name.startswith("Python") else 1)
-            measure = partial(simple, start, seed=seed, matches=name == "Vistula")
+            measure = partial(simple, start, seed=seed, matches=name in ours)
             rates[name].append(measure(count, 100))
             trips[name].append(measure(max(count // 10, 100), 1))
     rate = {name: median(each.rate for each in runs) for name, runs in rates.items()}
@@ -45,21 +44,22 @@ def against_peers(options):
         }
         for n in (49, 98)
     )
-    for name in _SERVERS:
+    for name in starts:
         print(
-            f"  {name:<16} {rate[name]:>7,.0f} orders/s, generator at "
+            f"  {name:<18} {rate[name]:>7,.0f} orders/s, generator at "
             f"{max(each.generator_share for each in rates[name]):.0%}; "
             f"one in flight p50 {p50[name]:.0f} us, p99 {p99[name]:.0f} us"
         )
-    print(
-        f"  Vistula to C++: {rate['Vistula'] / rate['C++ QuickFIX']:.2f}x the rate, "
-        f"{p50['Vistula'] / p50['C++ QuickFIX']:.2f}x the round trip"
-    )
+    for name in ours:
+        print(
+            f"  {name} to C++: {rate[name] / rate['C++ QuickFIX']:.2f}x the rate, "
+            f"{p50[name] / p50['C++ QuickFIX']:.2f}x the round trip"
+        )
 
 
-def busy(count, in_flight, seed):
+def busy(root, count, in_flight, seed):
     symbols, names = [f"S{n}" for n in range(500)], [f"M{n}" for n in range(50)]
-    with servers.venue(servers.venue_file(symbols=symbols, sessions=names)) as server:
+    with servers.venue(root, servers.venue_file(symbols=symbols, sessions=names)) as server:
         flows = []
         for number, name in enumerate(names):
             session = Session(server.port, name)
@@ -68,7 +68,7 @@ def busy(count, in_flight, seed):
         return run(flows)
 
 
-def watched(count, subscribers, seed):
+def watched(root, count, subscribers, seed):
     names = [f"MD{n}" for n in range(subscribers)]
     more = "".join(f'[[session]]\ncomp_id = "{name}"\nrole = "market-data"\n' for name in names)
     more += '[[session]]\ncomp_id = "DROP"\nmember = "LOAD"\nrole = "drop-copy"\n'
@@ -82,18 +82,18 @@ def watched(count, subscribers, seed):
         return [*sessions, Session(port, "DROP")]
 
     return simple(
-        partial(servers.venue, servers.venue_file(more=more)), count, 100, seed, listeners
+        partial(servers.venue, root, servers.venue_file(more=more)), count, 100, seed, listeners
     )
 
 
-def against_itself(options):
+def against_itself(root, options):
     count = options.orders
     loads = {
-        "simple mix": partial(simple, servers.venue, count, 100),
-        "busy mix, 100 in flight a session": partial(busy, count, 100),
-        "busy mix, 2 in flight a session": partial(busy, count // 2, 2),
-        "1 subscriber and a drop copy": partial(watched, count, 1),
-        "50 subscribers and a drop copy": partial(watched, count // 5, 50),
+        "simple mix": partial(simple, partial(servers.venue, root), count, 100),
+        "busy mix, 100 in flight a session": partial(busy, root, count, 100),
+        "busy mix, 2 in flight a session": partial(busy, root, count // 2, 2),
+        "1 subscriber and a drop copy": partial(watched, root, count, 1),
+        "50 subscribers and a drop copy": partial(watched, root, count // 5, 50),
     }
     results = {name: [] for name in loads}
     for seed in range(options.runs):

@@ -1,6 +1,11 @@
-"""What size costs: a deep book, a full call, a long day, a restart, and a long resend."""
+"""What size costs: a deep book, a full call, a long day, a restart, and a long resend.
+
+Where the book is large the venue is not pinned, as the process that writes a snapshot would then
+have to share its core.
+"""
 
 import time
+from heapq import nlargest
 from statistics import median
 
 from bench import servers
@@ -12,43 +17,44 @@ _PIECE = 50_000  # framed at a time, so that no SendingTime grows stale
 
 
 def feed(session, orders, listeners=()):
-    """Gives the seconds an order, and the longest wait for an answer."""
+    """Gives the seconds an order, and each wait for an answer."""
     results = [
         run([Flow(session, session.frame_orders(orders[start : start + _PIECE]), 100)], listeners)
         for start in range(0, len(orders), _PIECE)
     ]
-    longest = max((wait for each in results for wait in each.waits), default=0)
-    return median(each.seconds / each.requests for each in results), longest
+    waits = [wait for each in results for wait in each.waits]
+    return median(each.seconds / each.requests for each in results), waits
 
 
-def deep_book(options):
+def deep_book(root, options):
     """The cost is that of the simple mix, trading inside the resting orders."""
     small, large = options.orders // 2, 5 * options.orders
-    with servers.venue() as server:
-        session, costs, longest = Session(server.port), [], 0
+    with servers.venue(root, pinned=False) as server:
+        session, costs, waits = Session(server.port), [], []
         for count in (small, large - small):
             before = server.resident_bytes()
-            longest = max(longest, feed(session, apart(count, count))[1])
+            waits += feed(session, apart(count, count))[1]
             each = (server.resident_bytes() - before) / count
-            cost, wait = feed(session, simple_mix(3 * small // 2, 0))
+            cost, more = feed(session, simple_mix(3 * small // 2, 0))
             costs.append(cost)
-            longest = max(longest, wait)
+            waits += more
+        longest = ", ".join(f"{wait * 1e3:.0f}" for wait in nlargest(5, waits))
         print(
             f"  an order takes {costs[0] * 1e6:.1f} us with {small:,} resting "
             f"and {costs[1] * 1e6:.1f} us with {large:,}: {costs[1] / costs[0]:.2f}x\n"
-            f"  {each:.0f} bytes a resting order; longest wait for an answer {longest * 1e3:.0f} ms"
+            f"  {each:.0f} bytes a resting order; longest waits for an answer {longest} ms"
         )
         _restart(server, large + 3 * small)
 
 
-def full_call(options):
+def full_call(root, options):
     costs, count = [], options.orders // 2
     more = '[[session]]\ncomp_id = "MD"\nrole = "market-data"\n'
     for start, standing, timed in (
         ("10:00", apart(count, 1), simple_mix(count // 2, 2)),
         ("08:45", crossed(count, 1), crossed(count // 2, 2)),
     ):
-        with servers.venue(servers.venue_file(start, more=more)) as server:
+        with servers.venue(root, servers.venue_file(start, more=more)) as server:
             session, subscriber = Session(server.port), Session(server.port, "MD")
             feed(session, standing)
             subscriber.send("V", SUBSCRIPTION)
@@ -62,9 +68,9 @@ def full_call(options):
     )
 
 
-def long_day(options):
+def long_day(root, options):
     first = options.orders // 2
-    with servers.venue() as server:
+    with servers.venue(root, pinned=False) as server:
         session = Session(server.port)
         feed(session, matched(first))
         before = server.resident_bytes()
@@ -76,8 +82,8 @@ def long_day(options):
         _restart(server, 10 * first)
 
 
-def long_resend(options):
-    with servers.venue(servers.venue_file(sessions=("LOAD", "OTHER"))) as server:
+def long_resend(root, options):
+    with servers.venue(root, servers.venue_file(sessions=("LOAD", "OTHER"))) as server:
         session, other = Session(server.port), Session(server.port, "OTHER")
         feed(session, matched(5 * options.orders // 2))
         sent, session.reports, waits, started = session.reports, 0, [], time.perf_counter()

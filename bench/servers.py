@@ -40,12 +40,12 @@ def venue_file(start="10:00", symbols=("ACME",), sessions=("LOAD",), more=""):
 
 
 class Server:
-    def __init__(self, command, directory):
-        self._command, self._directory = command, directory
+    def __init__(self, command, directory, cores):
+        self._command, self._directory, self._cores = command, directory, cores
         self.start()
 
     def start(self):
-        os.sched_setaffinity(0, _CORES[:1])  # which it inherits, with all its threads
+        os.sched_setaffinity(0, self._cores)  # which it inherits, with all its threads
         with (self._directory / "log").open("a") as log:
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
             self.process = subprocess.Popen(self._command, cwd=self._directory, text=True, **pipes)
@@ -66,10 +66,10 @@ class Server:
 
 
 @contextmanager
-def _running(command, name, text) -> Iterator[Server]:
+def _running(command, name, text, cores) -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as directory:
         Path(directory, name).write_text(text)
-        server = Server(command, Path(directory))
+        server = Server(command, Path(directory), cores)
         try:
             yield server
         finally:
@@ -77,11 +77,17 @@ def _running(command, name, text) -> Iterator[Server]:
                 server.stop()
 
 
-def venue(text=None):
+def forms():
+    """The checkout, and its compiled copy if `make bench` has made one."""
+    compiled = _HERE.parent / "build" / "compiled"
+    return {"Python": _HERE.parent} | ({"compiled": compiled} if compiled.is_dir() else {})
+
+
+def venue(root, text=None, *, pinned=True):
     """As shipped: validation, rules and journal are on."""
     options = ["--config", "venue.toml", "--fix-port", "0", "--http-port", "0"]
-    command = [sys.executable, "-m", "vistula", "serve", *options]
-    return _running(command, "venue.toml", text or venue_file())
+    command = ["env", f"PYTHONPATH={root}", sys.executable, "-m", "vistula", "serve", *options]
+    return _running(command, "venue.toml", text or venue_file(), _CORES[:1] if pinned else _CORES)
 
 
 @contextmanager
@@ -89,7 +95,7 @@ def peer(command) -> Iterator[Server]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     settings = _PEER_SETTINGS.format(port=port, prefix=sys.prefix)
-    with _running([*command, "peer.cfg"], "peer.cfg", settings) as server:
+    with _running([*command, "peer.cfg"], "peer.cfg", settings, _CORES[:1]) as server:
         server.port = port
         yield server
 

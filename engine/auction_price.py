@@ -9,8 +9,7 @@ where it last was, with running totals, and only the few limits around it are ex
 """
 
 from collections.abc import Iterator
-
-from msgspec import Struct
+from typing import NamedTuple
 
 from engine.book import MARKET_KEY, BookSide
 from engine.instrument import Instrument
@@ -21,7 +20,7 @@ from engine.rules import TieBreak
 _LIMITS_EXAMINED = 4  # on each side of the book, each way from the crossing
 
 
-class Stretch(Struct, gc=False):
+class Stretch(NamedTuple):
     """The valid prices from `low` to `high`, over which the book looks the same."""
 
     low: int
@@ -30,7 +29,7 @@ class Stretch(Struct, gc=False):
     surplus: int  # demand less supply
 
 
-class Theoretical(Struct, frozen=True):
+class Theoretical(NamedTuple):
     price: int
     volume: int
 

@@ -1,6 +1,6 @@
 """Static and dynamic collars (GC §52-53, BS §85-89, TGE §48-52)."""
 
-from msgspec import Struct
+from typing import NamedTuple
 
 from engine.instrument import Instrument
 from engine.prices import HUNDRED_PERCENT, UNBOUNDED, TickTable
@@ -8,7 +8,7 @@ from engine.rules import CALLS, CollarBand, Phase
 from engine.state import CollarDecision, State
 
 
-class Breach(Struct, frozen=True):
+class Breach(NamedTuple):
     collar: int
     upward: bool
     dynamic: bool

@@ -1,8 +1,7 @@
 """Contract notes (GC §71)."""
 
 from datetime import date
-
-from msgspec import Struct
+from typing import NamedTuple
 
 from engine.calendar import date_of
 from engine.events import Trade
@@ -11,7 +10,7 @@ from engine.money import Cash, cash_for, settlement_date
 from engine.orders import BUY, Order, Side
 
 
-class ContractNote(Struct):
+class ContractNote(NamedTuple):
     """The trade and the order hold the items of GC §71.2 that are not named here."""
 
     number: str

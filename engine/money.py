@@ -1,8 +1,7 @@
 """What an order is worth, and what a trade costs."""
 
 from datetime import date
-
-from msgspec import Struct
+from typing import NamedTuple
 
 from engine.calendar import Calendar
 from engine.debt import INDEX_SCALE, BondValues, bond_values
@@ -13,7 +12,7 @@ from engine.rules import Listing
 _PER_HUNDREDTH = PRICE_SCALE // 100
 
 
-class Cash(Struct, frozen=True):
+class Cash(NamedTuple):
     """In hundredths."""
 
     amount: int

@@ -5,8 +5,6 @@ All that it sends follows from its saved state and its inputs, so a replay sends
 
 from collections.abc import Callable, Mapping
 
-from msgspec import Struct
-
 from engine.commands import CancelMany, Enter
 from engine.events import DayStarted, Event, Listed
 from engine.exchange import Exchange
@@ -15,8 +13,8 @@ from gateway import message_types, requests
 from gateway.client_orders import ClientOrders
 from gateway.contract_notes import ContractNotes
 from gateway.dictionary import inbound_dictionary
-from gateway.market_data import MarketData, Subscription
-from gateway.market_status import MarketStatus, StatusSubscription
+from gateway.market_data import MarketData
+from gateway.market_status import MarketStatus
 from gateway.message import Message
 from gateway.off_book import OffBook
 from gateway.order_entry import OrderEntry
@@ -24,21 +22,14 @@ from gateway.proposals import Proposals
 from gateway.publisher import Publisher
 from gateway.reports import Reports
 from gateway.requests import business_reject
+from gateway.saving import SavedApplication
 from gateway.securities import Securities
 from gateway.security_list import SecurityList
-from gateway.session import Role, Session
+from gateway.session import Session
+from gateway.session_state import Role
 from gateway.values import quoted, write_instant
 
 Handler = Callable[[Session, Message], None]
-
-
-class SavedApplication(Struct):
-    last_execution_id: int
-    client_ids: dict[str, dict[bytes, int]]
-    trade_subscriptions: dict[str, bytes]
-    data_subscriptions: list[Subscription]
-    status_subscriptions: list[StatusSubscription]
-    to_reject: dict[str, int]
 
 
 class Application:

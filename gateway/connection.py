@@ -19,7 +19,7 @@ from enum import Enum, auto
 from typing import Final
 
 from gateway import limits, message_types, tags
-from gateway.framing import BEGIN_STRING, BadFrame, Framer
+from gateway.framing import BEGIN_STRING, SOH, BadFrame, Framer
 from gateway.gap import Gap
 from gateway.logon import Doorkeeper, LogonRefused, clock_objection
 from gateway.message import Fault, Garbled, Message, RejectReason
@@ -76,6 +76,7 @@ class Connection:
         self._parser = inbound_parser(False)
         self._throttle: Throttle | None = None
         self._logout_cause = ""
+        self._good_second = SOH
 
     @property
     def logged_on(self) -> bool:
@@ -122,6 +123,7 @@ class Connection:
         self.state = State.CLOSED
 
     def _read(self, frames: list[bytes | BadFrame], now: Now) -> Signals:
+        self._good_second = SOH  # a SendingTime(52) that has passed, in this read
         for raw in frames:
             if self.state is not _ACTIVE and self.state is not State.LOGGING_OUT:
                 yield from self._before_logon(raw, now)
@@ -159,10 +161,19 @@ class Connection:
             and fields[tags.TARGET_COMP_ID] == self._doorkeeper.comp_id
             and fields[tags.BEGIN_STRING] == BEGIN_STRING
             and tags.POSS_DUP_FLAG not in fields
-            and clock_objection(fields[tags.SENDING_TIME], now.wall) is None
+            and (
+                fields[tags.SENDING_TIME].startswith(self._good_second)
+                or self._is_timely(message, now)
+            )
             and self.state is _ACTIVE
             and not self._gap
         )
+
+    def _is_timely(self, message: Message, now: Now) -> bool:
+        sending_time = message.fields[tags.SENDING_TIME]
+        if is_timely := clock_objection(sending_time, now.wall) is None:
+            self._good_second = sending_time[:17]
+        return is_timely
 
     def _before_logon(self, raw: bytes | BadFrame, now: Now) -> Signals:
         if self.state is State.AWAITING_TURN:

@@ -1,6 +1,7 @@
 """Contract notes as TradeCaptureReports, and who gets them (GC §71)."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Final
 
 from engine.amendments import parties, standing_trades
@@ -8,6 +9,7 @@ from engine.calendar import date_of
 from engine.contract_notes import contract_note, note_number
 from engine.events import Trade
 from engine.exchange import Exchange
+from engine.money import Cash
 from engine.orders import Order
 from engine.prices import format_cash
 from engine.refusals import Reason, Refusal
@@ -18,12 +20,13 @@ from gateway.order_fields import SIDE_CODES
 from gateway.proposals import write_trade_kind
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE
 from gateway.securities import Securities, echo_instrument, names_instrument
-from gateway.session import Role, Session
+from gateway.session import Session
+from gateway.session_state import Role
 from gateway.values import field, write_date, write_instant, write_price
 
 _SUCCESSFUL, _UNKNOWN_INSTRUMENT, _NOT_SUPPORTED = 0, 1, 8  # TradeRequestResult(749)
 _ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
-_PERCENTAGE: Final = 1  # PriceType(423)
+_IN_PERCENT: Final = field(tags.PRICE_TYPE, 1)
 
 
 class ContractNotes:
@@ -44,20 +47,21 @@ class ContractNotes:
                 self.recipients.setdefault("", []).append(session)
             elif session.settings.role is Role.DROP_COPY or session.comp_id in self.subscriptions:
                 self.recipients.setdefault(session.settings.member, []).append(session)
+        for member, sessions in self.recipients.items():
+            sessions += self.recipients.get("", ()) if member else ()
 
     def unsubscribe(self, session: Session) -> None:
         if self.subscriptions.pop(session.comp_id, None):
             self.find_recipients()
 
     def issue(self, trade: Trade, order: Order) -> None:
-        if recipients := [
-            *self.recipients.get(order.origin.member, ()),
-            *self.recipients.get("", ()),
-        ]:
+        recipients = self.recipients.get(order.origin.member) or self.recipients.get("")
+        if recipients is not None:
             body = self._write(trade, order, again=False)
             for session in recipients:
-                request_id = field(tags.TRADE_REQUEST_ID, self.subscriptions.get(session.comp_id))
-                session.send(message_types.TRADE_REPORT, request_id + body)
+                request_id = self.subscriptions.get(session.comp_id)
+                named = field(tags.TRADE_REQUEST_ID, request_id) if request_id else b""
+                session.send(message_types.TRADE_REPORT, named + body)
 
     def request(self, session: Session, message: Message) -> None:
         fields = message.fields
@@ -129,30 +133,47 @@ class ContractNotes:
     def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
         instrument = self._exchange.instruments[order.symbol]
         note, listing = contract_note(instrument, trade, order), instrument.listing
-        amount, interest = note.cash.amount, note.cash.accrued_interest
-        return b"".join(
-            (
-                b"571=%b\x01%b" % (note.number.encode(), _write_standing(trade, order)),
-                write_trade_kind(trade.kind),
-                b"880=%d\x0117=%b\x01527=%d\x01" % (trade.id, note.number.encode(), trade.id),
-                b"570=Y\x01" if again else b"570=N\x01",
-                field(tags.PRICE_TYPE, _PERCENTAGE if listing.nominal else None),
-                self._securities.fields[order.symbol],
-                b"32=%d\x0131=%b\x01" % (trade.quantity, write_price(trade.price)),
-                field(tags.LAST_MKT, listing.mic),
-                b"75=%b\x0160=%b\x01" % (write_date(note.trade_date), write_instant(trade.time)),
-                b"768=1\x01769=%b\x01770=2\x01" % write_instant(order.submitted),
-                b"64=%b\x01552=1\x01" % write_date(note.settlement_date),
-                b"54=%b\x0137=%d\x0111=%b\x01"
-                % (SIDE_CODES[order.side], order.id, order.client_id),
-                write_data(order.data, order.origin.member, note.activity_type, listing.currency),
-                b"381=%b\x01" % format_cash(amount).encode(),
-                b"" if interest is None else b"159=%b\x01" % format_cash(interest).encode(),
-                b""
-                if interest is None
-                else b"118=%b\x01" % format_cash(amount + interest).encode(),
-            )
+        number = note.number.encode()
+        return (
+            b"571=%b\x01%b%b880=%d\x0117=%b\x01527=%d\x01570=%b\x01%b%b32=%d\x0131=%b\x01%b"
+            b"75=%b\x0160=%b\x01768=1\x01769=%b\x01770=2\x0164=%b\x01"
+            b"552=1\x0154=%b\x0137=%d\x0111=%b\x01%b%b"
+        ) % (
+            number,
+            _write_standing(trade, order),
+            write_trade_kind(trade.kind),
+            trade.id,
+            number,
+            trade.id,
+            b"Y" if again else b"N",
+            _IN_PERCENT if listing.nominal else b"",
+            self._securities.fields[order.symbol],
+            trade.quantity,
+            write_price(trade.price),
+            field(tags.LAST_MKT, listing.mic) if listing.mic else b"",
+            write_date(note.trade_date),
+            write_instant(trade.time),
+            write_instant(order.submitted),
+            write_date(note.settlement_date),
+            SIDE_CODES[order.side],
+            order.id,
+            order.client_id,
+            write_data(order.data, order.origin.member, note.activity_type, listing.currency),
+            _write_cash(note.cash),
         )
+
+
+@lru_cache(maxsize=4096)
+def _write_cash(cash: Cash) -> bytes:
+    amount, interest = field(tags.GROSS_TRADE_AMT, format_cash(cash.amount)), cash.accrued_interest
+    if interest is None:
+        return amount
+    net = format_cash(cash.amount + interest)
+    return (
+        amount
+        + field(tags.ACCRUED_INTEREST_AMT, format_cash(interest))
+        + field(tags.NET_MONEY, net)
+    )
 
 
 def _write_standing(trade: Trade, order: Order) -> bytes:

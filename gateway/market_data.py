@@ -1,10 +1,11 @@
 """MarketDataRequests, and the snapshots and increments that answer them."""
 
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from operator import attrgetter
 from typing import Final
-
-from msgspec import Struct
 
 from engine.events import Event
 from engine.exchange import Exchange
@@ -14,10 +15,11 @@ from engine.refusals import Refusal
 from gateway import limits, message_types, tags
 from gateway.message import Message
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE
+from gateway.saving import Subscription
 from gateway.securities import Securities
 from gateway.session import Session
 from gateway.values import field, quoted, write_instant, write_price
-from marketdata.entries import Action, Change, Entry, Kind
+from marketdata.entries import DELETE, Action, Change, Entry, Kind
 from marketdata.feed import Feed, snapshot
 
 # MDEntryType(269), and OpenCloseSettlFlag(286) where one type has two meanings.
@@ -35,6 +37,10 @@ _KINDS: Final = {
     Kind.VOLUME: (b"B", b""),
 }
 _ACTIONS: Final = {Action.NEW: b"0", Action.CHANGE: b"1", Action.DELETE: b"2"}
+_HEADS: Final = {
+    action: {kind: b"279=%b\x01269=%b\x01" % (code, types[0]) for kind, types in _KINDS.items()}
+    for action, code in _ACTIONS.items()
+}
 _FULL_REFRESH: Final = 0  # MDUpdateType(265)
 
 # MDReqRejReason(281)
@@ -44,16 +50,6 @@ _TOO_MANY: Final = b"2"
 _UNSUPPORTED_DEPTH: Final = b"5"
 _UNSUPPORTED_AGGREGATION: Final = b"7"
 _UNSUPPORTED_ENTRY_TYPE: Final = b"8"
-
-
-class Subscription(Struct, frozen=True, eq=False):
-    session: str
-    request_id: bytes
-    route: bytes
-    symbols: tuple[str, ...]
-    depth: int
-    kinds: tuple[Kind, ...]
-    full_refresh: bool
 
 
 class _Declined(Exception):
@@ -103,7 +99,8 @@ class MarketData:
         self.by_session[subscription.session][subscription.request_id] = subscription
         for symbol in subscription.symbols:
             self._feed.watch(self._exchange.instruments[symbol], subscription.depth)
-            self.by_view.setdefault((symbol, subscription.depth), []).append(subscription)
+            alike = self.by_view.setdefault((symbol, subscription.depth), [])
+            insort(alike, subscription, key=attrgetter("kinds"))
 
     def drop(self, session: Session) -> None:
         for subscription in list(self.by_session[session.comp_id].values()):
@@ -111,21 +108,25 @@ class MarketData:
 
     def publish(self, touched: Iterable[Instrument], events: list[Event]) -> None:
         """One increment message for each subscription whose view the command changed."""
-        increments: dict[Subscription, list[bytes]] = {}
-        for (symbol, depth), changes in self._feed.changes(touched, events).items():
-            written: dict[tuple[Kind, ...], list[bytes]] = {}  # once for all who want the same
-            for subscription in self.by_view[symbol, depth]:
-                kinds = subscription.kinds
-                if kinds not in written:
-                    written[kinds] = self._write_changes(symbol, changes, kinds)
-                if not written[kinds]:
+        increments: dict[Subscription, tuple[int, bytes]] = {}
+        for view, changes in self._feed.changes(touched, events).items():
+            kinds: tuple[Kind, ...] = ()
+            count, entries = 0, b""
+            for subscription in self.by_view[view]:
+                if subscription.kinds != kinds:  # written once for all who want the same
+                    kinds = subscription.kinds
+                    written = self._write_changes(view[0], changes, kinds)
+                    count, entries = len(written), b"".join(written)
+                if not count:
                     continue
                 if subscription.full_refresh:
-                    self._send_snapshot(subscription, symbol)
+                    self._send_snapshot(subscription, view[0])
+                elif (earlier := increments.get(subscription)) is None:
+                    increments[subscription] = count, entries
                 else:
-                    increments.setdefault(subscription, []).extend(written[kinds])
-        for subscription, entries in increments.items():
-            self._send(subscription, message_types.INCREMENT, b"", entries)
+                    increments[subscription] = earlier[0] + count, earlier[1] + entries
+        for subscription, (count, entries) in increments.items():
+            self._send(subscription, message_types.INCREMENT, b"", count, entries)
 
     def _read(self, session: Session, message: Message) -> Subscription:
         fields = message.fields
@@ -171,49 +172,62 @@ class MarketData:
             for entry in snapshot(self._exchange.instruments[symbol], subscription.depth)
             if entry.kind in subscription.kinds
         ]
-        self._send(subscription, message_types.SNAPSHOT, self._securities.fields[symbol], entries)
+        self._send(
+            subscription,
+            message_types.SNAPSHOT,
+            self._securities.fields[symbol],
+            len(entries),
+            b"".join(entries),
+        )
 
     def _send(
-        self, subscription: Subscription, message_type: bytes, named: bytes, entries: list[bytes]
+        self,
+        subscription: Subscription,
+        message_type: bytes,
+        named: bytes,
+        count: int,
+        entries: bytes,
     ) -> None:
         self._sessions[subscription.session].send(
             message_type,
             b"%b262=%b\x01%b268=%d\x01%b"
-            % (subscription.route, subscription.request_id, named, len(entries), b"".join(entries)),
+            % (subscription.route, subscription.request_id, named, count, entries),
         )
 
     def _write_changes(
         self, symbol: str, changes: list[Change], kinds: tuple[Kind, ...]
     ) -> list[bytes]:
         named = self._securities.fields[symbol]
-        return [
-            b"279=%b\x01269=%b\x01%b%b%b"
-            % (
-                _ACTIONS[action],
-                _KINDS[entry.kind][0],
-                b"" if entry.trade is None else b"278=%d\x01" % entry.trade.id,
-                named,
-                _write_values(
-                    Entry(entry.kind, entry.price)
-                    if action is Action.DELETE and not entry.trade
-                    else entry
-                ),
-            )
-            for action, entry in changes
-            if entry.kind in kinds
-        ]
+        written = []
+        for action, entry in changes:
+            if entry.kind in kinds:
+                if (trade := entry.trade) is not None:
+                    name, values = b"278=%d\x01%b" % (trade.id, named), _write_values(entry)
+                else:
+                    shown = Entry(entry.kind, entry.price) if action is DELETE else entry
+                    name, values = named, _write_values(shown)
+                written.append(_HEADS[action][entry.kind] + name + values)
+        return written
 
 
 def _write_values(entry: Entry) -> bytes:
-    values = b"" if entry.price is None else b"270=%b\x01" % write_price(entry.price)
-    if entry.size is not None:
-        values += b"271=%d\x01" % entry.size
-    if entry.trade is not None:
-        values += b"272=%b\x01273=%b\x01" % tuple(write_instant(entry.trade.time).split(b"-"))
-        if entry.trade.kind not in (TradeKind.BOOK, TradeKind.CROSS):
-            values += b"625=%b\x01277=K\x01" % entry.trade.kind.encode()  # sets no price
-    values += _KINDS[entry.kind][1]
-    return values if entry.orders is None else b"%b346=%d\x01" % (values, entry.orders)
+    price, size, orders, trade = entry.price, entry.size, entry.orders, entry.trade
+    if price is not None and orders is not None:  # a level, as most are
+        return b"270=%b\x01271=%d\x01346=%d\x01" % (write_price(price), size or 0, orders)
+    values = b"" if price is None else b"270=%b\x01" % write_price(price)
+    if size is not None:
+        values += b"271=%d\x01" % size
+    if trade is not None:
+        return values + _write_circumstances(trade.time, trade.kind)
+    return values + (_KINDS[entry.kind][1] if orders is None else b"346=%d\x01" % orders)
+
+
+@lru_cache(maxsize=64)
+def _write_circumstances(time: int, kind: TradeKind) -> bytes:
+    day, clock = write_instant(time).split(b"-")
+    sets_price = kind in (TradeKind.BOOK, TradeKind.CROSS)
+    condition = b"" if sets_price else b"625=%b\x01277=K\x01" % kind.encode()
+    return b"272=%b\x01273=%b\x01%b" % (day, clock, condition)
 
 
 def _check_room(current: dict[bytes, Subscription], new: Subscription) -> None:

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Final
 
-from msgspec import Struct
-
 from engine.events import Announced, Event, Indicated, IndicationEnded
 from engine.exchange import Exchange
 from engine.instrument import Instrument
@@ -15,6 +13,7 @@ from gateway import limits, message_types, requests, tags
 from gateway.indications import routed, write_indication
 from gateway.message import Message
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE, business_reject
+from gateway.saving import StatusSubscription
 from gateway.securities import Securities, echo_instrument
 from gateway.session import Session
 from gateway.values import field, quoted, to_text, write_instant, write_price
@@ -40,16 +39,6 @@ _CORPORATE_ACTIONS: Final = {"bd": "A", "bzd": "A", "bs": "B", "bp": "C", "pw": 
 _HEADLINE_LENGTH: Final = 120
 _REQUEST_REJECTED: Final = 6
 _UNKNOWN_MARKET: Final = 1  # TradSesStatusRejReason(567)
-
-
-class StatusSubscription(Struct, frozen=True):
-    """To one instrument; or else to one market, or all, with the announcements."""
-
-    session: str
-    request_id: bytes
-    route: bytes
-    symbol: str | None = None
-    market: str | None = None
 
 
 class MarketStatus:

@@ -20,7 +20,8 @@ from gateway.publisher import Publisher
 from gateway.reports import Reports
 from gateway.requests import business_reject
 from gateway.securities import Securities, echo_instrument
-from gateway.session import Role, Session
+from gateway.session import Session
+from gateway.session_state import Role
 from gateway.values import field, quoted, read_date, read_price, read_quantity, to_text
 
 _NEW, _CANCEL = 0, 1  # TradeReportTransType(487)

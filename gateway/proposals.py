@@ -1,6 +1,7 @@
 """Telling a member of a block order addressed to it, and an IOI's author of the IOI."""
 
 from collections.abc import Mapping
+from functools import cache
 
 from engine.calendar import date_of
 from engine.orders import Order, TradeKind
@@ -10,12 +11,14 @@ from gateway.indications import write_indication
 from gateway.order_fields import SIDE_CODES
 from gateway.reports import Reports
 from gateway.securities import Securities
-from gateway.session import Role, Session
+from gateway.session import Session
+from gateway.session_state import Role
 from gateway.values import field, write_date, write_price
 
 CONTRA_FIRM = 17  # PartyRole(452)
 
 
+@cache
 def write_trade_kind(kind: TradeKind) -> bytes:
     """TrdType(828), and TransferReason(830) for what FIX has no type of its own."""
     if kind in (TradeKind.BOOK, TradeKind.CROSS):

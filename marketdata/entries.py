@@ -1,6 +1,7 @@
 """The items that market data is made of."""
 
 from enum import StrEnum
+from typing import Final
 
 from msgspec import Struct
 
@@ -25,6 +26,14 @@ class Action(StrEnum):
     NEW = "new"
     CHANGE = "change"
     DELETE = "delete"
+
+
+# Reading a member from its enum is slow in Python 3.11.
+NEW: Final = Action.NEW
+CHANGE: Final = Action.CHANGE
+DELETE: Final = Action.DELETE
+TRADE: Final = Kind.TRADE
+VOLUME: Final = Kind.VOLUME
 
 
 class Entry(Struct, frozen=True, gc=False):

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 
 from engine.events import Event, TradeAmended, Traded
 from engine.instrument import Instrument
-from marketdata.entries import Action, Change, Entry, Kind
-from marketdata.views import SideView, differences, figures, levels
+from engine.rules import CONTINUOUS
+from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Change, Entry, Kind
+from marketdata.views import SideView, day_prices, differences, figures, levels
 
 
 def snapshot(instrument: Instrument, depth: int) -> list[Entry]:
-    last = instrument.state.statistics.last
+    last, volume = instrument.state.statistics.last, instrument.state.statistics.volume
     return [
         *levels(instrument, Kind.BID, depth).values(),
         *levels(instrument, Kind.ASK, depth).values(),
@@ -20,15 +21,30 @@ def snapshot(instrument: Instrument, depth: int) -> list[Entry]:
             else [Entry(Kind.TRADE, last, instrument.state.statistics.last_quantity)]
         ),
         *figures(instrument).values(),
+        *([Entry(VOLUME, None, volume)] if volume else []),
     ]
 
 
 class _Watched:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self.figures = figures(instrument)
         self.watchers: Counter[int] = Counter()
         self.views: dict[int, tuple[SideView, SideView]] = {}
+        self._figures = figures(instrument)
+        self._prices: object = None  # in continuous trading, where they are all the figures
+        self._volume = instrument.state.statistics.volume
+
+    def changed_figures(self) -> list[Change]:
+        state, changes = self.instrument.state, []
+        prices = day_prices(state.statistics) if state.phase is CONTINUOUS else None
+        if prices is None or prices != self._prices:
+            before, self._figures, self._prices = self._figures, figures(self.instrument), prices
+            changes = differences(before, self._figures)
+        if (volume := state.statistics.volume) != self._volume:
+            action = DELETE if not volume else CHANGE if self._volume else NEW
+            changes.append((action, Entry(VOLUME, None, volume)))
+            self._volume = volume
+        return changes
 
 
 class Feed:
@@ -62,28 +78,26 @@ class Feed:
         """By symbol and depth. To be called once after every command."""
         trades: dict[str, list[Change]] = {}
         for event in events:
-            if isinstance(event, Traded | TradeAmended):
+            if type(event) is Traded or type(event) is TradeAmended:
                 trade = event.trade
-                entry = Entry(Kind.TRADE, trade.price, trade.quantity, trade=trade)
-                amended = Action.DELETE if trade.cancelled else Action.CHANGE
-                action = Action.NEW if isinstance(event, Traded) else amended
+                entry = Entry(TRADE, trade.price, trade.quantity, None, trade)
+                action = NEW if type(event) is Traded else DELETE if trade.cancelled else CHANGE
                 trades.setdefault(trade.symbol, []).append((action, entry))
         result = {}
         for instrument in touched:
             watched = self._watched.get(instrument.symbol)
             if watched is None:
                 continue
-            before, watched.figures = watched.figures, figures(instrument)
-            changed_figures = differences(before, watched.figures)
-            bid_keys, instrument.bids.changed = instrument.bids.changed, set()
-            ask_keys, instrument.asks.changed = instrument.asks.changed, set()
+            changed_figures = watched.changed_figures()
+            bid_keys, ask_keys = instrument.bids.changed, instrument.asks.changed
+            assert bid_keys is not None and ask_keys is not None
             for depth, (bids, asks) in watched.views.items():
-                changes = [
-                    *trades.get(instrument.symbol, ()),
-                    *bids.update(bid_keys or set()),
-                    *asks.update(ask_keys or set()),
-                    *changed_figures,
-                ]
+                changes = list(trades.get(instrument.symbol, ()))
+                bids.update(bid_keys, changes)
+                asks.update(ask_keys, changes)
+                changes += changed_figures
                 if changes:
                     result[instrument.symbol, depth] = changes
+            bid_keys.clear()
+            ask_keys.clear()
         return result

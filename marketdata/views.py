@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from itertools import islice
-from typing import TypeVar
+from operator import attrgetter
+from typing import Final, TypeVar
 
 from engine.auction_price import disclosed_volume, theoretical
 from engine.book import BookSide, Level
 from engine.instrument import Instrument
-from engine.rules import CALLS, Auction, Phase
-from marketdata.entries import Action, Change, Entry, Kind
+from engine.rules import CALLS, CONTINUOUS, Auction, Phase
+from marketdata.entries import CHANGE, DELETE, NEW, Change, Entry, Kind
 
 _Key = TypeVar("_Key")
+_PRICE_KINDS: Final = (Kind.OPENING, Kind.HIGH, Kind.LOW, Kind.CLOSING, Kind.SETTLEMENT)
+day_prices: Final = attrgetter("opening", "high", "low", "closing", "settlement")
 
 
 def levels(instrument: Instrument, kind: Kind, depth: int = 0) -> dict[int, Entry]:
@@ -23,6 +26,8 @@ def levels(instrument: Instrument, kind: Kind, depth: int = 0) -> dict[int, Entr
 def top_and_tov(instrument: Instrument) -> Entry | None:
     """GC §11.3, §11.5"""
     state = instrument.state
+    if state.phase is CONTINUOUS:
+        return None
     takes_orders = state.suspension is not None and state.suspension.order_entry
     if state.phase not in CALLS and not (state.phase is Phase.SUSPENDED and takes_orders):
         return None
@@ -38,30 +43,21 @@ def top_and_tov(instrument: Instrument) -> Entry | None:
 
 
 def figures(instrument: Instrument) -> dict[Kind, Entry]:
-    """TOP and TOV, and the day's statistics: those that there are."""
-    statistics = instrument.state.statistics
+    """TOP and TOV, and the day's prices: those that there are."""
     top = top_and_tov(instrument)
     entries = {top.kind: top} if top else {}
-    for kind, price in (
-        (Kind.OPENING, statistics.opening),
-        (Kind.HIGH, statistics.high),
-        (Kind.LOW, statistics.low),
-        (Kind.CLOSING, statistics.closing),
-        (Kind.SETTLEMENT, statistics.settlement),
-    ):
+    for kind, price in zip(_PRICE_KINDS, day_prices(instrument.state.statistics), strict=True):
         if price is not None:
             entries[kind] = Entry(kind, price)
-    if statistics.volume:
-        entries[Kind.VOLUME] = Entry(Kind.VOLUME, size=statistics.volume)
     return entries
 
 
 def differences(before: Mapping[_Key, Entry], after: Mapping[_Key, Entry]) -> list[Change]:
     """Deletions first, so that a subscriber never holds more levels than it asked for."""
-    changes = [(Action.DELETE, entry) for key, entry in before.items() if key not in after]
+    changes = [(DELETE, entry) for key, entry in before.items() if key not in after]
     for key, entry in after.items():
         if (known := before.get(key)) != entry:
-            changes.append((Action.NEW if known is None else Action.CHANGE, entry))
+            changes.append((NEW if known is None else CHANGE, entry))
     return changes
 
 
@@ -74,21 +70,28 @@ class SideView:
         self._published = levels(instrument, kind, depth)
         self._whole = _level_shown_whole(instrument, self._side)
 
-    def update(self, changed_keys: set[int]) -> list[Change]:
+    def update(self, changed_keys: set[int], changes: list[Change]) -> None:
+        """Adds what has changed to `changes`, its deletions first."""
         published, book = self._published, self._side.levels
         was_whole, whole = self._whole, _level_shown_whole(self._instrument, self._side)
         if whole != was_whole:
             self._whole, changed_keys = whole, changed_keys | {whole, was_whole}
         if not changed_keys:
-            return []
+            return
         if self._depth:
             self._published = levels(self._instrument, self._kind, self._depth)
-            return differences(published, self._published)
+            changes += differences(published, self._published)
+            return
         keys = sorted(changed_keys)
-        before = {key: published.pop(key) for key in keys if key in published}
-        after = {key: _level_entry(self._kind, book[key], whole) for key in keys if key in book}
-        published.update(after)
-        return differences(before, after)
+        for key in keys:
+            if key not in book and key in published:
+                changes.append((DELETE, published.pop(key)))
+        for key in keys:
+            if key in book:
+                known, entry = published.get(key), _level_entry(self._kind, book[key], whole)
+                if entry != known:
+                    published[key] = entry
+                    changes.append((NEW if known is None else CHANGE, entry))
 
 
 def _side(instrument: Instrument, kind: Kind) -> BookSide:

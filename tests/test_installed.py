@@ -19,8 +19,9 @@ def run(*command, **keys):
 
 
 def test_wheel_serves_the_sandbox_outside_the_checkout(serve, tmp_path):
-    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
-    [wheel] = tmp_path.glob("*.whl")
+    build = (sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path)
+    run(*build, ROOT, env={**os.environ, "CC": "no-such-compiler"})
+    [wheel] = tmp_path.glob("*-none-any.whl")
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
     assert not (tmp_path / "site" / "config").exists()

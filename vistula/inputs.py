@@ -11,7 +11,7 @@ from msgspec import Struct
 from engine.commands import Enter, Modify
 from engine.decisions import Decision
 from engine.rules import Listing
-from gateway.session import SessionSettings
+from gateway.session_state import SessionSettings
 
 
 class Setup(Struct, tag=True):

@@ -9,9 +9,11 @@ from engine.events import Event
 from engine.exchange import Exchange
 from engine.listings import with_edits
 from engine.saving import SavedExchange, restore, save
-from gateway.application import Application, SavedApplication
+from gateway.application import Application
 from gateway.parser import inbound_parser
-from gateway.session import Numbers, Outbox, Session, SessionSettings
+from gateway.saving import SavedApplication
+from gateway.session import Outbox, Session
+from gateway.session_state import Numbers, SessionSettings
 from vistula.clock import warsaw_calendar
 from vistula.inputs import (
     AddInstrument,

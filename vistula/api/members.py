@@ -6,7 +6,8 @@ from pydantic import BaseModel
 from engine import decisions
 from engine.calendar import instant_of
 from engine.events import MadeLocal, Removed
-from gateway.session import Role, Session
+from gateway.session import Session
+from gateway.session_state import Role
 from vistula.api.batches import Running, batch
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model

@@ -10,7 +10,7 @@ from engine.calendar import format_instant
 from engine.commands import Modify
 from engine.exchange import Exchange
 from engine.orders import Order, OrderType, Origin, Side, Status, Validity
-from gateway.session import Role
+from gateway.session_state import Role
 from gateway.values import readable, write_average
 from vistula.api.batches import Limit, Running, batch, current
 from vistula.api.instruments import price_text

@@ -6,7 +6,8 @@ from fastapi import APIRouter, HTTPException, Request
 from pydantic import BaseModel
 
 from engine.calendar import format_instant
-from gateway.session import Role, Session
+from gateway.session import Session
+from gateway.session_state import Role
 from vistula.api.batches import Serving, batch, current
 from vistula.fix_port import Ending
 from vistula.inputs import AddSession

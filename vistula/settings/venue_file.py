@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
 from engine.orders import SelfTradePrevention
 from engine.rules import HaltingMethod
-from gateway.session import Role, SessionSettings
+from gateway.session_state import Role, SessionSettings
 from vistula.clock import ClockMode
 from vistula.inputs import BotKind
 from vistula.settings.models import Invalid, Model

@@ -5,7 +5,7 @@ Stored by position: a new field goes last and has a default.
 
 from msgspec import DecodeError, Raw, Struct, msgpack
 
-from gateway.session import Numbers
+from gateway.session_state import Numbers
 from vistula.errors import StorageError
 from vistula.inputs import Input
 

@@ -7,6 +7,8 @@ import csv
 from datetime import datetime, timedelta
 from io import StringIO
 
+from msgspec import msgpack
+
 from tests.fix_client import check, stamp
 from tests.subscriber import Picture, subscription
 from tests.venues import Rig, Wire, venue_file
@@ -90,9 +92,9 @@ class Floor(Rig):
 
     def status(self, path, body=None):
         """Posts. Checks that a refusal changed nothing."""
-        before = repr(self.sequencer.venue.save())
+        before = msgpack.encode(self.sequencer.venue.save())
         status, _ = self.http("POST", path, body)
-        assert status == 200 or repr(self.sequencer.venue.save()) == before
+        assert status == 200 or msgpack.encode(self.sequencer.venue.save()) == before
         return status
 
     def order(self, client, side, quantity, price=None, extra="", **keys):

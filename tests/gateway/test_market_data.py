@@ -122,9 +122,11 @@ def test_request_that_cannot_be_served_is_refused(rig, request_text, answer):
     check(watcher.ask(request_text), f"35=Y|{answer}")
 
 
-def test_subscriptions_are_limited(rig, monkeypatch):
-    monkeypatch.setattr(limits, "SUBSCRIPTIONS", 1)
+def test_subscriptions_are_limited(rig):
     watcher = rig.log_on("MD")
+    for number in range(limits.SUBSCRIPTIONS - 1):
+        watcher.ask(subscription(str(number)))
+        watcher.ask(f"35=e|324={number}|55=ACME|263=1")
     check(watcher.ask(subscription("A")) + watcher.ask(subscription("B")), "35=W", "35=Y|281=2")
     check(watcher.ask("35=e|324=A|55=ACME|263=1") + watcher.ask("35=g|335=B|263=1"), "35=f", "35=j")
 

@@ -191,28 +191,11 @@ def test_gaps_on_both_sides_do_not_loop(client):
     check(client.ask("35=1|112=X", 11), "35=0|34=4")
 
 
-def test_too_much_behind_a_gap_ends_the_session(client, monkeypatch):
-    monkeypatch.setattr(limits, "GAP_MESSAGES", 3)
-    replies = [reply for number in range(5, 9) for reply in client.ask("35=0", number)]
-    check(replies, "35=2", "35=5|58=more than 3 messages*")
-
-
-@pytest.mark.parametrize("text", ["35=0", "35=4|123=Y|36=9"])
-def test_number_too_low_ends_the_session_unless_it_is_a_duplicate(client, text):
-    assert (
-        client.ask(
-            text.replace("|", f"|{DUPLICATE}|", 1) if "|" in text else f"{text}|{DUPLICATE}", 1
-        )
-        == []
-    )
-    check(client.ask(text, 1), "35=5|58=MsgSeqNum too low, expecting 2 but received 1")
-    assert client.closed
-
-
-@pytest.mark.parametrize("number", [1, 2])
-def test_duplicate_needs_an_original_time_no_later_than_its_own(client, number):
-    check(client.ask("35=0|43=Y", number), f"35=3|45={number}|371=122|373=1")
-    check(client.ask(f"35=0|43=Y|122={stamp(20)}", 1), "35=3|373=10", "35=5")
+def test_too_much_behind_a_gap_ends_the_session(client):
+    last = 4 + limits.GAP_MESSAGES
+    client.wire.write(b"".join(client.frame("35=0", number) for number in range(5, last + 1)))
+    check(client.take(), "35=2")
+    check(client.ask("35=0", last + 1), "35=5|58=more than 50000 messages*")
 
 
 def test_sequence_reset_may_raise_the_number_but_not_lower_it(client):

@@ -30,7 +30,7 @@ class _Session(fix.Application):  # type: ignore[misc]
         super().__init__()
         self._deliver = deliver
         self.id = fix.SessionID("FIX.4.4", name, target)
-        self.away = Event()
+        self.away, self.is_wanted = Event(), True
         values, self._settings = fix.Dictionary(), fix.SessionSettings()
         address = {"SocketConnectHost": host, "SocketConnectPort": str(port)}
         for key, value in (_SETTINGS | address).items():
@@ -41,8 +41,14 @@ class _Session(fix.Application):  # type: ignore[misc]
         self.initiator = fix.SocketInitiator(self, self._store, self._settings)
         self.session = fix.Session.lookupSession(self.id)
 
+    def onLogon(self, session: Any) -> None:
+        self.is_wanted = False
+        self.away.clear()
+
     def onLogout(self, session: Any) -> None:
-        self.session.logout()  # or it would connect again at once
+        """It may be called twice for one connection, the second time after `log_on`."""
+        if not self.is_wanted:
+            self.session.logout()  # or it would connect again at once
         self.away.set()
 
     def fromApp(self, message: Any, session: Any) -> None:
@@ -52,7 +58,7 @@ class _Session(fix.Application):  # type: ignore[misc]
     def _ignore(self, *arguments: Any) -> None:
         return
 
-    onCreate = onLogon = toAdmin = fromAdmin = toApp = _ignore
+    onCreate = toAdmin = fromAdmin = toApp = _ignore
 
 
 class QuickFixEngine:
@@ -75,7 +81,7 @@ class QuickFixEngine:
             known.initiator.start()
         else:
             known.away.wait(5)
-            known.away.clear()
+            known.is_wanted = True
             known.session.setResetOnLogon(reset)
             known.session.logon()
 

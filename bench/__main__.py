@@ -8,6 +8,7 @@ PARTS = {
     "peers": rates.against_peers,
     "loads": rates.against_itself,
     "book": scale.deep_book,
+    "waiting": scale.waiting_orders,
     "call": scale.full_call,
     "day": scale.long_day,
     "resend": scale.long_resend,

@@ -10,7 +10,7 @@ from statistics import median
 
 from bench import servers
 from bench.load import Flow, Session, run
-from bench.mixes import apart, crossed, matched, simple_mix
+from bench.mixes import apart, crossed, matched, order_body, simple_mix
 from bench.rates import SUBSCRIPTION
 
 _PIECE = 50_000  # framed at a time, so that no SendingTime grows stale
@@ -45,6 +45,29 @@ def deep_book(root, options):
             f"  {each:.0f} bytes a resting order; longest waits for an answer {longest} ms"
         )
         _restart(server, large + 3 * small)
+
+
+def waiting_orders(root, options):
+    count, orders = options.orders // 2, simple_mix(3 * options.orders // 4, 0)
+    kinds = {
+        "nothing": lambda body, number: None,
+        "stops": lambda body, number: body.replace("40=2", f"40=4|99={105 + number % 5}").replace(
+            "44=100", "44=110"
+        ),
+        "timed orders": lambda body, number: body.replace("44=100", "44=95").replace(
+            "59=0", f"59=6|126=20270105-12:{number % 60:02}:00"
+        ),
+    }
+    for name, alter in kinds.items():
+        with servers.venue(root, pinned=False) as server:
+            session = Session(server.port)
+            bodies = (alter(order_body(f"W{n}", (True, 10_000, 100)), n) for n in range(count))
+            run([Flow(session, [session.frame("D", body) for body in bodies if body], 100)])
+            cost = feed(session, orders)[0]
+        print(
+            f"  an order takes {cost * 1e6:.1f} us with {name} waiting"
+            + f" ({count:,})" * (name != "nothing")
+        )
 
 
 def full_call(root, options):

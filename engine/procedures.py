@@ -133,7 +133,6 @@ class MakerRecord(Struct):
     complies: bool = False
     spread: int | None = None
     size: int = 0
-    complying_since: int | None = None
     obliged_time: int = 0
     complying_time: int = 0
     quoting_time: int = 0

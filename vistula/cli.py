@@ -2,6 +2,7 @@
 
 import os
 import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated
 
@@ -129,6 +130,8 @@ def replay(directory: DataArgument = None, data: Data = _DEFAULT_DATA) -> None:
 def main() -> None:
     # The user's folder or PYTHONPATH may hold another `engine` or `gateway`.
     sys.path.insert(0, str(Path(__file__).parents[1]))
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="vistula")
     except VenueError as error:

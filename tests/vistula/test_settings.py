@@ -7,7 +7,9 @@ from tests.fix_client import check
 from tests.venues import ACME, venue_file, vistula
 from vistula.errors import ConfigError
 from vistula.settings import bundled
+from vistula.settings.debt import read_interest_table
 from vistula.settings.loading import load_config
+from vistula.settings.text import decode
 
 WITH_TABLE = venue_file(venue='instruments_file = "list.csv"', instruments="")
 TABLE = """symbol,market,name,reference_price,issued,debut
@@ -157,3 +159,16 @@ def test_an_edit_keeps_what_was_changed_over_http(rig):
     rig.restart(venue_file(instruments=ACME + 'name = "Renamed"'))
     view = rig.get("/api/instruments/ACME")
     assert (view["name"], view["tick"]) == ("Renamed", "0.05")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"date;nominal\n2027-01-05;1.000\n", "line 2, nominal: '1.000' is ambiguous"),
+        (b"date\taccrued_interest\tnominal\n2027-01-05\t1,25\t1.000\n", "'1.000' is ambiguous"),
+        ("Żółć\ndate,nominal\n".encode() + b"2027-01-05,1\xff\n", "line 3: is not text"),
+    ],
+)
+def test_a_table_that_could_be_misread_is_refused(content, message):
+    with pytest.raises(ConfigError, match=message):
+        read_interest_table(decode(content, "file"), "file")

@@ -15,6 +15,7 @@ _Model = TypeVar("_Model", bound=Model)
 _DELIMITERS = ",;\t|"
 _LINES_BEFORE_HEADER = 20
 _MOST_PROBLEMS = 20
+_DECIMAL_COMMA = re.compile(r"\d,\d\d?(?!\d)")
 
 
 def read_table(text: str, source: str, model: type[_Model]) -> list[tuple[str, _Model]]:
@@ -23,6 +24,7 @@ def read_table(text: str, source: str, model: type[_Model]) -> list[tuple[str, _
     rows = _rows(text, source, delimiter, header_line)
     columns = _columns(next(rows)[1], f"{source}, line {header_line}", model)
     table, errors = [], []
+    has_decimal_commas = delimiter == ";" or (delimiter != "," and _DECIMAL_COMMA.search(text))
     for line, cells in rows:
         place = f"{source}, line {line}"
         if list(map(_key, cells[: len(columns)])) == columns:
@@ -36,7 +38,7 @@ def read_table(text: str, source: str, model: type[_Model]) -> list[tuple[str, _
             continue
         values = {column: cell for column, cell in zip(columns, cells, strict=False) if cell}
         try:
-            row = model.model_validate(values, context={"decimal_comma": delimiter == ";"})
+            row = model.model_validate(values, context={"decimal_comma": has_decimal_commas})
         except ValidationError as error:
             for keys, cause in problems(error.errors()):
                 errors.append(f"{', '.join((place, *map(str, keys)))}: {cause}")

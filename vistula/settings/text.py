@@ -29,6 +29,8 @@ def decode(data: bytes, source: str) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    if not encodings and _is_mostly_utf8(data):
+        encodings = ["utf-8"]
     for encoding in encodings or ["utf-8", "cp1250"]:
         try:
             text = data.decode(encoding)
@@ -40,3 +42,9 @@ def decode(data: bytes, source: str) -> str:
                 return re.sub(r"\r+\n?", "\n", text)
             line = text.count("\n", 0, text.index("\0")) + 1
     raise ConfigError(f"{source}, line {line}: is not text in UTF-8, UTF-16 or Windows-1250")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Such a file, with a stray byte in it, would be misread as Windows-1250."""
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")

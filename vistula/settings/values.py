@@ -34,6 +34,9 @@ def _plain_number(text: str, comma_is_decimal: bool) -> str:
     if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) and not comma_is_decimal:
         whole, fraction = text.split(",")
         raise ValueError(f"{text!r} is ambiguous: write {whole}{fraction} or {whole}.{fraction}")
+    if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) and comma_is_decimal:
+        whole, fraction = text.split(".")
+        raise ValueError(f"{text!r} is ambiguous: write {whole}{fraction} or {whole},{fraction}")
     for pattern, separators in (
         (r"-?\d+(?:[.,]\d*)?|-?[.,]\d+", ""),
         (rf"-?{_GROUPED % _SPACES}(?:[.,]\d+)?", _SPACES),

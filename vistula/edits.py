@@ -6,8 +6,11 @@ from collections.abc import Iterator
 from engine.calendar import format_instant
 from vistula.clock import ClockMode, wall_time
 from vistula.errors import ConfigError
+from vistula.inputs import Setup
 from vistula.settings.loading import Config
 from vistula.venue import Venue
+
+_TOLERATED_STEP_BACK = 60_000
 
 
 def check_edits(venue: Venue, config: Config) -> None:
@@ -23,28 +26,38 @@ def _conflicts(venue: Venue, config: Config) -> Iterator[str]:
     now = venue.exchange.tape.now
     if config.file.clock.mode is ClockMode.REAL and now > wall_time() + _TOLERATED_STEP_BACK:
         yield f"clock, mode: the real time is before the stored time {format_instant(now)}"
+    live = [
+        each for each in venue.exchange.orders.values() if each.remaining and each.origin.session
+    ]
+    yield from _session_conflicts(venue, new, Counter(order.origin.session for order in live))
+    yield from _instrument_conflicts(venue, new, Counter(order.symbol for order in live))
 
-    live = [order for order in venue.exchange.orders.values() if order.remaining]
-    by_session = Counter(order.origin.session for order in live)
-    sessions = {settings.comp_id: settings for settings in new.sessions}
-    for before in old.sessions:
-        name, after = before.comp_id, sessions.get(before.comp_id)
-        if after is not None and after.member != before.member:
-            numbers = venue.sessions[name].numbers
-            if numbers.next_out > 1 or numbers.resets:
-                yield f"session {name}, member: the session holds the reports of {before.member}"
-        elif by_session[name] and (after is None or after.role is not before.role):
-            edit = "is gone" if after is None else "has another role"
-            yield f"session {name} {edit}, but has {by_session[name]} live order(s)"
 
-    by_symbol = Counter(order.symbol for order in live)
+def _session_conflicts(venue: Venue, new: Setup, live: Counter[str]) -> Iterator[str]:
+    """With those of the last venue file, those added over HTTP, and those that have gone."""
+    for after in new.sessions:
+        name, member = after.comp_id, venue.members.get(after.comp_id, after.member)
+        if member != after.member and venue.holds_reports_for(name):
+            yield f"session {name}, member: the session holds the reports of {member}"
+        elif live[name] and after.role is not venue.sessions[name].settings.role:
+            yield f"session {name} has another role, but has {live[name]} live order(s)"
+    kept = {settings.comp_id for settings in new.sessions}
+    for name in (settings.comp_id for settings in venue.setup.sessions):
+        if live[name] and name not in kept:
+            yield f"session {name} is gone, but has {live[name]} live order(s)"
+
+
+def _instrument_conflicts(venue: Venue, new: Setup, live: Counter[str]) -> Iterator[str]:
+    was_in_file = {listing.symbol for listing in venue.setup.listings}
     listings = {listing.symbol: listing for listing in new.listings}
-    for listing in old.listings:
-        symbol, edited = listing.symbol, listings.get(listing.symbol)
-        if by_symbol[symbol] and edited is None:
-            yield f"instrument {symbol} is gone, but has {by_symbol[symbol]} live order(s)"
-        elif by_symbol[symbol] and edited is not None and edited.market.id != listing.market.id:
-            yield f"instrument {symbol}, market: it has live orders on {listing.market.id}"
-
-
-_TOLERATED_STEP_BACK = 60_000
+    by_isin = {listing.isin: listing.symbol for listing in new.listings if listing.isin}
+    for symbol, instrument in venue.exchange.instruments.items():
+        present, edited = instrument.listing, listings.get(symbol)
+        if edited is not None:
+            if live[symbol] and edited.market.id != present.market.id:
+                yield f"instrument {symbol}, market: it has live orders on {present.market.id}"
+        elif symbol in was_in_file:
+            if live[symbol]:
+                yield f"instrument {symbol} is gone, but has {live[symbol]} live order(s)"
+        elif present.isin in by_isin:
+            yield f"instrument {by_isin[present.isin]}, isin: {symbol} was listed with it over HTTP"

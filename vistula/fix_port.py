@@ -83,7 +83,7 @@ class FixPort:
         try:
             sequencer.begin()
             self._follow(peer, peer.connection.receive(data, self._now()))
-            sequencer.commit()
+            sequencer.conclude()
         except Exception as error:
             sequencer.fail(error)
 
@@ -93,7 +93,7 @@ class FixPort:
         if not peer.connection.logged_on:
             return
         try:
-            self._sequencer.begin()
+            self._sequencer.begin(catch_up=False)  # or what is due would be sent to no one
             self._follow(peer, peer.connection.lose(cause))
             for waiting in list(self._strangers.values()):
                 if waiting.connection.state is State.AWAITING_TURN:

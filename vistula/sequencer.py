@@ -60,12 +60,13 @@ class Sequencer:
         venue.observers.append(self._observe)
         self.archive.follow(venue)
 
-    def begin(self) -> None:
+    def begin(self, *, catch_up: bool = True) -> None:
         if self.failure is not None:
             raise VenueError("the venue is stopping")
         self.wall_time = wall_time()
         self.venue.outbox.sending_time = write_instant(self.wall_time)
-        self._time_matters |= self.venue.advance(self.clock.now())
+        if catch_up:
+            self._time_matters |= self.venue.advance(self.clock.now())
 
     def take(self, entry: Input) -> None:
         self.venue.apply(entry)
@@ -82,9 +83,13 @@ class Sequencer:
             session.touch()
         self.venue.application.handle(session, message)
 
-    def commit(self) -> None:
-        if self.after_inputs is not None and self._inputs:
+    def conclude(self) -> None:
+        """The last commit of a batch in which a member may have acted."""
+        if self.after_inputs is not None:
             self.after_inputs()
+        self.commit()
+
+    def commit(self) -> None:
         changed = self.venue.outbox.sessions
         if not (self._inputs or changed or self._time_matters):
             return
@@ -121,6 +126,9 @@ class Sequencer:
 
     def look_after_snapshots(self) -> None:
         """Between batches."""
+        if self._day_ended or self.store.needs_snapshot:
+            self._time_matters = True  # so that the journal leads to the snapshot's very time
+            self.commit()
         if self._day_ended:
             self._day_ended = False
             self.store.snapshot(self.venue)

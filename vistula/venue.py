@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
-from engine.commands import Cancel
+from engine.commands import Cancel, CancelMany
 from engine.events import Event
 from engine.exchange import Exchange
 from engine.listings import with_edits
@@ -47,6 +47,7 @@ class SavedVenue(Struct):
     online: list[str]
     exchange: SavedExchange
     application: SavedApplication
+    members: dict[str, str]
     long_codes: dict[str, dict[str, str]]
     password_digests: dict[str, bytes]
     bot_switches: dict[str, dict[BotKind, bool]]
@@ -72,7 +73,7 @@ class Venue:
         venue = cls(restore(saved.exchange, warsaw_calendar()))
         venue.release, venue.setup, venue._retired = saved.release, saved.setup, saved.numbers
         venue.long_codes, venue.bot_switches = saved.long_codes, saved.bot_switches
-        venue.password_digests = saved.password_digests
+        venue.password_digests, venue.members = saved.password_digests, saved.members
         for settings in saved.sessions:
             venue._admit(settings).online = settings.comp_id in saved.online
         venue.application.restore(saved.application)
@@ -89,14 +90,16 @@ class Venue:
             [session.comp_id for session in sessions if session.online],
             save(self.exchange),
             self.application.save(),
+            self.members,
             self.long_codes,
             self.password_digests,
             self.bot_switches,
         )
 
     def holds_reports_for(self, comp_id: str) -> bool:
-        """Of a session that has left the venue file."""
-        return comp_id in self._retired and self._retired[comp_id].next_out > 1
+        """Also for a session that has left the venue file."""
+        session = self.sessions.get(comp_id)
+        return (session.numbers if session else self._retired.get(comp_id, Numbers())).next_out > 1
 
     def advance(self, now: int) -> bool:
         """Does, in order, all that is due up to that time. Whether there was anything."""
@@ -168,6 +171,7 @@ class Venue:
     def _begin_with(self, exchange: Exchange) -> None:
         self.exchange = exchange
         self.setup = Setup("", 0, True, [], [])
+        self.members: dict[str, str] = {}  # of every session that there has been
         self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
         self.bot_switches: dict[str, dict[BotKind, bool]] = {}  # by symbol, over the venue file
         self.application = Application(exchange, self.sessions)
@@ -200,6 +204,7 @@ class Venue:
             session.numbers = self._retired.pop(settings.comp_id, session.numbers)
             self.sessions[settings.comp_id] = session
         session.configure(settings)
+        self.members[settings.comp_id] = settings.member
         return session
 
     def _set_up(self, new: Setup) -> None:
@@ -227,5 +232,6 @@ class Venue:
                 changed.append(listing)
         self._publish(exchange.list_instruments(changed))
         for symbol in sorted(before.keys() & exchange.instruments.keys()):
+            self._publish(exchange.cancel_many(CancelMany(_WITHDRAWN, symbols=(symbol,))))
             exchange.forget_instrument(symbol)
         self.application.note_configuration()

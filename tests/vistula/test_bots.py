@@ -153,3 +153,27 @@ def test_weeks_leave_memory_and_disk_bounded(tmp_path):
     assert "the same output" in vistula("replay", rig.data).stdout
     rig.start()
     assert rig.get("/api/orders?member=BRK1")[0]["remaining"] == 1
+
+
+def test_counterparty_waits_for_a_logout_in_the_same_read(make_rig):
+    rig = make_rig(more=COUNTERPARTY)
+    client = rig.log_on("BRK1")
+    client.wire.write(client.frame(client.order_text(1, 5, "10")) + client.frame("35=5"))
+    check(client.take(), "150=0", "35=5")
+    check(rig.log_on("BRK1", "141=Y").take(), "150=F|97=Y")
+
+
+def test_a_successors_bots_make_up_no_more_turns_than_others(tmp_path, make_rig):
+    series = '[[instrument]]\nsymbol = "F-OZE_05-27"\nmarket = "tge-rtpm"\nreference_price = "60"\n'
+    (tmp_path / "orders.csv").write_text("time,symbol,side,quantity,price\n10:00,ACME,buy,1,10\n")
+    rig = make_rig(start="2027-05-18T10:00", more=LIVELY + REPLAY, instruments=ACME + series)
+    rig.at("2027-05-26T10:00")
+    assert rig.sequencer.venue.exchange.tape.last_order_id < 500
+
+
+def test_bots_orders_do_not_keep_an_instrument_in_the_venue_file(make_rig):
+    other = ACME.replace("ACME", "OTHER").replace('isin = "US0378331005"', "")
+    rig = make_rig(more=LIVELY, instruments=ACME + other)
+    rig.restart(venue_file(more=LIVELY))
+    assert {each["symbol"] for each in rig.get("/api/orders")} == {"ACME"}
+    assert "the same output" in vistula("replay", rig.data).stdout

@@ -10,6 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.fix_client import check
 from tests.venues import Wire, venue_file, vistula
+from vistula.errors import ConfigError
 from vistula.settings import bundled
 
 BUY = {"symbol": "ACME", "side": "buy", "quantity": 10, "price": "10.00"}
@@ -200,3 +201,64 @@ def test_slips_in_a_request_are_named(rig):
     )
     assert detail("GET", "/api/trades?symbl=ACME").endswith("did you mean 'symbol'?")
     assert "Content-Type" in detail("POST", "/api/orders", BUY, {"content-type": "text/plain"})
+
+
+def test_what_falls_due_as_a_connection_is_lost_counts_as_missed(make_rig):
+    rig = make_rig(start="09:00")
+    client = rig.log_on("BRK1")
+    client.buy(10, "10")
+    rig.post("/api/orders", {**BUY, "side": "sell"})
+    rig.sequencer.clock.set(rig.sequencer.clock.now() + 5 * 60_000)
+    client.wire.hang_up()
+    check(rig.log_on("BRK1", "141=Y").take(), "150=F|97=Y")
+
+
+def test_journal_leads_to_a_snapshot_taken_on_a_running_clock(rig):
+    client, clock = rig.log_on("BRK1"), rig.sequencer.clock
+    clock.set(clock.now() + 8 * 3_600_000)
+    client.ask("35=0")
+    clock.set(clock.now() + 50)
+    rig.wait(0.125)
+    assert "the same state in 1 snapshots" in vistula("replay", rig.data).stdout
+
+
+def test_edits_are_checked_against_what_was_added_or_has_gone(make_rig):
+    gone = '[[session]]\ncomp_id = "OLD"\n'
+    rig = make_rig(more=gone)
+    rig.log_on("OLD").wire.hang_up()
+    rig.restart(venue_file())
+    rig.post("/api/sessions", {"comp_id": "NEW"})
+    added = {
+        "symbol": "ADDED",
+        "market": "newconnect",
+        "reference_price": "10",
+        "isin": "XXVISTULA084",
+    }
+    rig.post("/api/instruments", added)
+    rig.post("/api/orders", {**BUY, "symbol": "ADDED", "member": "NEW"})
+    other = '[[instrument]]\nmarket = "globalconnect"\nreference_price = "10"\n'
+    for more, message in [
+        (gone + 'member = "BRK2"', "holds the reports of OLD"),
+        ('[[session]]\ncomp_id = "NEW"\nmember = "BRK2"', "holds the reports of NEW"),
+        (other + 'symbol = "ADDED"', "it has live orders on newconnect"),
+        (other + 'symbol = "B"\nisin = "XXVISTULA084"', "ADDED was listed with it"),
+    ]:
+        with pytest.raises(ConfigError, match=message):
+            rig.start(venue_file(more=more))
+    rig.start(venue_file())
+    rig.post("/api/reset")
+    rig.restart(venue_file(more=gone + 'member = "BRK2"', brk1='member = "X"'))
+    assert rig.get("/api/sessions/BRK1")["member"] == "X"
+
+
+def test_a_resend_outlasts_the_deletion_of_what_it_reads(make_rig):
+    rig = make_rig(venue="keep_days = 0")
+    client = rig.log_on("BRK1")
+    for day in ("07", "08"):
+        client.buy(1, "10")
+        rig.at(f"2027-01-{day}T10:00")
+    reading = rig.sequencer.store.journal.read(0)
+    next(reading)
+    for day in ("11", "12", "13"):
+        rig.at(f"2027-01-{day}T10:00")
+    assert all(payload for _, payload in reading)

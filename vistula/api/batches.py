@@ -38,7 +38,7 @@ def batch(sequencer: Sequencer) -> Iterator[Venue]:
             yield sequencer.venue
         except (Refusal, HTTPException, ConfigError, Invalid) as error:
             refusal = error
-        sequencer.commit()
+        sequencer.conclude()
         sequencer.look_after_snapshots()
     except Exception as error:
         sequencer.fail(error)

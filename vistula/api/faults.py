@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from gateway import message_types, tags
 from gateway.session import Session
 from gateway.values import field
-from vistula import faults
+from vistula import sequence_faults
 from vistula.api.batches import Serving, batch
 from vistula.api.decisions import Nothing
 from vistula.api.sessions import SessionView, find_session, session_view
@@ -74,17 +74,17 @@ def _logout(station: Station, session: Session, body: Nothing) -> None:
 
 def _skip(station: Station, session: Session, body: Some) -> None:
     """Skip outgoing sequence numbers"""
-    faults.skip_numbers(station.sequencer, session, body.count)
+    sequence_faults.skip_numbers(station.sequencer, session, body.count)
 
 
 def _sequence(station: Station, session: Session, body: NewNumbers) -> None:
     """Set either sequence number"""
-    faults.set_numbers(station.sequencer, session, body.next_in, body.next_out)
+    sequence_faults.set_numbers(station.sequencer, session, body.next_in, body.next_out)
 
 
 def _sequence_reset(station: Station, session: Session, body: Some) -> None:
     """Skip outgoing sequence numbers with a SequenceReset"""
-    faults.reset_sequence(station.sequencer, session, body.count)
+    sequence_faults.reset_sequence(station.sequencer, session, body.count)
 
 
 def _test_request(station: Station, session: Session, body: Probe) -> None:
@@ -95,7 +95,7 @@ def _test_request(station: Station, session: Session, body: Probe) -> None:
 def _duplicate(station: Station, session: Session, body: Repeats) -> None:
     """Send the last messages again"""
     if body.poss_resend:
-        faults.repeat_reports(station.sequencer, session, body.count)
+        sequence_faults.repeat_reports(station.sequencer, session, body.count)
     else:
         station.port.send_duplicates(session.comp_id, body.count)
 

@@ -17,8 +17,8 @@ from engine.orders import NO_DATA, Order, OrderData
 from engine.rules import Phase
 from vistula.bots.counterparty import fill
 from vistula.bots.desk import Desk
+from vistula.bots.order_file import Replay
 from vistula.bots.quoting import make_market, trade_at_random
-from vistula.bots.replay import Replay
 from vistula.inputs import BotKind, SwitchBot
 from vistula.sequencer import Sequencer
 from vistula.settings.venue_file import BotTable
@@ -104,18 +104,18 @@ class Crew:
     def move_clock(self, target: int) -> None:
         """Within a batch that has had no input. Stops on the way wherever a bot is due."""
         sequencer = self._sequencer
-        for bot in self._bots.values():
-            bot.due = max(bot.due, target - _TURNS_MADE_UP * _interval(bot))
-        while (due := self._next_due()) < target:
+        while (due := self._next_due(target)) < target:
             sequencer.move_clock(max(due, sequencer.venue.exchange.tape.now))
             self.take_turns()
             sequencer.commit()
         sequencer.move_clock(target)
         self.take_turns()
 
-    def _next_due(self) -> int:
+    def _next_due(self, target: int) -> int:
         now = self._sequencer.venue.exchange.tape.now
         fills = (self._fill_time(order) for order, _ in self._waiting.values())
+        for bot in self._bots.values():
+            bot.due = max(bot.due, target - _TURNS_MADE_UP * _interval(bot))
         turns = [bot.due for (_, kind), bot in self._bots.items() if kind in _TURNS]
         rows = [replay.due for replay in self._replays]
         return min((*turns, *rows, *(due for due in fills if due > now)), default=NEVER)

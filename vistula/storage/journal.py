@@ -64,6 +64,8 @@ class Journal:
         """Records and their positions, from one that starts at this position to the end."""
         first = max(bisect_right(self.starts, position) - 1, 0)
         for start in self.starts[first:]:
+            if start < self.starts[0]:
+                continue  # deleted since this reading began
             with self._mapped(start) as data:
                 end = max(position - start, 0)
                 for offset, payload in payloads(data, end):

@@ -66,6 +66,11 @@ class Store:
             raise self._unwritable(error.errno or 0) from None
         self._note_snapshot()
 
+    @property
+    def needs_snapshot(self) -> bool:
+        grown = self.journal.end - self._snapshot_position
+        return self._writer is None and grown >= _BYTES_BETWEEN_SNAPSHOTS
+
     def snapshot_if_due(self, venue: Venue) -> None:
         """A forked copy of the process does the work, so trading does not wait for it."""
         if self._writer is not None:
@@ -74,7 +79,7 @@ class Store:
                 self._writer = None
                 if (code := os.waitstatus_to_exitcode(status)) > 0:
                     raise self._unwritable(code)
-        elif self.journal.end - self._snapshot_position >= _BYTES_BETWEEN_SNAPSHOTS:
+        elif self.needs_snapshot:
             try:
                 self._writer = os.fork()
             except OSError as error:

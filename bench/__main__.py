@@ -2,10 +2,10 @@
 
 import argparse
 
-from bench import rates, scale, servers
+from bench import rates, sandbox, scale, servers
 
-PARTS = {
-    "peers": rates.against_peers,
+ONCE = {"peers": rates.against_peers, "sandbox": sandbox.sandbox}
+FOR_EACH_FORM = {
     "loads": rates.against_itself,
     "book": scale.deep_book,
     "waiting": scale.waiting_orders,
@@ -13,6 +13,7 @@ PARTS = {
     "day": scale.long_day,
     "resend": scale.long_resend,
 }
+PARTS = ONCE | FOR_EACH_FORM
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all by default")
@@ -22,9 +23,9 @@ options = parser.parse_args()
 if unknown := set(options.parts) - PARTS.keys():
     parser.error(f"there is no part {unknown.pop()}")
 for name in options.parts or PARTS:
-    if name == "peers":
+    if name in ONCE:
         print(name, flush=True)
-        rates.against_peers(options)
+        PARTS[name](options)
         continue
     for form, root in servers.forms().items():
         print(f"{name}, {form}", flush=True)

@@ -18,7 +18,8 @@ PARTS = ONCE | FOR_EACH_FORM
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all by default")
 parser.add_argument("--orders", type=int, default=200_000, help="all sizes follow from this")
-parser.add_argument("--runs", type=int, default=5)
+parser.add_argument("--form", choices=("Python", "compiled"), help="both by default")
+parser.add_argument("--runs", type=int, default=3)
 options = parser.parse_args()
 if unknown := set(options.parts) - PARTS.keys():
     parser.error(f"there is no part {unknown.pop()}")
@@ -28,5 +29,6 @@ for name in options.parts or PARTS:
         PARTS[name](options)
         continue
     for form, root in servers.forms().items():
-        print(f"{name}, {form}", flush=True)
-        PARTS[name](root, options)
+        if options.form in (None, form):
+            print(f"{name}, {form}", flush=True)
+            PARTS[name](root, options)

@@ -28,7 +28,8 @@ def sandbox(options):
                     venue.buy("ACME", 10, "99.00")
                 resets.append(seconds(venue.reset))
         print(
-            f"  {name} starts in {median(starts):.2f} s, and resets in {median(resets) * 1e3:.0f} ms"
+            f"  {name} starts in {median(starts):.2f} s, "
+            f"and resets in {median(resets) * 1e3:.0f} ms"
         )
 
     text = bundled.SANDBOX.read_text().replace("keep_days = 7", "keep_days = 1")

@@ -2,6 +2,7 @@
 
 from datetime import date
 from heapq import heappush
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -117,8 +118,10 @@ class Instrument:
         self, origin: Origin, client_id: bytes, side: Side, terms: Terms, data: OrderData
     ) -> Order:
         tape = self.tape
-        tape.cause = tape.last_order_id = number = tape.last_order_id + 1
-        rank = next(tape.ranks)
+        tape.cause = tape.last_order_id = tape.last_order_id + 1
+        # Compiled, an int would become a new object wherever it is stored.
+        number: Any = tape.last_order_id
+        rank: Any = next(tape.ranks)
         order = Order(
             number,
             self.symbol,

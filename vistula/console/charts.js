@@ -53,13 +53,17 @@ export function drawPrices(chart, view, prices, now, toScale) {
     const end = instant(view.phase === "closed" ? prices.at(-1).time : now);
     const start = Math.min(instant(prices[0].time), end - 10_000);
     const x = scale(start, end, box.left, box.right);
-    const line = `${steps(prices.map((each) => [x(instant(each.time)), y(each.price)]))}H${box.right}`;
+    // On a clock that stands, all trades have one time, and are spread out in their order.
+    const stands = instant(prices[0].time) === end;
+    const inOrder = scale(0, prices.length, box.left, box.right);
+    const points = prices.map((each, place) => [stands ? inOrder(place) : x(instant(each.time)), y(each.price)]);
+    const line = `${steps(points)}H${box.right}`;
     parts.push(
-      svg("path", { class: "area", d: `${line}V${box.bottom}H${x(instant(prices[0].time))}Z` }),
+      svg("path", { class: "area", d: `${line}V${box.bottom}H${points[0][0]}Z` }),
       svg("path", { class: "price", d: line }),
       ...["start", "middle", "end"].map((anchor, place) => {
         const at = start + ((end - start) * place) / 2;
-        return bottomLabel(box, x(at), new Date(at).toISOString().slice(11, 19), anchor);
+        return bottomLabel(box, x(at), new Date(stands ? end : at).toISOString().slice(11, 19), anchor);
       }),
     );
   }

@@ -90,9 +90,8 @@ async def _follow(
         last_news = news[-1].id if news else last_news
         events: list[str] = []
         for symbol, instrument in sequencer.venue.exchange.instruments.items():
-            if symbol in symbols or not (
-                symbols or (instrument.state.ended and symbol not in watches)
-            ):
+            was_or_is_listed = symbol in watches or not instrument.state.ended
+            if (symbol in symbols) if symbols else was_or_is_listed:
                 if symbol not in watches or watches[symbol].instrument is not instrument:
                     watches[symbol] = _Watch(instrument)
                 own = [each for each in news if each.symbol == symbol]

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
 from engine import decisions
@@ -15,13 +15,12 @@ from engine.instrument import Instrument
 from engine.orders import Side, TradeKind
 from engine.prices import format_price
 from engine.procedures import Stage
-from vistula.api.batches import Running, batch, current
+from vistula.api.batches import Limit, Running, batch, current
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model
 from vistula.settings.values import Count, Day, Name, Price
 
 router = APIRouter(tags=["trades"])
-Limit = Annotated[int, Query(ge=1, le=10_000, description="At most so many, the latest")]
 
 
 class TradeView(BaseModel):

@@ -18,12 +18,14 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 MODULES = [
     f"{package}/{name}.py"
     for package, names in {
-        "engine": "auction_price book checks collars contract_notes entry exchange instrument "
-        "matching modification money placing removals running_total stops tape",
-        "marketdata": "feed views",
-        "gateway": "application client_orders connection contract_notes framing gap logon "
-        "market_data order_data order_entry order_fields parser publisher reports securities "
-        "session values",
+        "engine": "admission auction_price book calendar checks collars contract_notes entry events "
+        "exchange instrument level matching maximums memo modification money order_table orders "
+        "placing prices removals running_total self_trade stops tape trades vocabulary",
+        "marketdata": "entries feed views",
+        "gateway": "application client_orders connection contract_notes fields framing "
+        "gap logon market_data market_entries message order_data order_entry order_fields parser "
+        "proposals publisher pulse reports securities session signals throttle used_ids values",
+        "vistula": "fix_port peers sequencer venue",
     }.items()
     for name in names.split()
 ]

@@ -2,23 +2,22 @@
 
 from bisect import bisect_left
 
-from msgspec.structs import replace
-
 from engine import decisions
 from engine.block_checks import check_precision
 from engine.calendar import MINUTE, date_of, format_instant
 from engine.checks import check_price
 from engine.collars import move_reference, reset_dynamic_collars
 from engine.corporate_actions import reference_after
-from engine.events import Trade, TradeAmended
+from engine.events import TradeAmended
 from engine.instrument import Instrument
-from engine.orders import Order, Status, TradeKind, copy_of
+from engine.orders import Order
 from engine.phases import reseat
 from engine.placing import settle
 from engine.prices import format_price
 from engine.procedures import Objection
-from engine.rules import Auction, Phase
 from engine.state import Statistics
+from engine.trades import Trade
+from engine.vocabulary import PRICE_SETTING, Auction, Phase, Status, TradeKind
 
 _OBJECTION_MINUTES = 30  # GC §71.4
 
@@ -55,7 +54,7 @@ def cancel_trades(instrument: Instrument, trades: list[Trade], cause: str) -> No
     for trade in trades:
         trade.cancelled = True
         for order in parties(instrument, trade):
-            order.terms = replace(order.terms, quantity=order.terms.quantity - trade.quantity)
+            order.terms = order.terms.but(quantity=order.terms.quantity - trade.quantity)
             order.filled -= trade.quantity
             order.filled_value -= trade.price * trade.quantity
             if not order.terms.quantity:
@@ -128,13 +127,13 @@ def note_objection(decision: decisions.ObjectToNote, instrument: Instrument) -> 
 
 
 def _report(instrument: Instrument, trade: Trade, cause: str) -> None:
-    buy, sell = map(copy_of, parties(instrument, trade))
-    instrument.tape.events.append(TradeAmended(replace(trade), buy, sell, cause))
+    buy, sell = parties(instrument, trade)
+    instrument.tape.events.append(TradeAmended(trade.copy(), buy.copy(), sell.copy(), cause))
 
 
 def _recount(instrument: Instrument, amended: list[Trade]) -> None:
     """The day's figures, and the references that they set, as if the trades had always been so."""
-    if all(each.kind not in (TradeKind.BOOK, TradeKind.CROSS) for each in amended):
+    if all(each.kind not in PRICE_SETTING for each in amended):
         return
     state, record = instrument.state, instrument.state.session_record
     before, trades = state.statistics, [each for each in instrument.trades if each.sets_price]

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from engine.book import MARKET_KEY, BookSide
 from engine.instrument import Instrument
-from engine.orders import MTL
-from engine.prices import UNBOUNDED, TickTable
-from engine.rules import TieBreak
+from engine.prices import UNBOUNDED
+from engine.ticks import TickTable
+from engine.vocabulary import MTL, TieBreak
 
 _LIMITS_EXAMINED = 4  # on each side of the book, each way from the crossing
 
@@ -59,7 +59,7 @@ def mtl_faces_empty_side(instrument: Instrument) -> bool:
         return False
     for side, other in ((instrument.bids, instrument.asks), (instrument.asks, instrument.bids)):
         if other.best is None and MARKET_KEY in side.levels:
-            return any(order.terms.type is MTL for order in side.levels[MARKET_KEY].queue.values())
+            return any(order.terms.type is MTL for order in side.levels[MARKET_KEY].orders())
     return False
 
 

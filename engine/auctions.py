@@ -5,12 +5,11 @@ from engine.book import MARKET_KEY, BookSide
 from engine.collars import Breach, breach_at, move_reference, reset_collars, reset_dynamic_collars
 from engine.halts import begin_halt, drop_halt, schedule_review
 from engine.instrument import Instrument
-from engine.orders import AUCTION_ONLY, MTL
 from engine.phases import admit_to_auction, update_phase, validities_of
 from engine.placing import convert_mtl, settle
 from engine.prices import format_price
-from engine.rules import Auction, Phase
 from engine.state import Halt
+from engine.vocabulary import AUCTION_ONLY, MTL, Auction, Phase
 
 
 def hold_auction(instrument: Instrument, auction: Auction) -> None:
@@ -115,14 +114,14 @@ def _uncross(instrument: Instrument, top: Theoretical, auction: Auction) -> None
         asks.take(ask, sell, quantity)
         instrument.trade(buy, sell, top.price, quantity, None, auction)
         left -= quantity
-    bids.refill(instrument.tape.ranks)
-    asks.refill(instrument.tape.ranks)
+    bids.refill(instrument.tape)
+    asks.refill(instrument.tape)
 
 
 def _convert_mtl_orders(instrument: Instrument, side: BookSide, price: int) -> None:
     """GC §28.9-10. They keep their time priority."""
     if MARKET_KEY in side.levels:
-        unfilled = side.levels[MARKET_KEY].queue.values()
+        unfilled = side.levels[MARKET_KEY].orders()
         orders = [order for order in unfilled if order.terms.type is MTL]
         for order in orders:
             side.remove(order)

@@ -3,14 +3,14 @@
 from datetime import date, timedelta
 
 from engine.calendar import date_of, instant_on
-from engine.checks import no_waiver, refusal
+from engine.checks import no_waiver
 from engine.debt import record_date
 from engine.instrument import Instrument
 from engine.money import bond_on, order_value, settlement_date
-from engine.orders import TradeKind
 from engine.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
 from engine.refusals import Reason
-from engine.rules import BlockRules, Phase
+from engine.rules import BlockRules
+from engine.vocabulary import Phase, TradeKind
 
 _LONGEST_SETTLEMENT = timedelta(days=30)  # GC §101.1
 
@@ -24,17 +24,17 @@ def block_rules(instrument: Instrument, kind: TradeKind) -> BlockRules:
         kind is TradeKind.BISO and (liquid_debt or not listing.market.indications)
     ):
         explanation = f"{listing.symbol} has no {kind} trades"
-        raise refusal(instrument, Reason.UNSUPPORTED, explanation, kind)
+        raise instrument.refusal(Reason.UNSUPPORTED, explanation, kind)
     if not listing.pre_trade_waiver:
         raise no_waiver(instrument)
     today = date_of(now)
     in_hours = instant_on(today, rules.opens) <= now < instant_on(today, rules.closes)
     if state.session_record.day != today or not in_hours:
         explanation = f"such trades are made on trading days from {rules.opens} to {rules.closes}"
-        raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "block_hours")
+        raise instrument.refusal(Reason.MARKET_CLOSED, explanation, "block_hours")
     if kind is TradeKind.BLOCK and state.suspension is not None:  # GC §99.4, §105.2
         explanation = f"{listing.symbol} is suspended"
-        raise refusal(instrument, Reason.INSTRUMENT_SUSPENDED, explanation, kind)
+        raise instrument.refusal(Reason.INSTRUMENT_SUSPENDED, explanation, kind)
     if (
         kind is TradeKind.BLOCK
         and state.debut
@@ -42,7 +42,7 @@ def block_rules(instrument: Instrument, kind: TradeKind) -> BlockRules:
         and not listing.nominal
     ):
         explanation = f"{listing.symbol} has not had its first trade"  # GC §99.3, NC §125.2a
-        raise refusal(instrument, Reason.NOT_ELIGIBLE, explanation, kind)
+        raise instrument.refusal(Reason.NOT_ELIGIBLE, explanation, kind)
     return rules
 
 
@@ -50,7 +50,7 @@ def check_precision(instrument: Instrument, price: int) -> None:
     """GC §93.7"""
     if price <= 0 or price % MINIMUM_PRICE:
         explanation = f"{format_price(price)} is not a positive multiple of 0.01"
-        raise refusal(instrument, Reason.PRICE_OFF_TICK, explanation, "block_precision")
+        raise instrument.refusal(Reason.PRICE_OFF_TICK, explanation, "block_precision")
 
 
 def checked_settlement(instrument: Instrument, rules: BlockRules, day: date | None) -> date:
@@ -68,7 +68,7 @@ def checked_settlement(instrument: Instrument, rules: BlockRules, day: date | No
         explanation = f"the interest table does not cover {day}"
     else:
         return day
-    raise refusal(instrument, Reason.INVALID_SETTLEMENT_DATE, explanation, "block_settlement")
+    raise instrument.refusal(Reason.INVALID_SETTLEMENT_DATE, explanation, "block_settlement")
 
 
 def check_size_and_range(
@@ -83,7 +83,7 @@ def check_size_and_range(
     if value < rules.minimum_value:
         least = format_price(rules.minimum_value)
         explanation = f"a block must be worth {least}, not {format_price(value)}"
-        raise refusal(instrument, Reason.VALUE_BELOW_MINIMUM, explanation, "block_value")
+        raise instrument.refusal(Reason.VALUE_BELOW_MINIMUM, explanation, "block_value")
     references = [state.statistics.last or state.session_record.previous_price]
     after_hours = tape.now >= instant_on(today, listing.timetable.steps[-1].at)
     if after_hours and state.phase is Phase.CLOSED and state.statistics.volume:  # BS §91.2
@@ -99,4 +99,4 @@ def check_size_and_range(
         else f"{format_price(rules.range_points)} points"
     )
     explanation = f"{format_price(price)} is more than {width} from {format_price(references[0])}"
-    raise refusal(instrument, Reason.PRICE_OUT_OF_RANGE, explanation, "block_value")
+    raise instrument.refusal(Reason.PRICE_OUT_OF_RANGE, explanation, "block_value")

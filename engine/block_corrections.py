@@ -14,8 +14,9 @@ from engine.block_checks import (
 from engine.calendar import MINUTE, NEVER, date_of, format_instant, instant_on
 from engine.checks import check_quantity
 from engine.instrument import Instrument
-from engine.orders import Order, TradeKind
+from engine.orders import Order
 from engine.procedures import Correction, Stage
+from engine.vocabulary import TradeKind
 
 _APPLY_MINUTES: Final = 15  # GC §88
 _DECIDE_MINUTES: Final = 5  # GC §89.1

@@ -1,5 +1,6 @@
 """Block and BISO trades (GC §95-106). An order with one side waits for its counterpart."""
 
+from engine.admission import check_eligibility
 from engine.amendments import standing_trades
 from engine.block_checks import (
     block_rules,
@@ -9,13 +10,15 @@ from engine.block_checks import (
 )
 from engine.block_corrections import complete_correction, correction_for
 from engine.calendar import MINUTE, date_of, instant_on
-from engine.checks import check_eligibility, check_quantity, refusal
+from engine.checks import check_quantity
 from engine.commands import Propose
 from engine.instrument import Instrument
 from engine.offers import sell_into_offer
-from engine.orders import BUY, LIMIT, SELL, Block, Order, Status, Terms, TradeKind, Validity
+from engine.order_details import Block
+from engine.orders import Order, Terms
 from engine.procedures import Indication
 from engine.refusals import Reason
+from engine.vocabulary import BUY, LIMIT, SELL, Status, TradeKind, Validity
 
 
 def propose(instrument: Instrument, command: Propose) -> None:
@@ -85,7 +88,7 @@ def _linked_indication(instrument: Instrument, command: Propose) -> Indication |
         explanation = "a client with direct access may make block trades only"
     else:
         return indication
-    raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "ioi_response")
+    raise instrument.refusal(Reason.CONFLICTING_FIELDS, explanation, "ioi_response")
 
 
 def _still_wanted(instrument: Instrument, indication: Indication) -> int | None:
@@ -108,7 +111,7 @@ def _counterparty(instrument: Instrument, command: Propose, indication: Indicati
         return indication.origin.member
     if command.counterparty is None:
         explanation = "an order with one side must name the member to whom it is addressed"
-        raise refusal(instrument, Reason.MISSING_FIELD, explanation, "block_address")
+        raise instrument.refusal(Reason.MISSING_FIELD, explanation, "block_address")
     return command.counterparty
 
 

@@ -7,30 +7,18 @@ trade first, then the hidden parts by acceptance (GC §40.3). `refill` shows the
 must be called before the command ends.
 """
 
-from collections import OrderedDict
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
-from itertools import count
 from typing import Final
 
-from sortedcontainers import SortedList
-
-from engine.orders import BUY, PEG, RESTING, Order, Side
+from engine.level import Level
+from engine.orders import Order
 from engine.running_total import RunningTotal
+from engine.tape import Tape
+from engine.vocabulary import BUY, PEG, RESTING, Side
 
-MARKET_KEY: Final = -(2**62)
-
-
-class Level:
-    __slots__ = ("key", "pegs", "price", "quantity", "queue", "visible")
-
-    def __init__(self, key: int, price: int) -> None:
-        self.key = key
-        self.price = price  # 0 for the level of MO and MTL orders
-        self.queue: OrderedDict[int, Order] = OrderedDict()
-        self.quantity = 0
-        self.visible = 0
-        self.pegs = 0
+MARKET_KEY: Final = -(2**60)
 
 
 class BookSide:
@@ -55,7 +43,7 @@ class BookSide:
         # The keys of the levels that changed, collected only while someone watches.
         self.changed: set[int] | None = None
         self.total: RunningTotal | None = None  # only from a call's first TOP to its auction
-        self._keys: SortedList[int] = SortedList()
+        self._keys: list[int] = []  # in order
         self._spent: list[tuple[int, Order]] = []
 
     def __iter__(self) -> Iterator[Level]:
@@ -63,12 +51,16 @@ class BookSide:
 
     def orders(self) -> Iterator[Order]:
         for level in self:
-            yield from level.queue.values()
+            yield from level.orders()
+
+    def key_of(self, order: Order) -> int:
+        return self.sign * order.price or MARKET_KEY
 
     def best_limit(self) -> int:
         """The best price among orders that have a limit of their own, or 0."""
-        for level in self:
-            if level.price and len(level.queue) > level.pegs:
+        for key in self._keys:
+            level = self.levels[key]
+            if level.price and level.count > level.pegs:
                 return level.price
         return 0
 
@@ -82,20 +74,20 @@ class BookSide:
 
     def levels_near(self, price: int, count: int) -> list[Level]:
         """So many limits that would trade at the price and so many that would not, best first."""
-        place = self._keys.bisect_right(self.sign * price)
+        place = bisect_right(self._keys, self.sign * price)
         keys = self._keys[max(place - count, 0) : place + count]
         return [self.levels[key] for key in keys if key != MARKET_KEY]
 
     def add(self, order: Order) -> None:
         """Puts an order at the back of its level."""
-        key = self.sign * order.price or MARKET_KEY
+        key = self.key_of(order)
         level = self.levels.get(key)
         if level is None:
             level = self.levels[key] = Level(key, order.price)
-            self._keys.add(key)
+            insort(self._keys, key)
             if self.best is None or key < self.best.key:
                 self.best = level
-        level.queue[order.id] = order
+        level.append(order)
         level.quantity += order.remaining
         level.visible += order.visible
         order.status = RESTING
@@ -110,11 +102,9 @@ class BookSide:
         keys = set()
         for order in orders:
             self.add(order)
-            keys.add(self.sign * order.price or MARKET_KEY)
+            keys.add(self.key_of(order))
         for key in keys:
-            queue = self.levels[key].queue
-            for order in sorted(queue.values(), key=lambda order: order.priority):
-                queue.move_to_end(order.id)
+            self.levels[key].sort()
 
     def remove(self, order: Order) -> None:
         level = self._level_of(order)
@@ -132,9 +122,7 @@ class BookSide:
 
     def first(self, level: Level) -> Order:
         """The next order to trade at the best level. It offers `visible or remaining`."""
-        for order in level.queue.values():
-            return order
-        return self._spent[0][1]
+        return level.first() if level.count else self._spent[0][1]
 
     def take(self, level: Level, order: Order, quantity: int) -> None:
         """Takes a quantity from the order that `first` gave."""
@@ -156,13 +144,13 @@ class BookSide:
             if not level.quantity:
                 self._drop(level)
 
-    def refill(self, priorities: "count[int]") -> None:
+    def refill(self, tape: Tape) -> None:
         """GC §40.2, §40.4: new peaks join the back of their level, in order of acceptance."""
         while self._spent:
             order = heappop(self._spent)[1]
-            order.priority, order.peak_traded = next(priorities), False
+            order.priority, order.peak_traded = tape.next_rank(), False
             self.resize(order, order.remaining, peak_of(order))
-            self._level_of(order).queue[order.id] = order
+            self._level_of(order).append(order)
 
     def _note_change(self, key: int) -> None:
         if self.changed is not None:
@@ -171,13 +159,13 @@ class BookSide:
             self.total.changed.add(key)
 
     def _level_of(self, order: Order) -> Level:
-        key = self.sign * order.price or MARKET_KEY
+        key = self.key_of(order)
         if self.changed is not None or self.total is not None:
             self._note_change(key)
         return self.levels[key]
 
     def _unqueue(self, level: Level, order: Order) -> None:
-        del level.queue[order.id]
+        level.remove(order)
         if level.pegs and order.terms.type is PEG:
             level.pegs -= 1
             del self.pegs[order.id]
@@ -186,7 +174,7 @@ class BookSide:
 
     def _drop(self, level: Level) -> None:
         del self.levels[level.key]
-        self._keys.remove(level.key)
+        del self._keys[bisect_left(self._keys, level.key)]
         if level is self.best:
             self.best = self.levels[self._keys[0]] if self.levels else None
 

@@ -5,9 +5,10 @@ Venue time is an integer: milliseconds since 1970-01-01 00:00 UTC.
 
 from collections.abc import Container
 from datetime import UTC, date, datetime, time, timedelta
-from functools import lru_cache
 from typing import Final
 from zoneinfo import ZoneInfo
+
+from engine.memo import remember
 
 WARSAW: Final = ZoneInfo("Europe/Warsaw")
 SECOND: Final = 1000
@@ -18,6 +19,7 @@ ONE_DAY: Final = timedelta(days=1)
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND: Final = timedelta(milliseconds=1)
 _SATURDAY: Final = 5
+_DATES: Final[dict[int, date]] = {}
 
 
 def instant_of(moment: datetime) -> int:
@@ -39,13 +41,8 @@ def in_warsaw(instant: int) -> datetime:
 
 
 def date_of(instant: int) -> date:
-    return _date_in_hour(instant // _HOUR)
-
-
-@lru_cache(maxsize=256)
-def _date_in_hour(hour: int) -> date:
-    """Warsaw is a whole number of hours from UTC."""
-    return in_warsaw(hour * _HOUR).date()
+    hour = instant // _HOUR  # Warsaw is a whole number of hours from UTC
+    return _DATES.get(hour) or remember(_DATES, hour, in_warsaw(hour * _HOUR).date())
 
 
 def format_instant(instant: int) -> str:
@@ -57,12 +54,16 @@ def format_instant(instant: int) -> str:
 class Calendar:
     def __init__(self, holidays: Container[date]) -> None:
         self._holidays = holidays
-        self.add_business_days = lru_cache(maxsize=1024)(self._add_business_days)
+        self._sums: dict[tuple[date, int], date] = {}
 
     def is_business_day(self, day: date) -> bool:
         return day.weekday() < _SATURDAY and day not in self._holidays
 
-    def _add_business_days(self, day: date, count: int) -> date:
+    def add_business_days(self, day: date, count: int) -> date:
+        key = (day, count)
+        return self._sums.get(key) or remember(self._sums, key, self._count_off(day, count))
+
+    def _count_off(self, day: date, count: int) -> date:
         step = ONE_DAY if count > 0 else -ONE_DAY
         for _ in range(abs(count)):
             day += step

@@ -16,12 +16,13 @@ from typing import Final
 from engine import decisions
 from engine.amendments import cancel_trades, parties, settles_same_day, standing_trades
 from engine.calendar import MINUTE, NEVER, ONE_DAY, SECOND, date_of, format_instant, instant_on
-from engine.events import Trade
 from engine.instrument import Instrument
-from engine.orders import Order, TradeKind
+from engine.orders import Order
 from engine.prices import HUNDRED_PERCENT, format_price
 from engine.procedures import Cancellation, Stage
 from engine.suspensions import suspend
+from engine.trades import Trade
+from engine.vocabulary import TradeKind
 
 _APPLY_MINUTES: Final = 15  # GC §78.1
 _CONSENT_MINUTES: Final = 30  # GC §80.1

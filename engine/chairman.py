@@ -13,10 +13,10 @@ from engine.halts import begin_halt
 from engine.instrument import Instrument
 from engine.placing import settle
 from engine.prices import UNBOUNDED, format_price
-from engine.rules import Auction, Phase
 from engine.schedule import end_day, plan_day
 from engine.state import CollarDecision, Halt, Restriction
 from engine.timetable import steps_on
+from engine.vocabulary import Auction, Phase
 
 
 def halt_trading(decision: decisions.BeginHalt, instrument: Instrument) -> str:

@@ -1,86 +1,57 @@
-"""What an order must meet to be accepted, on entry and on modification.
+"""What an order's terms must meet to be accepted, on entry and on modification.
 
 `check_terms` runs the checks in the order in which they stand here.
 """
 
 from datetime import timedelta
-
-from msgspec.structs import replace
+from typing import Final
 
 from engine.calendar import SECOND, date_of, format_instant
-from engine.collars import breach_at, price_limits
+from engine.collars import breach_at
 from engine.combinations import Table
 from engine.instrument import Instrument
 from engine.money import order_value
-from engine.orders import (
+from engine.order_details import Trigger
+from engine.orders import Terms
+from engine.prices import MINIMUM_PRICE, format_price
+from engine.refusals import Reason, Refusal
+from engine.vocabulary import (
     AUCTION_ONLY,
     BUY,
+    CONTINUOUS,
     DAY,
     IMMEDIATE,
     LIMIT,
-    MARKET_MAKERS,
     MTL,
     PEG,
     STOP_TYPES,
-    OrderData,
+    TRADE_AT_LAST,
+    Condition,
     OrderType,
-    Origin,
     Side,
-    Terms,
-    Trigger,
     TriggerKind,
     Validity,
 )
-from engine.prices import MINIMUM_PRICE, UNBOUNDED, format_price
-from engine.refusals import Reason, Refusal
-from engine.rules import CONTINUOUS, TRADE_AT_LAST, Condition, Phase
 
-_STANDARD = (Condition.STANDARD,)
-_WITH_LIMIT = frozenset({LIMIT, OrderType.STOP_LIMIT})
-
-
-def refusal(instrument: Instrument, reason: Reason, explanation: str, rule: str) -> Refusal:
-    return Refusal(reason, f"{explanation} {instrument.listing.market.cite(rule)}")
-
-
-def check_access(instrument: Instrument, origin: Origin, data: OrderData) -> None:
-    state, listing = instrument.state, instrument.listing
-    if state.phase is not CONTINUOUS:
-        if state.phase is Phase.CLOSED:
-            opens = f" until {format_instant(state.steps[0].time)}" if state.steps else " for good"
-            explanation = f"{listing.symbol} is closed{opens}"
-            raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "schedule")
-        if state.suspension is not None and not state.suspension.order_entry:
-            explanation = f"{listing.symbol} is suspended and takes only cancels"
-            raise refusal(instrument, Reason.INSTRUMENT_SUSPENDED, explanation, "suspension")
-    check_eligibility(instrument, origin, data)
-
-
-def check_eligibility(instrument: Instrument, origin: Origin, data: OrderData) -> None:
-    listing = instrument.listing
-    if listing.capital_bond and not origin.capital_bonds:
-        explanation = f"{origin.member} is not admitted to trade capital bonds"
-        raise refusal(instrument, Reason.NOT_ELIGIBLE, explanation, "capital_bonds")
-    if data.activity_type is not None and data.activity_type not in listing.market.activity_types:
-        explanation = f"activity type {data.activity_type} is not one of this market's"
-        raise refusal(instrument, Reason.INVALID_ORDER_DATA, explanation, "activity_type")
+_STANDARD: Final = (Condition.STANDARD,)
+_WITH_LIMIT: Final = frozenset({LIMIT, OrderType.STOP_LIMIT})
 
 
 def effective_terms(instrument: Instrument, side: Side, terms: Terms) -> Terms:
     """The terms as the market reads them."""
     market = instrument.listing.market
     if terms.validity in market.void_validities:  # GC §31.3
-        terms = replace(terms, validity=DAY)
+        terms = terms.but(validity=DAY)
     if terms.expire_time is not None:  # GC §35: to the second
-        terms = replace(terms, expire_time=terms.expire_time - terms.expire_time % SECOND)
+        terms = terms.but(expire_time=terms.expire_time - terms.expire_time % SECOND)
     if terms.local and (not market.local_orders or terms.validity in IMMEDIATE or terms.stop):
         explanation = "this cannot be a local order"
-        raise refusal(instrument, Reason.UNSUPPORTED, explanation, "local")
+        raise instrument.refusal(Reason.UNSUPPORTED, explanation, "local")
     if market.conditional_orders and terms.stop is not None:
-        return replace(terms, trigger=_full_trigger(instrument, side, terms.trigger or Trigger()))
+        return terms.but(trigger=_full_trigger(instrument, side, terms.trigger or Trigger()))
     if terms.trigger is not None:
         explanation = "this cannot be a conditional order"
-        raise refusal(instrument, Reason.UNSUPPORTED, explanation, "stop_activation")
+        raise instrument.refusal(Reason.UNSUPPORTED, explanation, "stop_activation")
     return terms
 
 
@@ -92,7 +63,7 @@ def _full_trigger(instrument: Instrument, side: Side, trigger: Trigger) -> Trigg
         trigger.side is not None
     ):
         explanation = "a condition on an order, and no other, names that order's side"
-        raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "stop_activation")
+        raise instrument.refusal(Reason.CONFLICTING_FIELDS, explanation, "stop_activation")
     return Trigger(kind, trigger.symbol or instrument.symbol, trigger.side)
 
 
@@ -138,7 +109,7 @@ def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule:
                 f"a {terms.validity} {terms.type} order{described} is not allowed "
                 f"in the {state.phase} phase"
             )
-            raise refusal(instrument, Reason.COMBINATION_NOT_ALLOWED, explanation, rule)
+            raise instrument.refusal(Reason.COMBINATION_NOT_ALLOWED, explanation, rule)
     if not instrument.listing.pre_trade_waiver and (terms.stop or terms.disclosed):
         raise no_waiver(instrument)
     if (restriction := state.restriction) is not None:
@@ -146,19 +117,19 @@ def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule:
         for feature in (terms.type, terms.validity, *conditions):
             if feature in barred:
                 explanation = f"{feature} orders are not taken through {restriction.until}"
-                raise refusal(instrument, Reason.ORDER_RESTRICTED, explanation, "restriction")
+                raise instrument.refusal(Reason.ORDER_RESTRICTED, explanation, "restriction")
 
 
 def no_waiver(instrument: Instrument) -> Refusal:
     explanation = "stop, iceberg, cross and block orders await the transparency waiver"
-    return refusal(instrument, Reason.ORDER_RESTRICTED, explanation, "waiver")
+    return instrument.refusal(Reason.ORDER_RESTRICTED, explanation, "waiver")
 
 
 def check_quantity(instrument: Instrument, name: str, quantity: int) -> None:
     unit = instrument.listing.trading_unit
     if quantity <= 0 or quantity % unit:
         explanation = f"{name} {quantity} is not a positive multiple of the trading unit {unit}"
-        raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "trading_unit")
+        raise instrument.refusal(Reason.INVALID_QUANTITY, explanation, "trading_unit")
 
 
 def _check_price_fields(instrument: Instrument, terms: Terms) -> None:
@@ -168,21 +139,21 @@ def _check_price_fields(instrument: Instrument, terms: Terms) -> None:
     ):
         if value is None and needed:
             explanation = f"a {terms.type} order needs a {name}"
-            raise refusal(instrument, Reason.MISSING_FIELD, explanation, "order_types")
+            raise instrument.refusal(Reason.MISSING_FIELD, explanation, "order_types")
         if value is not None and not needed and not optional:
             explanation = f"a {terms.type} order takes no {name}, but has {format_price(value)}"
-            raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "order_types")
+            raise instrument.refusal(Reason.CONFLICTING_FIELDS, explanation, "order_types")
 
 
 def check_price(instrument: Instrument, price: int) -> None:
     """GC §24.7"""
     if price < MINIMUM_PRICE:
         explanation = f"{format_price(price)} is below the lowest price 0.01"
-        raise refusal(instrument, Reason.INVALID_PRICE, explanation, "tick")
+        raise instrument.refusal(Reason.INVALID_PRICE, explanation, "tick")
     tick = instrument.listing.ticks.tick_at(price)
     if price % tick:
         explanation = f"{format_price(price)} is not a multiple of the tick {format_price(tick)}"
-        raise refusal(instrument, Reason.PRICE_OFF_TICK, explanation, "tick")
+        raise instrument.refusal(Reason.PRICE_OFF_TICK, explanation, "tick")
 
 
 def _check_expiry(instrument: Instrument, terms: Terms, submitted: int) -> None:
@@ -192,7 +163,7 @@ def _check_expiry(instrument: Instrument, terms: Terms, submitted: int) -> None:
         last = date_of(submitted) + timedelta(days=instrument.listing.market.longest_validity_days)
         if terms.expire_date is None or not today <= terms.expire_date <= last:
             explanation = f"the expiry date {terms.expire_date} is not from {today} to {last}"
-            raise refusal(instrument, Reason.INVALID_EXPIRY, explanation, terms.validity)
+            raise instrument.refusal(Reason.INVALID_EXPIRY, explanation, terms.validity)
     elif terms.validity is Validity.GTT and (
         terms.expire_time is None or terms.expire_time <= now or date_of(terms.expire_time) != today
     ):
@@ -200,14 +171,14 @@ def _check_expiry(instrument: Instrument, terms: Terms, submitted: int) -> None:
             f"the expiry time {format_instant(terms.expire_time or 0)} is not later today; "
             f"the venue's clock shows {format_instant(now)}, both in Warsaw time"
         )
-        raise refusal(instrument, Reason.INVALID_EXPIRY, explanation, terms.validity)
+        raise instrument.refusal(Reason.INVALID_EXPIRY, explanation, terms.validity)
 
 
 def _check_minimum(instrument: Instrument, minimum: int, quantity: int) -> None:
     check_quantity(instrument, "minimum quantity", minimum)
     if minimum > quantity:
         explanation = f"minimum quantity {minimum} is above the order's quantity {quantity}"
-        raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "minimum")
+        raise instrument.refusal(Reason.INVALID_QUANTITY, explanation, "minimum")
 
 
 def _check_disclosed(instrument: Instrument, disclosed: int) -> None:
@@ -216,7 +187,7 @@ def _check_disclosed(instrument: Instrument, disclosed: int) -> None:
     least = listing.market.minimum_disclosed_units * listing.trading_unit
     if disclosed < least:
         explanation = f"the disclosed quantity {disclosed} is below {least}"
-        raise refusal(instrument, Reason.INVALID_ICEBERG, explanation, "iceberg_size")
+        raise instrument.refusal(Reason.INVALID_ICEBERG, explanation, "iceberg_size")
     check_quantity(instrument, "disclosed quantity", disclosed)
 
 
@@ -232,11 +203,11 @@ def _check_type(instrument: Instrument, side: Side, terms: Terms) -> None:
                 f"a {side} stop's limit {format_price(terms.limit)} must not be "
                 f"{'below' if side is BUY else 'above'} its stop price {format_price(terms.stop)}"
             )
-            raise refusal(instrument, Reason.INVALID_STOP_PRICE, explanation, "stop_limit")
+            raise instrument.refusal(Reason.INVALID_STOP_PRICE, explanation, "stop_limit")
     elif terms.type is PEG:
         if not instrument.side(side).best_limit():  # GC §30.6(a)
             explanation = f"there is no {side} limit order to follow"
-            raise refusal(instrument, Reason.NO_PEG_PRICE, explanation, "peg_void")
+            raise instrument.refusal(Reason.NO_PEG_PRICE, explanation, "peg_void")
     elif (
         terms.type is MTL
         and instrument.listing.market.mtl_needs_opposite
@@ -245,7 +216,7 @@ def _check_type(instrument: Instrument, side: Side, terms: Terms) -> None:
         and instrument.opposite(side).best is None
     ):  # GC §28.7
         explanation = "an MTL order needs an order on the other side of the book"
-        raise refusal(instrument, Reason.NO_OPPOSITE_ORDER, explanation, "mtl_needs_opposite")
+        raise instrument.refusal(Reason.NO_OPPOSITE_ORDER, explanation, "mtl_needs_opposite")
 
 
 def _check_last_price(instrument: Instrument, terms: Terms) -> None:
@@ -260,7 +231,7 @@ def _check_last_price(instrument: Instrument, terms: Terms) -> None:
         explanation = f"trade at last takes only limit orders at {format_price(last)}"
     else:
         return
-    raise refusal(instrument, Reason.NOT_AT_LAST_PRICE, explanation, "trade_at_last")
+    raise instrument.refusal(Reason.NOT_AT_LAST_PRICE, explanation, "trade_at_last")
 
 
 def check_stop_price(instrument: Instrument, side: Side, stop: int) -> None:
@@ -273,7 +244,7 @@ def check_stop_price(instrument: Instrument, side: Side, stop: int) -> None:
             f"{'last' if last else 'reference'} price {format_price(price)}, "
             f"not {format_price(stop)}"
         )
-        raise refusal(instrument, Reason.INVALID_STOP_PRICE, explanation, "stop_price")
+        raise instrument.refusal(Reason.INVALID_STOP_PRICE, explanation, "stop_price")
 
 
 def check_iceberg_value(instrument: Instrument, price: int, quantity: int) -> None:
@@ -285,81 +256,4 @@ def check_iceberg_value(instrument: Instrument, price: int, quantity: int) -> No
             f"an iceberg must be worth {format_price(listing.minimum_iceberg_value)} "
             f"{listing.currency}, not {format_price(value)}"
         )
-        raise refusal(instrument, Reason.INVALID_ICEBERG, explanation, "iceberg_value")
-
-
-def over_maximum(instrument: Instrument, side: Side, terms: Terms) -> Refusal | None:
-    """GC §24: the refusal that the order gets unless it is confirmed."""
-    listing, price = instrument.listing, terms.limit
-    lower, upper = price_limits(instrument)
-    if price is not None and not lower <= price <= upper and not terms.local:  # TGE §38
-        above = price > upper
-        collar = format_price(upper if above else lower)
-        reason = Reason.PRICE_OUTSIDE_COLLARS
-        explanation = f"{format_price(price)} is {'above' if above else 'below'} {collar}"
-    else:
-        value = order_value(
-            instrument, price or _value_price(instrument, side, terms), terms.quantity
-        )
-        if listing.max_order_value is not None and value > listing.max_order_value:
-            reason = Reason.VALUE_OVER_MAXIMUM
-            explanation = f"{format_price(value)} is above {format_price(listing.max_order_value)}"
-        elif listing.max_order_volume is not None and terms.quantity > listing.max_order_volume:
-            reason = Reason.VOLUME_OVER_MAXIMUM
-            explanation = f"{terms.quantity} is above {listing.max_order_volume}"
-        else:
-            return None
-    if listing.market.maximums_can_be_confirmed:
-        explanation += "; confirm with 20001=Y"
-    rule = "price_limits" if reason is Reason.PRICE_OUTSIDE_COLLARS else "maximums"
-    return refusal(instrument, reason, explanation, rule)
-
-
-def check_maximums(instrument: Instrument, side: Side, terms: Terms, confirmed: bool) -> None:
-    if not (confirmed and instrument.listing.market.maximums_can_be_confirmed):
-        # TGE §37.5 checks a conditional order's limit only when it is activated.
-        checked = terms if terms.trigger is None else replace(terms, local=True)
-        if (excess := over_maximum(instrument, side, checked)) is not None:
-            raise excess
-
-
-def check_self_trade(
-    instrument: Instrument, side: Side, terms: Terms, quantity: int, origin: Origin, data: OrderData
-) -> None:
-    for_the_book = not terms.local and terms.trigger is None
-    if for_the_book and (
-        found := self_trade_refusal(instrument, side, terms, quantity, origin, data)
-    ):
-        raise found
-
-
-def self_trade_refusal(
-    instrument: Instrument, side: Side, terms: Terms, quantity: int, origin: Origin, data: OrderData
-) -> Refusal | None:
-    """TGE §21.3. In a halt, also one that it would begin, any own order that it crosses counts."""
-    state, other = instrument.state, instrument.opposite(side)
-    halted = state.phase is not CONTINUOUS
-    for resting in () if instrument.listing.market.market_makers_may_self_trade else other.orders():
-        beyond_limit = terms.limit and other.sign * resting.price > other.sign * terms.limit
-        if beyond_limit or quantity <= 0:
-            break
-        makes_market = not MARKET_MAKERS.isdisjoint(
-            (data.activity_type, resting.data.activity_type)
-        )
-        if resting.origin.member == origin.member and makes_market:
-            explanation = f"a market maker may not trade with its own order {resting.id}"
-            return refusal(instrument, Reason.SELF_TRADE, explanation, "market_maker_self_trade")
-        halted |= terms.validity not in IMMEDIATE and breach_at(state, resting.price) is not None
-        if not halted:
-            quantity -= resting.remaining
-    return None
-
-
-def _value_price(instrument: Instrument, side: Side, terms: Terms) -> int:
-    """GC §24.6: the price that values an order which has no limit."""
-    state = instrument.state
-    if terms.type is PEG:
-        return instrument.side(side).best_limit()
-    return terms.stop or (
-        state.reference if state.upper_collar == UNBOUNDED else state.upper_collar
-    )
+        raise instrument.refusal(Reason.INVALID_ICEBERG, explanation, "iceberg_value")

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 from engine.instrument import Instrument
-from engine.prices import HUNDRED_PERCENT, UNBOUNDED, TickTable
-from engine.rules import CALLS, CollarBand, Phase
+from engine.prices import HUNDRED_PERCENT, UNBOUNDED
+from engine.rules import CollarBand
 from engine.state import CollarDecision, State
+from engine.ticks import TickTable
+from engine.vocabulary import CALLS, Phase
 
 
 class Breach(NamedTuple):

@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from engine.orders import OrderType, Validity
-from engine.rules import CALLS, Combination, Condition, Phase
+from engine.rules import Combination
+from engine.vocabulary import CALLS, Condition, OrderType, Phase, Validity
 
 Table = frozenset[tuple[Phase, OrderType, Validity, Condition]]
 

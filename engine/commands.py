@@ -4,7 +4,9 @@ from datetime import date
 
 from msgspec import Struct
 
-from engine.orders import NO_DATA, OrderData, Origin, Side, Terms, TradeKind
+from engine.order_details import NO_DATA, OrderData, Origin
+from engine.orders import Terms
+from engine.vocabulary import Side, TradeKind
 
 
 class Enter(Struct, gc=False):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-from engine.checks import over_maximum, self_trade_refusal
 from engine.events import Event, Traded
 from engine.instrument import Instrument
-from engine.orders import Side, Status, TriggerKind
+from engine.maximums import over_maximum
 from engine.placing import activate, settle
-from engine.rules import CONTINUOUS
+from engine.self_trade import self_trade_refusal
 from engine.tape import Tape
+from engine.vocabulary import CONTINUOUS, Side, Status, TriggerKind
 
 
 def activate_conditional_orders(

@@ -1,16 +1,18 @@
 """Cross trades: one member's buy against its own sell, outside the book (GC §46-47)."""
 
+from engine.admission import check_access
 from engine.book import MARKET_KEY
-from engine.checks import check_access, check_price, check_quantity, no_waiver, refusal
+from engine.checks import check_price, check_quantity, no_waiver
 from engine.collars import price_limits, reset_dynamic_collars
 from engine.commands import Cross
 from engine.instrument import Instrument
 from engine.money import order_value
-from engine.orders import BUY, LIMIT, OWN_ACCOUNT, SELL, Terms, TradeKind
+from engine.order_details import OWN_ACCOUNT
+from engine.orders import Terms
 from engine.placing import settle
 from engine.prices import format_price
 from engine.refusals import Reason
-from engine.rules import CONTINUOUS, TRADE_AT_LAST
+from engine.vocabulary import BUY, CONTINUOUS, LIMIT, SELL, TRADE_AT_LAST, TradeKind
 
 
 def cross(instrument: Instrument, command: Cross) -> None:
@@ -19,7 +21,7 @@ def cross(instrument: Instrument, command: Cross) -> None:
     price = terms.limit or 0
     if state.phase is TRADE_AT_LAST and price != state.statistics.last:  # NC §49.5, BS §94.6
         explanation = "a cross in trade at last must be at the last price"
-        raise refusal(instrument, Reason.NOT_AT_LAST_PRICE, explanation, "cross_price")
+        raise instrument.refusal(Reason.NOT_AT_LAST_PRICE, explanation, "cross_price")
     if state.phase is CONTINUOUS:
         _check_price(instrument, price)
     _check_value(instrument, price, terms.quantity)
@@ -36,7 +38,7 @@ def cross(instrument: Instrument, command: Cross) -> None:
 def _check_form(instrument: Instrument, command: Cross) -> None:
     terms, listing = command.terms, instrument.listing
     if listing.minimum_cross_value is None:
-        raise refusal(instrument, Reason.UNSUPPORTED, "this market has no cross trades", "cross")
+        raise instrument.refusal(Reason.UNSUPPORTED, "this market has no cross trades", "cross")
     for leg in command.legs:
         check_access(instrument, command.origin, leg.data)
     if not listing.pre_trade_waiver:
@@ -54,7 +56,7 @@ def _check_form(instrument: Instrument, command: Cross) -> None:
         check_quantity(instrument, "quantity", terms.quantity)
         check_price(instrument, terms.limit)
         return
-    raise refusal(instrument, Reason.COMBINATION_NOT_ALLOWED, explanation, "cross")
+    raise instrument.refusal(Reason.COMBINATION_NOT_ALLOWED, explanation, "cross")
 
 
 def _check_price(instrument: Instrument, price: int) -> None:
@@ -73,11 +75,11 @@ def _check_price(instrument: Instrument, price: int) -> None:
             if bound and side.sign * price > side.sign * bound:
                 beyond = "above" if price > bound else "below"
                 explanation = f"{format_price(price)} is {beyond} {format_price(bound)}, {name}"
-                raise refusal(instrument, Reason.PRICE_OUT_OF_RANGE, explanation, "cross_price")
+                raise instrument.refusal(Reason.PRICE_OUT_OF_RANGE, explanation, "cross_price")
 
 
 def _check_value(instrument: Instrument, price: int, quantity: int) -> None:
     value, least = order_value(instrument, price, quantity), instrument.listing.minimum_cross_value
     if least is not None and value < least:
         explanation = f"a cross must be worth {format_price(least)}, not {format_price(value)}"
-        raise refusal(instrument, Reason.VALUE_BELOW_MINIMUM, explanation, "cross_value")
+        raise instrument.refusal(Reason.VALUE_BELOW_MINIMUM, explanation, "cross_value")

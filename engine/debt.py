@@ -8,10 +8,9 @@ from typing import Final
 from msgspec import Struct
 
 from engine.calendar import ONE_DAY, Calendar
-from engine.prices import HUNDRED_PERCENT, PRICE_SCALE, divide_half_up
+from engine.prices import HUNDRED_PERCENT, HUNDREDTH, divide_half_up
 
 INDEX_SCALE: Final = 10**8
-_PER_HUNDREDTH: Final = PRICE_SCALE // 100
 
 
 class InterestRow(Struct, frozen=True, array_like=True):
@@ -57,9 +56,7 @@ def bond_values(terms: DebtTerms, nominal: int, calendar: Calendar, day: date) -
     nominal = next((row.nominal for row in reversed(known) if row.nominal), nominal)
     ratio = next((row.index_ratio for row in reversed(known) if row.index_ratio), INDEX_SCALE)
     if known and known[-1].day == day and known[-1].accrued_interest is not None:
-        return BondValues(
-            nominal, ratio, divide_half_up(known[-1].accrued_interest, _PER_HUNDREDTH)
-        )
+        return BondValues(nominal, ratio, divide_half_up(known[-1].accrued_interest, HUNDREDTH))
     if terms.coupon_rate:
         return BondValues(nominal, ratio, _accrued(terms, nominal * ratio, calendar, day))
     has_interest = any(row.accrued_interest is not None for row in terms.table)
@@ -81,11 +78,7 @@ def _accrued(terms: DebtTerms, indexed_nominal: int, calendar: Calendar, day: da
         return 0
     return divide_half_up(
         indexed_nominal * terms.coupon_rate * (day - start).days,
-        INDEX_SCALE
-        * HUNDRED_PERCENT
-        * _PER_HUNDREDTH
-        * (end - start).days
-        * terms.coupons_per_year,
+        INDEX_SCALE * HUNDRED_PERCENT * HUNDREDTH * (end - start).days * terms.coupons_per_year,
     )
 
 

@@ -8,9 +8,8 @@ from datetime import date, time
 from msgspec import Struct
 
 from engine.debt import InterestRow
-from engine.orders import OrderType, Validity
 from engine.procedures import CorporateAction, MarketConditions, Offer
-from engine.rules import Condition
+from engine.vocabulary import Condition, OrderType, Validity
 
 
 class BeginHalt(Struct, tag=True):

@@ -2,21 +2,17 @@
 
 from msgspec.structs import replace
 
-from engine.checks import (
-    check_access,
-    check_iceberg_value,
-    check_maximums,
-    check_self_trade,
-    check_stop_price,
-    check_terms,
-    effective_terms,
-)
+from engine.admission import check_access
+from engine.checks import check_iceberg_value, check_stop_price, check_terms, effective_terms
 from engine.commands import Enter
 from engine.events import Accepted
 from engine.instrument import Instrument
-from engine.orders import DAY, IMMEDIATE, PEG, Terms, copy_of
+from engine.maximums import check_maximums
+from engine.orders import Terms
 from engine.pegs import peg_price
 from engine.placing import confirming_terms, place, settle
+from engine.self_trade import check_self_trade
+from engine.vocabulary import DAY, IMMEDIATE, PEG
 
 
 def enter(instrument: Instrument, command: Enter) -> None:
@@ -43,7 +39,7 @@ def enter(instrument: Instrument, command: Enter) -> None:
         own = instrument.side(side)
         own.pegged_to = own.best_limit()
         order.price = peg_price(own, own.pegged_to, terms.limit)
-    tape.events.append(Accepted(copy_of(order)))
+    tape.events.append(Accepted(order))
     if terms.expire_time is not None:
         instrument.watch_expiry(order)
     place(instrument, order)

@@ -1,73 +1,67 @@
-"""What the engine reports. An event's order is a copy, as the order stood at that moment."""
+"""What the engine reports. An event's order is a copy, as the order stood at that moment.
 
+Those that every order causes spell out their `__init__`, as a dataclass's is never compiled.
+"""
+
+from dataclasses import dataclass
 from datetime import date
+from typing import final
 
-from msgspec import Struct
-
-from engine.orders import Order, Side, TradeKind
+from engine.orders import Order
 from engine.procedures import Indication
-from engine.rules import Auction, Phase
+from engine.trades import Trade
+from engine.vocabulary import Phase
 
 
-class Trade(Struct, array_like=True, gc=False):
-    id: int
-    symbol: str
-    time: int
-    price: int
-    quantity: int
-    buy_id: int
-    sell_id: int
-    aggressor: Side | None  # none in an auction and outside the book
-    cause: int = 0  # the order whose entry set it off, directly or through stops
-    auction: Auction | None = None
-    kind: TradeKind = TradeKind.BOOK
-    settlement_date: date | None = None  # where the parties chose it
-    replaces: int = 0
-    replaced_by: int = 0
-    revision: int = 0
-    cancelled: bool = False
-
-    @property
-    def sets_price(self) -> bool:
-        return not self.cancelled and self.kind in (TradeKind.BOOK, TradeKind.CROSS)
+class Event:
+    __slots__ = ()
 
 
-class Accepted(Struct, gc=False):
-    order: Order
+class OrderEvent(Event):
+    __slots__ = ("cause", "order")
+
+    def __init__(self, order: Order, cause: str = "") -> None:
+        self.order = order.copy()
+        self.cause = cause
 
 
-class Replaced(Struct, gc=False):
-    order: Order
+@final
+class Accepted(OrderEvent):
+    pass
 
 
-class Restated(Struct, gc=False):
+@final
+class Replaced(OrderEvent):
+    pass
+
+
+@final
+class Restated(OrderEvent):
     """The venue changed the order: a peg repriced, an MTL converted, a stop triggered."""
 
-    order: Order
-    cause: str
 
-
-class Removed(Struct, gc=False):
+@final
+class Removed(OrderEvent):
     """Cancelled or expired, as the order's status says."""
 
-    order: Order
-    cause: str
 
-
-class MadeLocal(Struct, gc=False):
+@final
+class MadeLocal(OrderEvent):
     """Taken off the market, until its member activates it (TGE §38)."""
 
-    order: Order
-    cause: str
+
+@final
+class Traded(Event):
+    __slots__ = ("buy", "sell", "trade")
+
+    def __init__(self, trade: Trade, buy: Order, sell: Order) -> None:
+        self.trade = trade
+        self.buy = buy.copy()
+        self.sell = sell.copy()
 
 
-class Traded(Struct, gc=False):
-    trade: Trade
-    buy: Order
-    sell: Order
-
-
-class TradeAmended(Struct):
+@dataclass
+class TradeAmended(Event):
     """Cancelled or repriced, as the trade says."""
 
     trade: Trade
@@ -76,59 +70,51 @@ class TradeAmended(Struct):
     cause: str
 
 
-class Proposed(Struct):
+@dataclass
+class Proposed(Event):
     """An order now waits for the member to whom it is addressed."""
 
     order: Order
 
 
-class Indicated(Struct):
+@dataclass
+class Indicated(Event):
     indication: Indication
 
 
-class IndicationEnded(Struct):
+@dataclass
+class IndicationEnded(Event):
     indication: Indication
 
 
-class PhaseChanged(Struct):
+@dataclass
+class PhaseChanged(Event):
     symbol: str
     phase: Phase
 
 
-class Listed(Struct):
+@dataclass
+class Listed(Event):
     """An instrument is new, or its terms may have changed."""
 
     symbol: str
 
 
-class Announced(Struct):
+@dataclass
+class Announced(Event):
     symbol: str
     text: str
 
 
-class DayStarted(Struct):
+@dataclass
+class DayStarted(Event):
     """Midnight before a business day. Finished orders are forgotten."""
 
     day: date
 
 
-class DayEnded(Struct):
+@dataclass
+class DayEnded(Event):
     """The last instrument has closed."""
 
     day: date
-
-
-OrderEvent = Accepted | Replaced | Restated | Removed | MadeLocal
-Event = (
-    OrderEvent
-    | Traded
-    | TradeAmended
-    | Proposed
-    | Indicated
-    | IndicationEnded
-    | PhaseChanged
-    | Listed
-    | Announced
-    | DayStarted
-    | DayEnded
-)

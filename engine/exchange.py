@@ -20,13 +20,15 @@ from engine.halts import schedule_review
 from engine.instrument import Instrument
 from engine.market_making import observe_makers
 from engine.modification import modify
-from engine.orders import Order, OrderData, Origin
+from engine.order_details import OrderData, Origin
+from engine.orders import Order
 from engine.refusals import Reason, Refusal
 from engine.removals import cancel, remove_where
 from engine.roster import list_instrument, list_successors
-from engine.rules import Listing, Phase
+from engine.rules import Listing
 from engine.tape import Tape
 from engine.timers import run_due
+from engine.vocabulary import Phase
 
 
 class Exchange:
@@ -146,7 +148,7 @@ class Exchange:
     def forget_instrument(self, symbol: str) -> None:
         """It must have no live order."""
         del self.instruments[symbol]
-        self._keep_orders([order for order in self.orders.values() if order.symbol != symbol])
+        self.orders.keep_only([order for order in self.orders if order.symbol != symbol])
 
     def next_due(self) -> int:
         alarms = self.tape.alarms
@@ -162,7 +164,7 @@ class Exchange:
         self._begin(self._named(symbols & self.instruments.keys()))
         if tape.now >= self.midnight:
             self.start_day(date_of(tape.now))
-            self._keep_orders([order for order in self.orders.values() if order.remaining])
+            self.orders.keep_only([order for order in self.orders if order.remaining])
             tape.events.append(DayStarted(self.day))
         was_open = self._any_open()
         for instrument in self.touched:
@@ -199,10 +201,6 @@ class Exchange:
             if instrument.listing.makers:
                 observe_makers(instrument)
         return self.tape.events
-
-    def _keep_orders(self, orders: list[Order]) -> None:
-        self.orders.clear()
-        self.orders.update((order.id, order) for order in orders)
 
     def _check_watched(self, instrument: Instrument, symbol: str | None) -> None:
         """TGE §37.2(a)"""

@@ -32,7 +32,7 @@ def follow_up(
             move_position(instruments[trade.symbol], event.sell, -bought)
     priced = [each for each in touched if each.listing.market.settlement_price is not None]
     for instrument in priced:
-        record_activity(instrument, tape.events, tape.orders)
+        record_activity(instrument, tape.events)
     closed = [each for each in priced if each.state.session_record.awaits_price]
     if closed and any(isinstance(event, TradeAmended) for event in tape.events):
         day = closed[0].state.session_record.day

@@ -6,8 +6,9 @@ from engine.collars import Breach, dynamic_reference, move_reference, reset_coll
 from engine.instrument import Instrument
 from engine.phases import update_phase
 from engine.prices import HUNDRED_PERCENT
-from engine.rules import Auction, BasicHalts
+from engine.rules import BasicHalts
 from engine.state import Collars, Halt
+from engine.vocabulary import Auction
 
 
 def begin_halt(instrument: Instrument, auction: Auction, breach: Breach | None) -> None:

@@ -2,19 +2,19 @@
 
 from engine.block_checks import block_rules, check_precision, checked_settlement
 from engine.calendar import NEVER, date_of, format_instant, instant_on
-from engine.checks import check_quantity, refusal
+from engine.checks import check_quantity
 from engine.commands import Indicate, Retract
 from engine.events import Indicated, IndicationEnded
 from engine.instrument import Instrument
-from engine.orders import BUY, TradeKind
 from engine.procedures import Indication
 from engine.refusals import Reason
+from engine.vocabulary import BUY, TradeKind
 
 
 def indicate(instrument: Instrument, command: Indicate) -> None:
     tape, standing = instrument.tape, instrument.state.indications
     if not instrument.listing.market.indications:
-        raise refusal(instrument, Reason.UNSUPPORTED, "this market has no IOIs", "ioi")
+        raise instrument.refusal(Reason.UNSUPPORTED, "this market has no IOIs", "ioi")
     rules = block_rules(instrument, command.kind)
     if command.quantity is not None:
         check_quantity(instrument, "quantity", command.quantity)
@@ -24,17 +24,17 @@ def indicate(instrument: Instrument, command: Indicate) -> None:
         checked_settlement(instrument, rules, command.settlement_date)
     if command.kind is TradeKind.BISO and (command.side is not BUY or command.price is None):
         explanation = "a BISO IOI is to buy, and has a limit price"  # GC §93.3, §106.1
-        raise refusal(instrument, Reason.CONFLICTING_FIELDS, explanation, "ioi")
+        raise instrument.refusal(Reason.CONFLICTING_FIELDS, explanation, "ioi")
     today = date_of(tape.now)
     until = min(instant_on(today, rules.closes), NEVER if command.until is None else command.until)
     if until <= tape.now:
         explanation = f"{format_instant(until)} in Warsaw is past"
-        raise refusal(instrument, Reason.INVALID_EXPIRY, explanation, "ioi")
+        raise instrument.refusal(Reason.INVALID_EXPIRY, explanation, "ioi")
     for each in standing:
         same_kind = (each.side, each.kind) == (command.side, command.kind)
         if each.origin.member == command.origin.member and same_kind:  # GC §94
             explanation = f"the member's IOI {each.id} of this kind still stands"
-            raise refusal(instrument, Reason.ORDER_RESTRICTED, explanation, "one_ioi")
+            raise instrument.refusal(Reason.ORDER_RESTRICTED, explanation, "one_ioi")
     indication = Indication(
         tape.next_reference(),
         instrument.symbol,
@@ -61,7 +61,7 @@ def retract(instrument: Instrument, command: Retract) -> None:
             _end(instrument, each)
             return
     explanation = f"{command.origin.member} has no such IOI on {instrument.symbol}"
-    raise refusal(instrument, Reason.UNKNOWN_ORDER, explanation, "ioi")
+    raise instrument.refusal(Reason.UNKNOWN_ORDER, explanation, "ioi")
 
 
 def lapse_indications(instrument: Instrument) -> None:

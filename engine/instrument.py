@@ -2,35 +2,21 @@
 
 from datetime import date
 from heapq import heappush
-from typing import Any
-
-from msgspec.structs import replace
 
 from engine.book import BookSide
 from engine.calendar import NEVER
 from engine.combinations import permitted
 from engine.commands import Leg
-from engine.events import Accepted, Announced, MadeLocal, Proposed, Removed, Trade, Traded
-from engine.orders import (
-    BUY,
-    FILLED,
-    INCOMING,
-    RESTING,
-    SELL,
-    Order,
-    OrderData,
-    Origin,
-    Side,
-    Status,
-    Terms,
-    TradeKind,
-    copy_of,
-)
+from engine.events import Accepted, Announced, MadeLocal, Proposed, Removed, Traded
+from engine.order_details import OrderData, Origin
+from engine.orders import Order, Terms
 from engine.refusals import Reason, Refusal
-from engine.rules import Auction, Listing
+from engine.rules import Listing
 from engine.state import State
 from engine.stops import Stops
 from engine.tape import Tape
+from engine.trades import Trade
+from engine.vocabulary import BUY, INCOMING, RESTING, SELL, Auction, Side, Status, TradeKind
 
 
 class Instrument:
@@ -110,6 +96,10 @@ class Instrument:
     def announce(self, text: str) -> None:
         self.tape.events.append(Announced(self.symbol, text))
 
+    def refusal(self, reason: Reason, explanation: str, rule: str) -> Refusal:
+        """Of a member's request, citing the rule."""
+        return Refusal(reason, f"{explanation} {self.listing.market.cite(rule)}")
+
     def cannot(self, explanation: str) -> Refusal:
         """The refusal of a decision."""
         return Refusal(Reason.DECISION_NOT_POSSIBLE, f"{self.symbol} {explanation}")
@@ -119,36 +109,25 @@ class Instrument:
     ) -> Order:
         tape = self.tape
         tape.cause = tape.last_order_id = tape.last_order_id + 1
-        # Compiled, an int would become a new object wherever it is stored.
-        number: Any = tape.last_order_id
-        rank: Any = next(tape.ranks)
+        rank = tape.next_rank()
         order = Order(
-            number,
-            self.symbol,
-            side,
-            terms,
-            origin,
-            client_id,
-            data,
-            tape.now,
-            terms.quantity,
-            rank,
-            rank,
-        )
+            tape.last_order_id, self.symbol, side, terms, origin, client_id, data, tape.now,
+            terms.quantity, rank, rank,
+        )  # fmt: skip
         order.trades_before = tape.last_trade_id
-        tape.orders[number] = order
+        tape.orders.add(order)
         return order
 
     def accept_leg(self, origin: Origin, leg: Leg, terms: Terms) -> Order:
         order = self.new_order(origin, leg.client_id, leg.side, terms, leg.data)
-        self.tape.events.append(Accepted(copy_of(order)))
+        self.tape.events.append(Accepted(order))
         return order
 
     def hold_proposal(self, order: Order) -> None:
         order.status = Status.PROPOSED
         self.proposals[order.id] = order
         self.watch_expiry(order)
-        self.tape.events.append(Proposed(copy_of(order)))
+        self.tape.events.append(Proposed(order.copy()))
 
     def count_message(self, order: Order, number: int, volume: int) -> None:
         """Toward the member's order-to-trade ratio (GC §25)."""
@@ -184,17 +163,17 @@ class Instrument:
     def make_local(self, order: Order, cause: str) -> None:
         """TGE §38"""
         self.withdraw(order)
-        order.terms = replace(order.terms, local=True)
+        order.terms = order.terms.but(local=True)
         order.status = Status.LOCAL
         self.local[order.id] = order
-        self.tape.events.append(MadeLocal(copy_of(order), cause))
+        self.tape.events.append(MadeLocal(order, cause))
 
     def remove(self, order: Order, status: Status, cause: str) -> None:
         """Ends a live order."""
         self.withdraw(order)
         order.status = status
         order.remaining = order.visible = 0
-        self.tape.events.append(Removed(copy_of(order), cause))
+        self.tape.events.append(Removed(order, cause))
 
     def cancel(self, order: Order, explanation: str, rule: str) -> None:
         self.remove(order, Status.CANCELLED, f"{explanation} {self.listing.market.cite(rule)}")
@@ -218,22 +197,8 @@ class Instrument:
         auction: Auction | None = None,
     ) -> None:
         """Records a trade in the book, whose quantity has been taken from both orders."""
-        tape = self.tape
-        tape.last_trade_id = number = tape.last_trade_id + 1
-        trade = Trade(
-            number,
-            self.symbol,
-            tape.now,
-            price,
-            quantity,
-            buy.id,
-            sell.id,
-            aggressor,
-            tape.cause,
-            auction,
-        )
+        self._record(buy, sell, price, quantity, aggressor).auction = auction
         self._set_price(price, quantity)
-        self._record(trade, buy, sell)
         if not self.stops.highest_sell < price < self.stops.lowest_buy:
             self.stops.test(price)
 
@@ -246,27 +211,12 @@ class Instrument:
         replaces: int = 0,
     ) -> None:
         """Two like orders trade with each other, outside the book."""
-        tape, price, quantity = self.tape, buy.terms.limit or 0, buy.remaining
-        tape.last_trade_id = number = tape.last_trade_id + 1
+        price, quantity = buy.terms.limit or 0, buy.remaining
         buy.remaining = sell.remaining = 0
-        trade = Trade(
-            number,
-            self.symbol,
-            tape.now,
-            price,
-            quantity,
-            buy.id,
-            sell.id,
-            None,
-            tape.cause,
-            None,
-            kind,
-            settles,
-            replaces,
-        )
+        trade = self._record(buy, sell, price, quantity, None)
+        trade.kind, trade.settlement_date, trade.replaces = kind, settles, replaces
         if trade.sets_price:
             self._set_price(price, quantity)
-        self._record(trade, buy, sell)
 
     def _set_price(self, price: int, quantity: int) -> None:
         statistics = self.state.statistics
@@ -280,15 +230,17 @@ class Instrument:
         statistics.last_quantity = quantity
         statistics.volume += quantity
 
-    def _record(self, trade: Trade, buy: Order, sell: Order) -> None:
-        quantity, value = trade.quantity, trade.price * trade.quantity
-        buy.filled += quantity
-        buy.filled_value += value
-        if not buy.remaining:
-            buy.status = FILLED
-        sell.filled += quantity
-        sell.filled_value += value
-        if not sell.remaining:
-            sell.status = FILLED
+    def _record(
+        self, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None
+    ) -> Trade:
+        tape = self.tape
+        tape.last_trade_id += 1
+        trade = Trade(
+            tape.last_trade_id, self.symbol, tape.now, price, quantity, buy.id, sell.id, aggressor,
+            tape.cause,
+        )  # fmt: skip
+        buy.fill(price, quantity)
+        sell.fill(price, quantity)
         self.trades.append(trade)
-        self.tape.events.append(Traded(trade, copy_of(buy), copy_of(sell)))
+        tape.events.append(Traded(trade, buy, sell))
+        return trade

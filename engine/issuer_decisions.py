@@ -12,8 +12,8 @@ from engine.instrument import Instrument
 from engine.listings import take_listing
 from engine.prices import format_price
 from engine.procedures import ActionKind
-from engine.rules import Phase
 from engine.schedule import plan_day
+from engine.vocabulary import Phase
 
 
 def schedule_action(decision: decisions.ScheduleAction, instrument: Instrument) -> str:

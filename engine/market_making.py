@@ -3,15 +3,17 @@
 from datetime import date
 from typing import Final
 
-from engine.calendar import MINUTE, instant_on
+from engine.calendar import MINUTE, SECOND, instant_on
 from engine.events import OrderEvent
 from engine.instrument import Instrument
 from engine.money import order_value
-from engine.orders import BUY, MARKET_MAKERS, RESTING, Order
+from engine.order_details import MARKET_MAKERS
+from engine.orders import Order
 from engine.prices import HUNDRED_PERCENT
 from engine.procedures import MakerRecord, MarketConditions
-from engine.rules import MakerTerms, Phase
+from engine.rules import MakerTerms
 from engine.timetable import steps_on
+from engine.vocabulary import BUY, RESTING, Phase
 
 _BEFORE_AUCTION: Final = 5 * MINUTE  # BS §39.2(1)
 _DAYS_A_YEAR: Final = 365
@@ -25,7 +27,7 @@ def is_making(order: Order, terms: MakerTerms) -> bool:
 def open_records(instrument: Instrument) -> None:
     state, listing = instrument.state, instrument.listing
     checkpoints = [
-        instant_on(state.day, step.at) + step.random_seconds[0] * 1000 - _BEFORE_AUCTION
+        instant_on(state.day, step.at) + step.random_seconds[0] * SECOND - _BEFORE_AUCTION
         for step in steps_on(listing, instrument.tape.calendar, state.day)[1:]
         if step.auction is not None
     ]
@@ -51,8 +53,8 @@ def observe_makers(instrument: Instrument) -> None:
         ids = dict.fromkeys(
             [*record.orders, *(each.id for each in changed if each.symbol == instrument.symbol)]
         )
-        orders = [tape.orders[each] for each in ids if each in tape.orders]
-        orders = [each for each in orders if each.remaining and is_making(each, terms)]
+        known = map(tape.orders.get, ids)
+        orders = [each for each in known if each and each.remaining and is_making(each, terms)]
         record.orders = [each.id for each in orders]
         record.obliged = _is_obliged(instrument)
         _measure(
@@ -73,8 +75,8 @@ def add_time(record: MakerRecord, now: int) -> None:
         record.complying_time += elapsed * record.complies
         if record.spread is not None:
             record.quoting_time += elapsed
-            record.spread_sum += record.spread * elapsed // 1000
-            record.size_sum += record.size * elapsed // 1000
+            record.spread_sum += record.spread * elapsed // SECOND
+            record.size_sum += record.size * elapsed // SECOND
 
 
 def _is_obliged(instrument: Instrument) -> bool:

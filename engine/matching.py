@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from engine.book import BookSide, Level
+from engine.book import BookSide
 from engine.collars import Breach, breach_at
 from engine.instrument import Instrument
-from engine.orders import BUY, MTL, Order, SelfTradePrevention, Validity
-from engine.rules import TRADE_AT_LAST
+from engine.level import Level
+from engine.orders import Order
+from engine.vocabulary import BUY, MTL, TRADE_AT_LAST, SelfTradePrevention, Validity
 
 
 class OwnOrder:
@@ -48,7 +49,7 @@ def match(instrument: Instrument, order: Order, other: BookSide) -> Breach | Own
                 instrument.trade(order, resting, price, quantity, side)
             else:
                 instrument.trade(resting, order, price, quantity, side)
-    other.refill(instrument.tape.ranks)
+    other.refill(instrument.tape)
     return obstacle
 
 
@@ -101,7 +102,7 @@ def _available(level: Level, order: Order) -> tuple[int, bool]:
     if prevention is None:
         return level.quantity, False
     peaks = whole = 0
-    for resting in level.queue.values():
+    for resting in level.orders():
         if resting.origin.member != order.origin.member:
             peaks += resting.visible
             whole += resting.remaining

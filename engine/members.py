@@ -1,10 +1,10 @@
 """Decisions on a member: suspending it, and cancelling its orders (GC §17, §21.11)."""
 
 from engine.calendar import format_instant
-from engine.checks import refusal
 from engine.decisions import CancelOrders, ReinstateMember, SuspendMember
 from engine.instrument import Instrument
-from engine.orders import Order, OrderData, Origin
+from engine.order_details import OrderData, Origin
+from engine.orders import Order
 from engine.refusals import Reason, Refusal
 from engine.removals import remove_where
 
@@ -26,7 +26,7 @@ def check_not_suspended(
             who = origin.member if suspension.client is None else "this direct-access client"
             until = "" if suspension.until is None else f" until {format_instant(suspension.until)}"
             explanation = f"orders from {who} are not accepted{until}"
-            raise refusal(instrument, Reason.MEMBER_SUSPENDED, explanation, "member_suspension")
+            raise instrument.refusal(Reason.MEMBER_SUSPENDED, explanation, "member_suspension")
 
 
 def suspend(

@@ -1,24 +1,19 @@
 """Modifying a live order (GC §51)."""
 
-from engine.checks import (
-    check_access,
-    check_iceberg_value,
-    check_maximums,
-    check_self_trade,
-    check_stop_price,
-    check_terms,
-    effective_terms,
-    refusal,
-)
+from engine.admission import check_access
+from engine.checks import check_iceberg_value, check_stop_price, check_terms, effective_terms
 from engine.commands import Modify
 from engine.events import Replaced
 from engine.instrument import Instrument
-from engine.orders import AUCTION_ONLY, IMMEDIATE, PEG, RESTING, Order, Status, Terms, copy_of
+from engine.maximums import check_maximums
+from engine.orders import Order, Terms
 from engine.pegs import peg_price
 from engine.phases import validities_in_call
 from engine.placing import place, settle
 from engine.refusals import Reason
 from engine.rules import Market
+from engine.self_trade import check_self_trade
+from engine.vocabulary import AUCTION_ONLY, IMMEDIATE, PEG, RESTING, Status
 
 
 def modify(instrument: Instrument, order: Order, command: Modify) -> None:
@@ -41,7 +36,7 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
     ):
         order.remaining = remaining
         if not keeps_priority:  # TGE §39
-            order.accepted = order.priority = next(tape.ranks)
+            order.accepted = order.priority = tape.next_rank()
     elif keeps_priority and order.status is Status.TRIGGERED:
         order.remaining = remaining
     else:
@@ -50,11 +45,11 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
         order.visible = min(remaining, new.disclosed or remaining, order.visible)
         if not keeps_priority:
             order.peak_traded = False
-            order.accepted = order.priority = next(tape.ranks)
+            order.accepted = order.priority = tape.next_rank()
     order.terms = new
     order.origin, order.client_id, order.data = command.origin, command.client_id, command.data
     if not new.local or old.local:  # to suspend an order is answered as such
-        tape.events.append(Replaced(copy_of(order)))
+        tape.events.append(Replaced(order))
     if new.expire_time != old.expire_time:
         instrument.watch_expiry(order)
     if order.status is Status.INCOMING:
@@ -68,27 +63,27 @@ def _check(
     old, market = order.terms, instrument.listing.market
     if old.block is not None:  # GC §95.4, §96.2
         explanation = "an order for a block trade cannot be modified"
-        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "block_address")
+        raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "block_address")
     check_access(instrument, command.origin, command.data)
     if new.type is not old.type and new.type not in market.type_changes.get(old.type, ()):
         explanation = f"a {old.type} order cannot become a {new.type} order"
-        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "type_changes")
+        raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "type_changes")
     allowed = market.validity_changes.get(old.validity, ())
     if new.validity is not old.validity and new.validity not in allowed:
         explanation = f"validity cannot change from {old.validity} to {new.validity}"
-        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
+        raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
     new_expiry = (new.expire_date, new.expire_time) != (old.expire_date, old.expire_time)
     if new.validity is old.validity and new_expiry and new.validity not in market.expiry_changes:
         explanation = f"a {old.validity} order's expiry cannot change"
-        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
+        raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "validity_changes")
     if old.trigger is not None and (new.trigger, new.stop) != (old.trigger, old.stop):
         explanation = "an order's condition cannot change"
-        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "condition")
+        raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "condition")
     table = instrument.modification_table
     check_terms(instrument, order.side, new, table, "modification_table", order.submitted)
     if new.quantity <= order.filled:
         explanation = f"quantity {new.quantity} is not above the {order.filled} already filled"
-        raise refusal(instrument, Reason.INVALID_QUANTITY, explanation, "modification")
+        raise instrument.refusal(Reason.INVALID_QUANTITY, explanation, "modification")
     # GC §29.11
     if new.stop and not new.trigger and (new.stop, new.limit) != (old.stop, old.limit):
         check_stop_price(instrument, order.side, new.stop)

@@ -1,22 +1,27 @@
 """What an order is worth, and what a trade costs."""
 
 from datetime import date
-from typing import NamedTuple
+from typing import Final, final
+
+from mypy_extensions import mypyc_attr
 
 from engine.calendar import Calendar
 from engine.debt import INDEX_SCALE, BondValues, bond_values
 from engine.instrument import Instrument
-from engine.prices import HUNDRED_PERCENT, PRICE_SCALE, divide_half_up
+from engine.prices import HUNDRED_PERCENT, HUNDREDTH, divide_half_up
 from engine.rules import Listing
 
-_PER_HUNDREDTH = PRICE_SCALE // 100
 
-
-class Cash(NamedTuple):
+@final
+@mypyc_attr(acyclic=True)
+class Cash:
     """In hundredths."""
 
-    amount: int
-    accrued_interest: int | None = None  # of debt only
+    __slots__ = ("accrued_interest", "amount")
+
+    def __init__(self, amount: int, accrued_interest: int | None = None) -> None:
+        self.amount: Final = amount
+        self.accrued_interest: Final = accrued_interest  # of debt only
 
 
 def order_value(instrument: Instrument, price: int, quantity: int) -> int:
@@ -29,9 +34,9 @@ def order_value(instrument: Instrument, price: int, quantity: int) -> int:
 def cash_for(listing: Listing, calendar: Calendar, price: int, quantity: int, day: date) -> Cash:
     """Half up (GC §70). A bond's price is rounded before it is multiplied (NC §75a, BS §100)."""
     if not listing.nominal:
-        return Cash(divide_half_up(price * quantity * listing.contract_size, _PER_HUNDREDTH))
+        return Cash(divide_half_up(price * quantity * listing.contract_size, HUNDREDTH))
     bond = bond_on(listing, calendar, day)
-    divisor = HUNDRED_PERCENT * INDEX_SCALE * _PER_HUNDREDTH
+    divisor = HUNDRED_PERCENT * INDEX_SCALE * HUNDREDTH
     each = divide_half_up(price * bond.nominal * bond.index_ratio, divisor)
     return Cash(each * quantity, (bond.accrued_interest or 0) * quantity)  # BS §100.3
 

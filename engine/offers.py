@@ -5,14 +5,16 @@ from msgspec.structs import replace
 from engine import decisions
 from engine.block_checks import check_precision
 from engine.calendar import date_of, format_instant, instant_on
-from engine.checks import check_quantity, refusal
+from engine.checks import check_quantity
 from engine.commands import Leg, Propose
 from engine.instrument import Instrument
-from engine.orders import BUY, LIMIT, NO_DATA, SELL, Block, Terms
+from engine.order_details import NO_DATA, Block
+from engine.orders import Terms
 from engine.prices import format_price
 from engine.procedures import Offer
 from engine.refusals import Reason
 from engine.timetable import steps_on
+from engine.vocabulary import BUY, LIMIT, SELL
 
 _NOTICE_DAYS = 2  # NC §139.3, §146c.3
 _OBJECTION_DAYS = 1  # NC §140, §146d
@@ -61,10 +63,10 @@ def sell_into_offer(instrument: Instrument, offer: Offer, command: Propose) -> N
     member, leg = command.origin.member, command.legs[0]
     if not offer.opens <= instrument.tape.now < offer.closes:
         explanation = f"the offer takes orders from {format_instant(offer.opens)}"
-        raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "offer")
+        raise instrument.refusal(Reason.MARKET_CLOSED, explanation, "offer")
     if instrument.state.session_record.day != date_of(offer.opens):
         explanation = f"{instrument.symbol} has not begun trading today"
-        raise refusal(instrument, Reason.MARKET_CLOSED, explanation, "offer")
+        raise instrument.refusal(Reason.MARKET_CLOSED, explanation, "offer")
     as_listed = (
         (len(command.legs), leg.side, command.price) == (1, SELL, offer.price)
         and command.settlement_date in (None, offer.settlement_date)
@@ -76,7 +78,7 @@ def sell_into_offer(instrument: Instrument, offer: Offer, command: Propose) -> N
             f"the list has {member} to sell {volumes} at {format_price(offer.price)}, "
             f"settling on {offer.settlement_date}"
         )
-        raise refusal(instrument, Reason.NOT_ON_THE_LIST, explanation, "offer")
+        raise instrument.refusal(Reason.NOT_ON_THE_LIST, explanation, "offer")
     offer.listed.remove((member, command.quantity))
     offer.bought += command.quantity
 

@@ -3,7 +3,6 @@
 from engine.book import BookSide
 from engine.events import Restated
 from engine.instrument import Instrument
-from engine.orders import copy_of
 from engine.prices import format_price
 
 
@@ -28,8 +27,8 @@ def reprice_pegs(instrument: Instrument, side: BookSide) -> None:
         if price != order.price:
             side.remove(order)
             order.price = price
-            order.priority = next(tape.ranks)  # GC §30.7
+            order.priority = tape.next_rank()  # GC §30.7
             side.add(order)
             rule = instrument.listing.market.cite("peg_price")
             cause = f"PEG_REPRICED: now at {format_price(price)} {rule}"
-            tape.events.append(Restated(copy_of(order), cause))
+            tape.events.append(Restated(order, cause))

@@ -15,8 +15,8 @@ from collections.abc import Collection
 from engine.book import peak_of
 from engine.events import PhaseChanged
 from engine.instrument import Instrument
-from engine.orders import Order, Side, Status, Validity
-from engine.rules import CALLS, Auction, Phase
+from engine.orders import Order
+from engine.vocabulary import CALLS, Auction, Phase, Side, Status, Validity
 
 
 def update_phase(instrument: Instrument) -> None:

@@ -2,8 +2,6 @@
 
 from typing import Final
 
-from msgspec.structs import replace
-
 from engine.book import BookSide, peak_of
 from engine.calendar import SECOND
 from engine.collars import Breach, reset_dynamic_collars
@@ -11,27 +9,28 @@ from engine.events import Restated
 from engine.halts import begin_halt
 from engine.instrument import Instrument
 from engine.matching import OwnOrder, can_fill, cancel_self_trade, foreseen_breach, match
-from engine.orders import (
+from engine.orders import Order, Terms
+from engine.pegs import peg_price, reprice_pegs
+from engine.phases import seated_price, validities_in_call
+from engine.prices import format_price
+from engine.state import Remainder
+from engine.vocabulary import (
     AUCTION_ONLY,
     BUY,
+    CONTINUOUS,
     DAY,
     IMMEDIATE,
     INCOMING,
     LIMIT,
     MTL,
     PEG,
-    Order,
+    TRADE_AT_LAST,
+    Auction,
+    HaltingMethod,
     OrderType,
     Status,
-    Terms,
     Validity,
-    copy_of,
 )
-from engine.pegs import peg_price, reprice_pegs
-from engine.phases import seated_price, validities_in_call
-from engine.prices import format_price
-from engine.rules import CONTINUOUS, TRADE_AT_LAST, Auction, HaltingMethod
-from engine.state import Remainder
 
 _FOK: Final = Validity.FOK
 _HOLD_ORDER: Final = HaltingMethod.HOLD_ORDER
@@ -139,33 +138,31 @@ def settle(instrument: Instrument) -> None:
 
 def convert_mtl(instrument: Instrument, order: Order, price: int) -> None:
     """GC §28.3, §28.9. The order must be out of the book."""
-    order.terms = replace(order.terms, type=LIMIT, limit=price)
+    order.terms = order.terms.but(type=LIMIT, limit=price)
     order.price = price
     rule = instrument.listing.market.cite("mtl_conversion")
     cause = f"MTL_CONVERTED: now a limit order at {format_price(price)} {rule}"
-    instrument.tape.events.append(Restated(copy_of(order), cause))
+    instrument.tape.events.append(Restated(order, cause))
 
 
 def confirming_terms(terms: Terms, quantity: int) -> Terms:
     """The terms of the order that confirms a rejected remainder. MinQty is spent (GC §39.4)."""
-    return replace(terms, quantity=quantity, minimum=None)
+    return terms.but(quantity=quantity, minimum=None)
 
 
 def activate(instrument: Instrument, order: Order) -> None:
     """GC §29.5, §29.9; BS §60.10; TGE §37.3"""
     terms, market = order.terms, instrument.listing.market
-    order.terms = replace(terms, type=LIMIT, stop=None, trigger=None)
+    order.terms = terms.but(type=LIMIT, stop=None, trigger=None)
     if terms.limit is None:
-        order.terms = replace(order.terms, type=OrderType.MO)
+        order.terms = order.terms.but(type=OrderType.MO)
         if (validity := market.stop_loss_validity) is not None:
-            order.terms = replace(
-                order.terms, validity=validity, expire_date=None, expire_time=None
-            )
+            order.terms = order.terms.but(validity=validity, expire_date=None, expire_time=None)
     order.status, order.trades_before = INCOMING, instrument.tape.last_trade_id
-    order.accepted = order.priority = next(instrument.tape.ranks)
+    order.accepted = order.priority = instrument.tape.next_rank()
     cause = f"STOP_TRIGGERED: the market reached {format_price(terms.stop or 0)}"
     cause += f" {market.cite('stop_activation')}"
-    instrument.tape.events.append(Restated(copy_of(order), cause))
+    instrument.tape.events.append(Restated(order, cause))
     place(instrument, order)
 
 

@@ -9,8 +9,9 @@ from enum import StrEnum
 from msgspec import Struct
 
 from engine.calendar import NEVER
-from engine.orders import Origin, Side, TradeKind
-from engine.prices import TickTable
+from engine.order_details import Origin
+from engine.ticks import TickTable
+from engine.vocabulary import Side, TradeKind
 
 
 class Indication(Struct):

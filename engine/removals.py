@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Iterable
 
-from engine.checks import refusal
 from engine.instrument import Instrument
-from engine.orders import Order, Status
+from engine.orders import Order
 from engine.placing import settle
 from engine.refusals import Reason
-from engine.rules import Phase
+from engine.vocabulary import Phase, Status
 
 
 def cancel(instrument: Instrument, order: Order, cause: str) -> None:
     """At its member's request."""
     if order.terms.block is not None and order.terms.block.firm:  # GC §96.2
         explanation = "the order that takes up a response to an IOI cannot be cancelled"
-        raise refusal(instrument, Reason.MODIFICATION_NOT_ALLOWED, explanation, "firm_block")
+        raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "firm_block")
     instrument.count_message(order, 1, order.remaining)
     instrument.remove(order, Status.CANCELLED, cause)
     settle(instrument)

@@ -4,12 +4,13 @@ from engine.calendar import date_of
 from engine.events import Listed
 from engine.instrument import Instrument
 from engine.listings import needs_safe_point, take_listing
-from engine.rules import Listing, Phase
+from engine.rules import Listing
 from engine.schedule import plan_day
 from engine.series import next_series
 from engine.state import State
 from engine.tape import Tape
 from engine.timers import run_due
+from engine.vocabulary import Phase
 
 
 def list_instrument(instruments: dict[str, Instrument], tape: Tape, listing: Listing) -> Instrument:

@@ -4,57 +4,20 @@ Snapshots store these structs by field name, so a new field needs a default.
 """
 
 from datetime import date, time
-from enum import StrEnum
-from typing import Final
 
 from msgspec import Struct
 
 from engine.debt import DebtTerms
-from engine.orders import OrderType, Validity
-from engine.prices import TickTable
-
-
-class Phase(StrEnum):
-    CLOSED = "closed"
-    OPENING_CALL = "opening-call"
-    CONTINUOUS = "continuous"
-    HALTED = "halted"
-    CLOSING_CALL = "closing-call"
-    TRADE_AT_LAST = "trade-at-last"
-    SUSPENDED = "suspended"
-
-
-CONTINUOUS: Final = Phase.CONTINUOUS
-TRADE_AT_LAST: Final = Phase.TRADE_AT_LAST
-CALLS: Final = frozenset({Phase.OPENING_CALL, Phase.CLOSING_CALL, Phase.HALTED})
-
-
-class Auction(StrEnum):
-    OPENING = "opening"
-    CLOSING = "closing"
-    SINGLE_PRICE = "single-price"
-    INTRADAY = "intraday"  # ends a halt or a suspension of continuous trading
-
-
-class Condition(StrEnum):
-    STANDARD = "standard"
-    MINIMUM = "MinQty"
-    ICEBERG = "iceberg"
-
-
-class HaltingMethod(StrEnum):
-    """What becomes of the part of an order that would trade beyond a collar (NC §60.1)."""
-
-    REJECT_REMAINDER = "reject-remainder"
-    ACCEPT_REMAINDER = "accept-remainder"
-    HOLD_ORDER = "hold-order"  # TGE §49.6: none of it trades, and all of it joins the halt
-
-
-class TieBreak(StrEnum):
-    """Among auction prices of equal volume and imbalance."""
-
-    REFERENCE = "reference"  # GC §60.1(3)
-    PRESSURE = "pressure"  # TGE §43.8
+from engine.ticks import TickTable
+from engine.vocabulary import (
+    Auction,
+    Condition,
+    HaltingMethod,
+    OrderType,
+    Phase,
+    TieBreak,
+    Validity,
+)
 
 
 class Step(Struct, frozen=True):

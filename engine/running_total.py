@@ -1,21 +1,18 @@
 """The quantity in a side's best levels, kept up at a cost that does not grow with the book."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from bisect import bisect_right
+from collections.abc import Iterable
 
-from sortedcontainers import SortedList
-
-if TYPE_CHECKING:
-    from engine.book import Level
+from engine.level import Level
 
 
 class RunningTotal:
     """Of the levels up to some key. Only a level that has changed, or is passed, is looked at."""
 
-    def __init__(self, levels: Mapping[int, "Level"], keys: "SortedList[int]", key: int) -> None:
+    def __init__(self, levels: dict[int, Level], keys: list[int], key: int) -> None:
         self.key = key
         self.quantity = self.visible = 0
-        self.changed: set[int] = set(keys.irange(None, key))
+        self.changed: set[int] = set(keys[: bisect_right(keys, key)])
         self._levels, self._keys = levels, keys
         self._counted: dict[int, tuple[int, int]] = {}
 
@@ -25,7 +22,8 @@ class RunningTotal:
             self._count(self.changed)
             self.changed.clear()
         if key != before:
-            self._count(self._keys.irange(min(before, key) + 1, max(before, key)))
+            start, end = bisect_right(self._keys, before), bisect_right(self._keys, key)
+            self._count(self._keys[min(start, end) : max(start, end)])
 
     def _count(self, keys: Iterable[int]) -> None:
         for key in keys:

@@ -1,7 +1,6 @@
 """The exchange's whole state as plain data, and back."""
 
 from datetime import date
-from itertools import count
 from operator import attrgetter
 
 from msgspec import Struct
@@ -9,12 +8,14 @@ from msgspec import Struct
 from engine.calendar import Calendar
 from engine.columns import Columns, from_columns, to_columns
 from engine.decisions import SuspendMember
-from engine.events import Trade
 from engine.exchange import Exchange
 from engine.instrument import Instrument
-from engine.orders import RESTING, Order, Status
+from engine.orders import Order
 from engine.rules import Listing
 from engine.state import State
+from engine.stored import StoredOrder, StoredTrade
+from engine.trades import Trade
+from engine.vocabulary import RESTING, Status
 
 
 class SavedInstrument(Struct):
@@ -41,8 +42,6 @@ class SavedExchange(Struct):
 def save(exchange: Exchange) -> SavedExchange:
     """The result shares objects with the exchange: encode it before the next command."""
     tape = exchange.tape
-    next_rank = next(tape.ranks)
-    tape.ranks = count(next_rank)
     return SavedExchange(
         tape.now,
         exchange.day,
@@ -51,17 +50,17 @@ def save(exchange: Exchange) -> SavedExchange:
         tape.last_order_id,
         tape.last_trade_id,
         tape.last_reference,
-        next_rank,
+        tape.last_rank + 1,
         [
             SavedInstrument(
                 each.listing,
                 each.state,
                 [order.id for order in each.stops.triggered],
-                to_columns(each.trades),
+                to_columns(each.trades, StoredTrade),
             )
             for each in exchange.instruments.values()
         ],
-        to_columns(list(exchange.orders.values())),
+        to_columns(list(exchange.orders), StoredOrder),
         exchange.member_suspensions,
     )
 
@@ -70,17 +69,17 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
     exchange = Exchange(calendar, saved.now)
     exchange.start_day(saved.day)
     exchange.member_suspensions = saved.member_suspensions
-    orders = from_columns(Order, saved.orders)
-    exchange.orders.update(zip(map(attrgetter("id"), orders), orders, strict=True))
+    orders = from_columns(saved.orders, StoredOrder, Order)
+    exchange.orders.keep_only(orders)
     tape = exchange.tape
     tape.auto_chairman, tape.seed = saved.auto_chairman, saved.seed
     tape.last_order_id, tape.last_trade_id = saved.last_order_id, saved.last_trade_id
     tape.last_reference = saved.last_reference
-    tape.ranks = count(saved.next_rank)
+    tape.last_rank = saved.next_rank - 1
     for each in saved.instruments:
         instrument = Instrument(each.listing, each.state, tape)
         instrument.stops.triggered.extend(exchange.orders[id] for id in each.triggered)
-        instrument.trades = from_columns(Trade, each.trades)
+        instrument.trades = from_columns(each.trades, StoredTrade, Trade)
         exchange.instruments[instrument.symbol] = instrument
         tape.wake(instrument.next_due(), instrument.symbol)
     for order in sorted(filter(attrgetter("remaining"), orders), key=attrgetter("priority")):

@@ -11,13 +11,14 @@ from engine.instrument import Instrument
 from engine.listings import note_nominal, take_listing
 from engine.market_making import is_making, open_records
 from engine.money import bond_on, settlement_date
-from engine.orders import Order, Status, Validity
+from engine.orders import Order
 from engine.phases import update_phase
 from engine.placing import settle
-from engine.rules import Auction, Market, Phase
+from engine.rules import Market
 from engine.settlement_price import close_record
 from engine.state import PlannedStep, SessionRecord, Statistics, Suspension
 from engine.timetable import plan_from
+from engine.vocabulary import Auction, Phase, Status, Validity
 
 
 def end_day(instrument: Instrument) -> None:

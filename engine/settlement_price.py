@@ -1,24 +1,22 @@
 """The daily settlement price of a forward series (TGE §45)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from statistics import mean
 
 from engine.calendar import SECOND
 from engine.events import Event, OrderEvent, PhaseChanged, Replaced, Traded
 from engine.instrument import Instrument
-from engine.orders import BUY, RESTING, SELL, Order, Side
 from engine.prices import HUNDRED_PERCENT, UNBOUNDED
-from engine.rules import CONTINUOUS, SettlementRules
+from engine.rules import SettlementRules
 from engine.state import Presence, SessionRecord
+from engine.vocabulary import BUY, CONTINUOUS, RESTING, SELL, Side
 
 _Spans = list[tuple[int, int]]
 
 
-def record_activity(
-    instrument: Instrument, events: list[Event], orders: Mapping[int, Order]
-) -> None:
+def record_activity(instrument: Instrument, events: list[Event]) -> None:
     """Notes, after a command, which orders have come to or left continuous trading."""
     record, now = instrument.state.session_record, instrument.tape.now
     concerned: set[int] = set()
@@ -32,7 +30,7 @@ def record_activity(
         elif isinstance(event, PhaseChanged) and event.symbol == instrument.symbol:
             concerned |= {*record.present, *(order.id for order in instrument.live_orders())}
     for order_id in sorted(concerned):
-        order, presence = orders.get(order_id), record.present.get(order_id)
+        order, presence = instrument.tape.orders.get(order_id), record.present.get(order_id)
         active = order and order.status is RESTING and instrument.state.phase is CONTINUOUS
         if presence and not (order and active and order.priority == presence.priority):
             _leave(instrument, record.present.pop(order_id))

@@ -8,7 +8,7 @@ from datetime import date, time
 from msgspec import Struct, field
 
 from engine.calendar import NEVER
-from engine.orders import OrderType, Side, Terms, Validity
+from engine.orders import Terms
 from engine.prices import UNBOUNDED
 from engine.procedures import (
     Cancellation,
@@ -20,7 +20,8 @@ from engine.procedures import (
     Objection,
     Offer,
 )
-from engine.rules import Auction, Condition, Listing, Phase
+from engine.rules import Listing
+from engine.vocabulary import Auction, Condition, OrderType, Phase, Side, Validity
 
 
 class Statistics(Struct):

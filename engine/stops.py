@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from sortedcontainers import SortedDict
 
-from engine.orders import BUY, Order, Status
+from engine.orders import Order
 from engine.prices import UNBOUNDED
+from engine.vocabulary import BUY, Status
 
 
 class Stops:

@@ -5,8 +5,8 @@ from engine.halts import drop_halt
 from engine.instrument import Instrument
 from engine.phases import update_phase
 from engine.placing import settle
-from engine.rules import Auction, Phase
 from engine.state import Suspension
+from engine.vocabulary import Auction, Phase
 
 
 def suspend(instrument: Instrument, *, order_entry: bool) -> Suspension:

@@ -3,7 +3,8 @@
 All that it sends follows from its saved state and its inputs, so a replay sends the same again.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from typing import Final
 
 from engine.commands import CancelMany, Enter
 from engine.events import DayStarted, Event, Listed
@@ -15,6 +16,7 @@ from gateway.contract_notes import ContractNotes
 from gateway.dictionary import inbound_dictionary
 from gateway.market_data import MarketData
 from gateway.market_status import MarketStatus
+from gateway.mass_requests import MassRequests
 from gateway.message import Message
 from gateway.off_book import OffBook
 from gateway.order_entry import OrderEntry
@@ -29,11 +31,12 @@ from gateway.session import Session
 from gateway.session_state import Role
 from gateway.values import quoted, write_instant
 
+_TRADING: Final = Role.TRADING
 Handler = Callable[[Session, Message], None]
 
 
 class Application:
-    def __init__(self, exchange: Exchange, sessions: Mapping[str, Session]) -> None:
+    def __init__(self, exchange: Exchange, sessions: dict[str, Session]) -> None:
         self._exchange = exchange
         self._securities = securities = Securities()
         self._client_orders = ClientOrders(exchange, sessions)
@@ -51,24 +54,28 @@ class Application:
         )
         self.publisher.observers.append(self._observe)
         entry = OrderEntry(exchange, securities, self._client_orders, self._reports, self.publisher)
+        mass = MassRequests(
+            exchange, securities, self._client_orders, self._reports, self.publisher
+        )
         self.to_reject = entry.to_reject
         self.refusals = self._reports.refusals
         off_book = OffBook(
             exchange, sessions, securities, self._client_orders, self._reports, self.publisher
         )
 
+        self._entry = entry
         self._orders: dict[bytes, Callable[..., None]] = {
             message_types.NEW_ORDER: entry.new,
             message_types.CANCEL: entry.change,
             message_types.REPLACE: entry.change,
-            message_types.MASS_CANCEL: entry.mass_cancel,
+            message_types.MASS_CANCEL: mass.cancel,
             message_types.CROSS: off_book.cross,
             message_types.TRADE_REPORT: off_book.block,
             message_types.IOI: off_book.indication,
         }
         private: dict[bytes, Handler] = {
             message_types.ORDER_STATUS: entry.status,
-            message_types.MASS_STATUS: entry.mass_status,
+            message_types.MASS_STATUS: mass.status,
             message_types.TRADE_REPORT_REQUEST: self._notes.request,
         }
         public: dict[bytes, Handler] = {
@@ -86,6 +93,9 @@ class Application:
 
     def handle(self, session: Session, message: Message) -> None:
         role = session.settings.role
+        if role is _TRADING and message.type == message_types.NEW_ORDER:  # spared the table
+            self._entry.new(session, message)
+            return
         handler = self._handlers[role].get(message.type)
         if handler is not None:
             handler(session, message)
@@ -109,12 +119,13 @@ class Application:
     def place(self, command: Enter) -> None:
         """An order that did not come over FIX. Its session, if it has one, gets its reports."""
         session = command.origin.session
-        used = self._client_orders.used[session] if session else {}
-        if command.client_id in used:
+        used = self._client_orders.used_by(session) if session else None
+        if used is not None and used.get(command.client_id) is not None:
             text = f"{session} has used {quoted(command.client_id)} already"
             raise Refusal(Reason.DUPLICATE_CLORDID, text)
         events = self._exchange.enter(command)
-        used[command.client_id] = self._exchange.tape.last_order_id
+        if used is not None:
+            used.name(command.client_id, self._exchange.tape.last_order_id)
         self.publisher.publish(events)
 
     def note_time(self) -> None:
@@ -146,7 +157,7 @@ class Application:
     def save(self) -> SavedApplication:
         return SavedApplication(
             self._reports.last_execution_id,
-            {comp_id: used for comp_id, used in self._client_orders.used.items() if used},
+            self._client_orders.save(),
             self._notes.subscriptions,
             [each for _, own in sorted(self._data.by_session.items()) for each in own.values()],
             sorted(
@@ -159,7 +170,7 @@ class Application:
     def restore(self, saved: SavedApplication) -> None:
         self.to_reject.update(saved.to_reject)
         self._reports.last_execution_id = saved.last_execution_id
-        self._client_orders.used.update(saved.client_ids)
+        self._client_orders.restore(saved.client_ids)
         self._notes.subscriptions = saved.trade_subscriptions
         for subscription in saved.data_subscriptions:
             self._data.subscribe(subscription)
@@ -170,5 +181,4 @@ class Application:
         if isinstance(event, Listed):
             self._securities.add(self._exchange.instruments[event.symbol].listing)
         elif isinstance(event, DayStarted):
-            for comp_id in self._client_orders.used:
-                self._client_orders.forget_finished(comp_id)
+            self._client_orders.forget_finished()

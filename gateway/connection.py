@@ -21,11 +21,13 @@ from typing import Final
 from gateway import limits, message_types, tags
 from gateway.framing import BEGIN_STRING, SOH, BadFrame, Framer
 from gateway.gap import Gap
-from gateway.logon import Doorkeeper, LogonRefused, clock_objection
+from gateway.logon import Doorkeeper, Handshake, LogonRefused, clock_objection, too_low
 from gateway.message import Fault, Garbled, Message, RejectReason
 from gateway.message_types import SESSION_LEVEL
 from gateway.parser import inbound_parser
+from gateway.pulse import Pulse
 from gateway.session import Session
+from gateway.session_rejects import duplicate_fault, range_fault, reject
 from gateway.signals import (
     Admitted,
     Ended,
@@ -39,10 +41,8 @@ from gateway.signals import (
     Throttled,
 )
 from gateway.throttle import Throttle
-from gateway.values import field, quoted, read_instant
+from gateway.values import YES, field, quoted
 
-_PATIENCE: Final = 1.2  # heartbeat intervals: FIX suggests a fifth more for transmission
-_YES: Final = b"Y"
 Signals = Iterator[Signal]
 
 
@@ -62,14 +62,11 @@ class Connection:
 
     def __init__(self, doorkeeper: Doorkeeper, now: Now) -> None:
         self.state = State.AWAITING_LOGON
-        self.last_sent = now.steady  # kept up by whoever writes to the socket
-        self.withholds_heartbeats = self.withholds_answers = False  # faults, for testers
+        self.pulse = Pulse(now.steady)
+        self.withholds_answers = False  # to TestRequests: a fault, for testers
         self._doorkeeper = doorkeeper
         self._framer = Framer()
         self._deadline = now.steady + limits.LOGON_SECONDS
-        self._last_heard = now.steady
-        self._asked_at: float | None = None  # of a TestRequest still unanswered
-        self._interval = 0
         self._gap = Gap()
         self._held: list[bytes | BadFrame] = []  # while awaiting its turn
         self._sender = b""
@@ -138,15 +135,10 @@ class Connection:
                 else:
                     yield Ignored(str(garbled))
                 continue
-            self._last_heard, self._asked_at = now.steady, None
+            self.pulse.hear(now.steady)
             if self._is_routine(message, now):
                 self.session.numbers.next_in += 1
-                throttle = self._throttle
-                yield (
-                    message
-                    if throttle is None or throttle.admits(now.steady)
-                    else Throttled(message)
-                )
+                yield self._paced(message, now)
             else:
                 yield from self._examine(message, now)
 
@@ -197,53 +189,29 @@ class Connection:
                     yield from self._log_on(logon, now)
 
     def _log_on(self, logon: Message, now: Now) -> Signals:
-        session, fields = self.session, logon.fields
-        settings = session.settings
-        number = int(fields[tags.MSG_SEQ_NUM])
-        asks_reset = fields.get(tags.RESET_SEQ_NUM_FLAG) == _YES
-        new_day = settings.reset_daily and session.numbers.logon_day not in (None, now.day)
-        reset = asks_reset or settings.reset_on_logon or new_day
-        next_in, next_out = (1, 1) if reset else (session.numbers.next_in, session.numbers.next_out)
-        expected = int(fields.get(tags.NEXT_EXPECTED_MSG_SEQ_NUM, next_out))
-        cause = None
-        if number < next_in:
-            cause = _too_low(next_in, number)
-        elif not 0 < expected <= next_out:
-            cause = f"NextExpectedMsgSeqNum(789) is {expected}, but the next number is {next_out}"
-        if cause is not None:
+        session = self.session
+        handshake = Handshake(session, logon, now.day)
+        if (cause := handshake.objection()) is not None:
             yield (
                 self._hang_up(cause)
                 if self.logged_on
                 else self._refuse(cause, session.comp_id, tell=True)
             )
             return
-
         self.state, self._gap = State.ACTIVE, Gap()
-        self._sender = fields[tags.SENDER_COMP_ID]
-        self._interval = int(fields[tags.HEART_BT_INT])
-        self._last_heard = now.steady
+        self._sender = logon.fields[tags.SENDER_COMP_ID]
+        self.pulse.interval = handshake.interval
+        self.pulse.hear(now.steady)
         self.take_settings()
-        yield Admitted(reset)
+        yield Admitted(handshake.resets)
         yield Heard(logon.raw)
-        numbers = session.numbers
-        numbers.logon_day = now.day
-        if number == next_in:
-            numbers.next_in += 1
-        synchronises = tags.NEXT_EXPECTED_MSG_SEQ_NUM in fields
-        session.send(
-            message_types.LOGON,
-            logon.reply_route()
-            + field(tags.ENCRYPT_METHOD, 0)
-            + field(tags.HEART_BT_INT, self._interval)
-            + field(tags.RESET_SEQ_NUM_FLAG, _YES if asks_reset else None)
-            + field(tags.NEXT_EXPECTED_MSG_SEQ_NUM, numbers.next_in if synchronises else None),
-        )
-        if expected < next_out:
-            yield Resend(expected, next_out)
-        if number > next_in:
-            if synchronises:  # the answering Logon has asked for the resend
-                self._gap.asked_through = number
-            yield from self._hold(number, b"", now)
+        handshake.answer()
+        if handshake.expected < handshake.next_out:
+            yield Resend(handshake.expected, handshake.next_out)
+        if handshake.number > handshake.next_in:
+            if handshake.synchronises:  # the answering Logon has asked for the resend
+                self._gap.asked_through = handshake.number
+            yield from self._hold(handshake.number, b"", now)
         yield LoggedOn()
 
     def _examine(self, message: Message, now: Now) -> Signals:
@@ -261,12 +229,12 @@ class Connection:
             yield self._end(self._logout_cause)
         elif self._is_fatal(message, number, now):
             yield Heard(message.raw)
-        elif kind == message_types.LOGON and fields.get(tags.RESET_SEQ_NUM_FLAG) == _YES:
+        elif kind == message_types.LOGON and fields.get(tags.RESET_SEQ_NUM_FLAG) == YES:
             if cause := self._doorkeeper.objection(self.session, message, now.wall):
                 yield self._hang_up(cause)
             else:
                 yield from self._log_on(message, now)
-        elif kind == message_types.SEQUENCE_RESET and fields.get(tags.GAP_FILL_FLAG) != _YES:
+        elif kind == message_types.SEQUENCE_RESET and fields.get(tags.GAP_FILL_FLAG) != YES:
             yield Heard(message.raw)
             self._skip_to_new_number(message, number)
         elif number == numbers.next_in:
@@ -281,8 +249,8 @@ class Connection:
             yield from self._hold(number, message.raw, now)
         else:
             yield Heard(message.raw)
-            if fields.get(tags.POSS_DUP_FLAG) != _YES:
-                yield self._hang_up(_too_low(numbers.next_in, number))
+            if fields.get(tags.POSS_DUP_FLAG) != YES:
+                yield self._hang_up(too_low(numbers.next_in, number))
             elif message.fault is None:
                 self._check_duplicate(message, number, now)
         while self.logged_on and (raw := self._gap.take(self.session.numbers.next_in)) is not None:
@@ -299,12 +267,17 @@ class Connection:
             cause = f"BeginString(8) is {quoted(fields[tags.BEGIN_STRING])}, not FIX.4.4"
         elif all(parties) and parties != (self._sender, self._doorkeeper.comp_id):
             cause = "SenderCompID(49) or TargetCompID(56) differs from the Logon's"
-            self._reject(message, number, Fault(RejectReason.COMP_ID_PROBLEM, None, cause))
+            reject(self.session, message, number, Fault(RejectReason.COMP_ID_PROBLEM, None, cause))
         elif message.fault is None and (
             skew := clock_objection(fields[tags.SENDING_TIME], now.wall)
         ):
             cause = skew
-            self._reject(message, number, Fault(RejectReason.SENDING_TIME_ACCURACY, None, cause))
+            reject(
+                self.session,
+                message,
+                number,
+                Fault(RejectReason.SENDING_TIME_ACCURACY, None, cause),
+            )
         else:
             return False
         self.session.numbers.next_in += number == self.session.numbers.next_in
@@ -318,18 +291,20 @@ class Connection:
         numbers.next_in += 1
         if message.fault is not None:
             yield Heard(message.raw)
-            self._reject(message, number, message.fault)
-        elif message.fields.get(tags.POSS_DUP_FLAG) == _YES and not self._check_duplicate(
+            reject(self.session, message, number, message.fault)
+        elif message.fields.get(tags.POSS_DUP_FLAG) == YES and not self._check_duplicate(
             message, number, now
         ):
             yield Heard(message.raw)
         elif message.type in SESSION_LEVEL:
             yield Heard(message.raw)
             yield from self._answer(message, number)
-        elif self._throttle is None or self._throttle.admits(now.steady):
-            yield message
         else:
-            yield Throttled(message)
+            yield self._paced(message, now)
+
+    def _paced(self, message: Message, now: Now) -> Signal:
+        admitted = self._throttle is None or self._throttle.admits(now.steady)
+        return message if admitted else Throttled(message)
 
     def _answer(self, message: Message, number: int) -> Signals:
         session, fields = self.session, message.fields
@@ -340,10 +315,8 @@ class Connection:
             case message_types.RESEND_REQUEST:
                 first, end = int(fields[tags.BEGIN_SEQ_NO]), int(fields[tags.END_SEQ_NO])
                 sent = session.numbers.next_out - 1
-                if not first or 0 < end < first:
-                    text = f"BeginSeqNo(7) {first} and EndSeqNo(16) {end} are not a range"
-                    tag = tags.END_SEQ_NO if first else tags.BEGIN_SEQ_NO
-                    self._reject(message, number, Fault(RejectReason.VALUE_INCORRECT, tag, text))
+                if (fault := range_fault(first, end)) is not None:
+                    reject(self.session, message, number, fault)
                 elif first <= sent:
                     yield Resend(first, min(end or sent, sent))
             case message_types.SEQUENCE_RESET:
@@ -354,37 +327,30 @@ class Connection:
                 yield self._end("the client logged out")
             case message_types.LOGON:
                 fault = Fault(RejectReason.OTHER, None, "the session is logged on already")
-                self._reject(message, number, fault)
+                reject(self.session, message, number, fault)
 
     def _skip_to_new_number(self, message: Message, number: int) -> None:
         numbers = self.session.numbers
         new = int(message.fields[tags.NEW_SEQ_NO])
         if new < numbers.next_in:
             text = f"NewSeqNo(36) {new} would lower the expected number {numbers.next_in}"
-            self._reject(
-                message, number, Fault(RejectReason.VALUE_INCORRECT, tags.NEW_SEQ_NO, text)
+            reject(
+                self.session,
+                message,
+                number,
+                Fault(RejectReason.VALUE_INCORRECT, tags.NEW_SEQ_NO, text),
             )
         else:
             self._gap.drop(numbers.next_in, new)
             numbers.next_in = new
 
     def _check_duplicate(self, message: Message, number: int, now: Now) -> bool:
-        """Whether a message with PossDupFlag(43) has a fitting OrigSendingTime(122)."""
-        original = message.fields.get(tags.ORIG_SENDING_TIME)
-        if original is None:
-            if message.type == message_types.SEQUENCE_RESET:  # it has no original
-                return True
-            text = "OrigSendingTime(122) is missing from a possible duplicate"
-            fault = Fault(RejectReason.REQUIRED_TAG_MISSING, tags.ORIG_SENDING_TIME, text)
-            self._reject(message, number, fault)
-            return False
-        sending_time = message.fields[tags.SENDING_TIME]
-        if read_instant(original[: len(sending_time)]) > read_instant(sending_time):
-            text = "OrigSendingTime(122) is later than SendingTime(52)"
-            self._reject(message, number, Fault(RejectReason.SENDING_TIME_ACCURACY, None, text))
-            self.log_out(text, now)
-            return False
-        return True
+        """Whether it is a good one."""
+        if (fault := duplicate_fault(message)) is not None:
+            reject(self.session, message, number, fault)
+            if fault.reason is RejectReason.SENDING_TIME_ACCURACY:
+                self.log_out(str(fault), now)
+        return fault is None
 
     def _hold(self, number: int, raw: bytes, now: Now) -> Signals:
         gap = self._gap
@@ -393,47 +359,17 @@ class Connection:
                 f"more than {limits.GAP_MESSAGES} messages or {limits.GAP_BYTES} bytes wait "
                 f"behind the gap at {self.session.numbers.next_in}"
             )
-        elif self.session.numbers.next_in > gap.asked_through:
-            gap.asked_through = number
-            self._ask_for_resend(now)
-
-    def _ask_for_resend(self, now: Now) -> None:
-        next_in = self.session.numbers.next_in
-        self._gap.stalled_at, self._gap.stalled_since = next_in, now.steady
-        body = field(tags.BEGIN_SEQ_NO, next_in) + field(tags.END_SEQ_NO, 0)
-        self.session.send(message_types.RESEND_REQUEST, body)
+        else:
+            gap.ask_through(number, self.session, now.steady)
 
     def _keep_alive(self, now: Now) -> Signals:
-        session, gap = self.session, self._gap
+        session = self.session
         if session.settings.reset_daily and session.numbers.logon_day != now.day:
             self.log_out("a new trading day has begun: log on again from MsgSeqNum(34) 1", now)
             return
-        if gap and gap.stalled_at != session.numbers.next_in:
-            gap.stalled_at, gap.stalled_since = session.numbers.next_in, now.steady
-        elif gap and now.steady - gap.stalled_since >= limits.GAP_STALL_SECONDS:
-            self._ask_for_resend(now)
-        if not self._interval or self.withholds_heartbeats:
-            return
-        patience = self._interval * _PATIENCE
-        if self._asked_at is not None:
-            if now.steady - self._asked_at >= patience:
-                yield self._end("the client did not answer a TestRequest")
-        elif now.steady - self._last_heard >= patience:
-            self._asked_at = now.steady
-            session.send(message_types.TEST_REQUEST, field(tags.TEST_REQ_ID, "TEST"))
-        elif now.steady - self.last_sent >= self._interval:
-            session.send(message_types.HEARTBEAT, b"")
-
-    def _reject(self, message: Message, number: int, fault: Fault) -> None:
-        self.session.send(
-            message_types.REJECT,
-            message.reply_route()
-            + field(tags.REF_SEQ_NUM, number)
-            + field(tags.REF_TAG_ID, fault.tag)
-            + field(tags.REF_MSG_TYPE, message.type)
-            + field(tags.SESSION_REJECT_REASON, fault.reason)
-            + field(tags.TEXT, str(fault)),
-        )
+        self._gap.ask_again_if_stalled(session, now.steady)
+        if not self.pulse.beat(session, now.steady):
+            yield self._end("the client did not answer a TestRequest")
 
     def _refuse(self, cause: str, comp_id: str | None = None, *, tell: bool = False) -> Refused:
         self.state = State.CLOSED
@@ -447,7 +383,3 @@ class Connection:
     def _end(self, cause: str) -> Ended:
         self.state = State.CLOSED
         return Ended(cause)
-
-
-def _too_low(expected: int, received: int) -> str:
-    return f"MsgSeqNum too low, expecting {expected} but received {received}"

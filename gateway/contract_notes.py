@@ -1,28 +1,25 @@
 """Contract notes as TradeCaptureReports, and who gets them (GC §71)."""
 
-from collections.abc import Mapping
-from functools import lru_cache
 from typing import Final
 
 from engine.amendments import parties, standing_trades
 from engine.calendar import date_of
-from engine.contract_notes import contract_note, note_number
-from engine.events import Trade
+from engine.contract_notes import ContractNote, note_number
 from engine.exchange import Exchange
 from engine.money import Cash
 from engine.orders import Order
-from engine.prices import format_cash
 from engine.refusals import Reason, Refusal
+from engine.trades import Trade
 from gateway import message_types, tags
 from gateway.message import Message
-from gateway.order_data import write_data
-from gateway.order_fields import SIDE_CODES
+from gateway.order_data import write_note_data
+from gateway.order_fields import write_side
 from gateway.proposals import write_trade_kind
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE
 from gateway.securities import Securities, echo_instrument, names_instrument
 from gateway.session import Session
 from gateway.session_state import Role
-from gateway.values import field, write_date, write_instant, write_price
+from gateway.values import field, write_cash, write_date, write_instant, write_price
 
 _SUCCESSFUL, _UNKNOWN_INSTRUMENT, _NOT_SUPPORTED = 0, 1, 8  # TradeRequestResult(749)
 _ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
@@ -31,7 +28,7 @@ _IN_PERCENT: Final = field(tags.PRICE_TYPE, 1)
 
 class ContractNotes:
     def __init__(
-        self, exchange: Exchange, sessions: Mapping[str, Session], securities: Securities
+        self, exchange: Exchange, sessions: dict[str, Session], securities: Securities
     ) -> None:
         self._exchange = exchange
         self._sessions = sessions
@@ -132,8 +129,8 @@ class ContractNotes:
 
     def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
         instrument = self._exchange.instruments[order.symbol]
-        note, listing = contract_note(instrument, trade, order), instrument.listing
-        number = note.number.encode()
+        note, listing = ContractNote(instrument, trade, order), instrument.listing
+        number = note.number
         return (
             b"571=%b\x01%b%b880=%d\x0117=%b\x01527=%d\x01570=%b\x01%b%b32=%d\x0131=%b\x01%b"
             b"75=%b\x0160=%b\x01768=1\x01769=%b\x01770=2\x0164=%b\x01"
@@ -155,31 +152,29 @@ class ContractNotes:
             write_instant(trade.time),
             write_instant(order.submitted),
             write_date(note.settlement_date),
-            SIDE_CODES[order.side],
+            write_side(order.side),
             order.id,
             order.client_id,
-            write_data(order.data, order.origin.member, note.activity_type, listing.currency),
+            write_note_data(order.data, order.origin.member, note.activity_type, listing.currency),
             _write_cash(note.cash),
         )
 
 
-@lru_cache(maxsize=4096)
 def _write_cash(cash: Cash) -> bytes:
-    amount, interest = field(tags.GROSS_TRADE_AMT, format_cash(cash.amount)), cash.accrued_interest
+    amount, interest = b"381=%b\x01" % write_cash(cash.amount), cash.accrued_interest
     if interest is None:
         return amount
-    net = format_cash(cash.amount + interest)
     return (
         amount
-        + field(tags.ACCRUED_INTEREST_AMT, format_cash(interest))
-        + field(tags.NET_MONEY, net)
+        + field(tags.ACCRUED_INTEREST_AMT, write_cash(interest))
+        + field(tags.NET_MONEY, write_cash(cash.amount + interest))
     )
 
 
 def _write_standing(trade: Trade, order: Order) -> bytes:
     """TradeReportTransType(487), ExecType(150), and the note that this one replaces."""
-    if revision := trade.revision + trade.cancelled:
-        before = note_number(trade.id, order.side, revision - 1)
+    if trade.amendments:
+        before = note_number(trade.id, order.side, trade.amendments - 1)
     elif trade.replaces:
         before = note_number(trade.replaces, order.side)
     else:

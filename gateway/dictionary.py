@@ -1,12 +1,11 @@
 """What FIX 4.4 allows in a message, read from `fix44.txt`, and the venue's additions to it."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
-from gateway import limits
+from gateway.fields import Field
 
 # Inbound only: the MiFID II fields that clients send, and the venue's own tags.
 _ADDED_FIELDS = """
@@ -31,59 +30,7 @@ _ADDED_MEMBERS = {
     "G": ("40!", "1724 20001 20003 20004 20005"),
 }
 
-_DATE = (
-    rb"(?!0000)(?:\d{4}(?:(?:0[1-9]|1[0-2])(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)"
-    rb"|(?:0[13578]|1[02])31)"
-    rb"|(?:\d\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)0229)"
-)
-_TIME = rb"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,9})?"
-_DECIMAL = rb"-?(?:\d+(?:\.\d*)?|\.\d+)"
-_DECIMALS = ("float", "price", "qty", "amt", "percentage", "priceoffset")
-_COUNTERS = ("seqnum", "length", "numingroup")
-_GRAMMAR = {
-    **dict.fromkeys(_DECIMALS, _DECIMAL),
-    **dict.fromkeys(_COUNTERS, rb"\d+"),
-    "int": rb"-?\d+",
-    "char": rb"[^\x01]",
-    "boolean": rb"[YN]",
-    "utctimestamp": _DATE + b"-" + _TIME,
-    "utctimeonly": _TIME,
-    "utcdateonly": _DATE,
-    "localmktdate": _DATE,
-    "monthyear": rb"\d{4}(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01]|w[1-5])?",
-    "data": rb"(?s:.+)",
-}
-_LONGEST = {
-    **dict.fromkeys(_DECIMALS, limits.NUMBER_CHARACTERS),
-    **dict.fromkeys((*_COUNTERS, "int"), limits.COUNTER_DIGITS),
-}
 _SIGNATURE, _SIGNATURE_LENGTH = 89, 93
-
-
-@dataclass(frozen=True, slots=True)
-class Field:
-    tag: int
-    name: str
-    type: str
-    values: frozenset[bytes]
-
-    def __str__(self) -> str:
-        return f"{self.name}({self.tag})"
-
-    @property
-    def grammar(self) -> bytes:
-        return _GRAMMAR.get(self.type, rb"[^\x01]+")
-
-    @property
-    def longest(self) -> int | None:
-        return _LONGEST.get(self.type)
-
-    def allows(self, value: bytes) -> bool:
-        if not self.values or value in self.values:
-            return True
-        if self.type == "multiplevaluestring":
-            return self.values.issuperset(value.split(b" "))
-        return self.type in ("int", "numingroup") and b"%d" % int(value) in self.values
 
 
 @dataclass(slots=True)
@@ -172,8 +119,3 @@ def inbound_dictionary() -> Dictionary:
 @cache
 def stock_dictionary() -> Dictionary:
     return Dictionary(with_additions=False)
-
-
-@cache
-def compiled(grammar: bytes) -> re.Pattern[bytes]:
-    return re.compile(grammar)

@@ -6,10 +6,10 @@ message with it. Either way the sequence numbers show the gap, and a resend fill
 """
 
 import re
+import zlib
 from collections.abc import Iterator
 from enum import Enum
 from typing import Final
-from zlib import adler32
 
 from gateway import limits
 
@@ -18,9 +18,16 @@ BEGIN_STRING: Final = b"FIX.4.4"
 TRAILER_BYTES: Final = len(b"10=000\x01")
 TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
 
+_adler32: Final = zlib.adler32
 _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,8}\x019=(\d{1,20})\x01")
 _PARTIAL_HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,8}(?:\x01(?:9(?:=\d{0,20})?)?)?")
+# The first 16 bytes of nearly every message, and the length of its head and body together.
+_USUAL_HEADS: Final = {
+    (head + b"3")[:16]: len(head) + length
+    for length in range(10, 1000)
+    for head in [b"8=FIX.4.4\x019=%d\x01" % length]
+}
 
 
 class BadFrame(Enum):
@@ -33,7 +40,7 @@ class BadFrame(Enum):
 def checksum(data: bytes) -> int:
     # Adler-32's low half is one more than the sum of the bytes, while that stays below 65521.
     if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
-        return (adler32(data) - 1) & 255
+        return (_adler32(data) - 1) & 255
     return sum(data) & 255
 
 
@@ -70,19 +77,20 @@ class Framer:
         start, size = 0, len(data)
         self._needed = 0
         while start < size:
-            head = _HEAD.match(data, start)
-            if head is None:
-                if _may_become_head(data, start):
-                    break
-                frames.append(BadFrame.NO_HEAD)
-                start = _next_start(data, start + 1)
-                continue
-            length = int(head[1])
-            if length > limits.MESSAGE_BYTES:
-                frames.append(BadFrame.TOO_LONG)
-                start = _next_start(data, head.end())
-                continue
-            body_end = head.end() + length
+            body_end = start + _USUAL_HEADS.get(data[start : start + 16], 0)
+            if body_end == start:
+                head = _HEAD.match(data, start)
+                if head is None:
+                    if _may_become_head(data, start):
+                        break
+                    frames.append(BadFrame.NO_HEAD)
+                    start = _next_start(data, start + 1)
+                    continue
+                if int(head[1]) > limits.MESSAGE_BYTES:
+                    frames.append(BadFrame.TOO_LONG)
+                    start = _next_start(data, head.end())
+                    continue
+                body_end = head.end() + int(head[1])
             end = body_end + TRAILER_BYTES
             if end > size:
                 self._needed = end - start

@@ -3,23 +3,22 @@
 from typing import Final
 
 from engine.commands import Indicate
-from engine.orders import TradeKind
 from engine.procedures import Indication
 from engine.refusals import Reason, Refusal
+from engine.vocabulary import TradeKind
 from gateway import tags
 from gateway.message import Message
-from gateway.order_fields import SIDE_CODES, read_side
+from gateway.order_fields import optional_price, optional_quantity, read_side, write_side
 from gateway.securities import Securities
 from gateway.session import Session
 from gateway.values import (
+    YES,
     field,
+    price_field,
     read_date,
     read_instant,
-    read_price,
-    read_quantity,
     write_date,
     write_instant,
-    write_price,
 )
 
 _BISO: Final = 2  # IOIKind(20006)
@@ -36,9 +35,9 @@ def read_indication(session: Session, message: Message, securities: Securities) 
         securities.find(fields),
         read_side(fields),
         TradeKind.BISO if int(fields.get(tags.IOI_KIND, 0)) == _BISO else TradeKind.BLOCK,
-        fields.get(tags.IOI_DISCLOSED) == b"Y",
-        read_quantity(fields[tags.ORDER_QTY], "OrderQty(38)") if tags.ORDER_QTY in fields else None,
-        read_price(fields[tags.PRICE], "Price(44)") if tags.PRICE in fields else None,
+        fields.get(tags.IOI_DISCLOSED) == YES,
+        optional_quantity(fields, tags.ORDER_QTY, "OrderQty(38)"),
+        optional_price(fields, tags.PRICE, "Price(44)"),
         read_date(fields[tags.SETTL_DATE]) if tags.SETTL_DATE in fields else None,
         None if until is None else read_instant(until),
     )
@@ -69,10 +68,10 @@ def write_indication(
             else b"23=%d\x0128=N\x01" % indication.id
         )
         + securities.fields[indication.symbol]
-        + field(tags.SIDE, SIDE_CODES[indication.side])
+        + field(tags.SIDE, write_side(indication.side))
         + field(tags.ORDER_QTY, indication.quantity)
         + field(tags.IOI_QTY, "L")
-        + field(tags.PRICE, indication.price and write_price(indication.price))
+        + price_field(tags.PRICE, indication.price)
         + field(tags.VALID_UNTIL_TIME, write_instant(indication.until))
         + field(tags.TEXT, text)
     )

@@ -1,13 +1,14 @@
-"""Who may log on."""
+"""Who may log on, and from which sequence numbers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from datetime import date
 
 from gateway import limits, message_types, tags
 from gateway.framing import BEGIN_STRING
 from gateway.message import Message
 from gateway.parser import inbound_parser
 from gateway.session import Session
-from gateway.values import quoted, read_second, to_text
+from gateway.values import YES, field, quoted, read_second, to_text
 
 
 class LogonRefused(Exception):
@@ -18,7 +19,7 @@ class LogonRefused(Exception):
 
 class Doorkeeper:
     def __init__(
-        self, comp_id: str, sessions: Mapping[str, Session], accepts: Callable[[str, bytes], bool]
+        self, comp_id: str, sessions: dict[str, Session], accepts: Callable[[str, bytes], bool]
     ) -> None:
         self.comp_id = comp_id.encode()
         self._sessions = sessions
@@ -60,6 +61,48 @@ class Doorkeeper:
         return clock_objection(fields[tags.SENDING_TIME], wall)
 
 
+class Handshake:
+    """What a good Logon asks of a session's sequence numbers."""
+
+    def __init__(self, session: Session, logon: Message, day: date) -> None:
+        fields, settings, numbers = logon.fields, session.settings, session.numbers
+        self._session, self._logon, self._day = session, logon, day
+        self._asks_reset = fields.get(tags.RESET_SEQ_NUM_FLAG) == YES
+        new_day = settings.reset_daily and numbers.logon_day not in (None, day)
+        self.resets = self._asks_reset or settings.reset_on_logon or new_day
+        self.next_in = 1 if self.resets else numbers.next_in
+        self.next_out = 1 if self.resets else numbers.next_out
+        self.number = int(fields[tags.MSG_SEQ_NUM])
+        self.interval = int(fields[tags.HEART_BT_INT])
+        self.synchronises = tags.NEXT_EXPECTED_MSG_SEQ_NUM in fields
+        self.expected = int(fields.get(tags.NEXT_EXPECTED_MSG_SEQ_NUM, self.next_out))
+
+    def objection(self) -> str | None:
+        if self.number < self.next_in:
+            return too_low(self.next_in, self.number)
+        if not 0 < self.expected <= self.next_out:
+            return (
+                f"NextExpectedMsgSeqNum(789) is {self.expected}, "
+                f"but the next number is {self.next_out}"
+            )
+        return None
+
+    def answer(self) -> None:
+        """Once the numbers have been reset, if they are to be."""
+        numbers = self._session.numbers
+        numbers.logon_day = self._day
+        if self.number == self.next_in:
+            numbers.next_in += 1
+        self._session.send(
+            message_types.LOGON,
+            self._logon.reply_route()
+            + field(tags.ENCRYPT_METHOD, 0)
+            + field(tags.HEART_BT_INT, self.interval)
+            + field(tags.RESET_SEQ_NUM_FLAG, YES if self._asks_reset else None)
+            + field(tags.NEXT_EXPECTED_MSG_SEQ_NUM, numbers.next_in if self.synchronises else None),
+        )
+
+
 def clock_objection(sending_time: bytes, wall: float) -> str | None:
     skew = read_second(sending_time[:17]) - int(wall)
     if -limits.SENDING_TIME_SECONDS <= skew <= limits.SENDING_TIME_SECONDS:
@@ -68,3 +111,7 @@ def clock_objection(sending_time: bytes, wall: float) -> str | None:
         f"SendingTime(52) is {abs(skew)} s {'ahead of' if skew > 0 else 'behind'} the wall clock "
         f"in UTC; the limit is {limits.SENDING_TIME_SECONDS:.0f} s"
     )
+
+
+def too_low(expected: int, received: int) -> str:
+    return f"MsgSeqNum too low, expecting {expected} but received {received}"

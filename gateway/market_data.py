@@ -2,45 +2,24 @@
 
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from operator import attrgetter
 from typing import Final
 
 from engine.events import Event
 from engine.exchange import Exchange
 from engine.instrument import Instrument
-from engine.orders import TradeKind
 from engine.refusals import Refusal
 from gateway import limits, message_types, tags
+from gateway.market_entries import ENTRY_TYPES, write_change, write_entry
 from gateway.message import Message
 from gateway.requests import SUBSCRIBE, UNSUBSCRIBE
 from gateway.saving import Subscription
 from gateway.securities import Securities
 from gateway.session import Session
-from gateway.values import field, quoted, write_instant, write_price
-from marketdata.entries import DELETE, Action, Change, Entry, Kind
+from gateway.values import field, quoted
+from marketdata.entries import Kind
 from marketdata.feed import Feed, snapshot
 
-# MDEntryType(269), and OpenCloseSettlFlag(286) where one type has two meanings.
-_KINDS: Final = {
-    Kind.BID: (b"0", b""),
-    Kind.ASK: (b"1", b""),
-    Kind.TRADE: (b"2", b""),
-    Kind.THEORETICAL_OPENING: (b"4", b"286=5\x01"),
-    Kind.THEORETICAL_CLOSING: (b"5", b"286=5\x01"),
-    Kind.OPENING: (b"4", b"286=0\x01"),
-    Kind.CLOSING: (b"5", b"286=0\x01"),
-    Kind.SETTLEMENT: (b"6", b""),
-    Kind.HIGH: (b"7", b""),
-    Kind.LOW: (b"8", b""),
-    Kind.VOLUME: (b"B", b""),
-}
-_ACTIONS: Final = {Action.NEW: b"0", Action.CHANGE: b"1", Action.DELETE: b"2"}
-_HEADS: Final = {
-    action: {kind: b"279=%b\x01269=%b\x01" % (code, types[0]) for kind, types in _KINDS.items()}
-    for action, code in _ACTIONS.items()
-}
 _FULL_REFRESH: Final = 0  # MDUpdateType(265)
 
 # MDReqRejReason(281)
@@ -60,7 +39,7 @@ class _Declined(Exception):
 
 class MarketData:
     def __init__(
-        self, exchange: Exchange, sessions: Mapping[str, Session], securities: Securities
+        self, exchange: Exchange, sessions: dict[str, Session], securities: Securities
     ) -> None:
         self._exchange = exchange
         self._sessions = sessions
@@ -106,7 +85,7 @@ class MarketData:
         for subscription in list(self.by_session[session.comp_id].values()):
             self._unsubscribe(subscription)
 
-    def publish(self, touched: Iterable[Instrument], events: list[Event]) -> None:
+    def publish(self, touched: list[Instrument], events: list[Event]) -> None:
         """One increment message for each subscription whose view the command changed."""
         increments: dict[Subscription, tuple[int, bytes]] = {}
         for view, changes in self._feed.changes(touched, events).items():
@@ -115,7 +94,12 @@ class MarketData:
             for subscription in self.by_view[view]:
                 if subscription.kinds != kinds:  # written once for all who want the same
                     kinds = subscription.kinds
-                    written = self._write_changes(view[0], changes, kinds)
+                    named = self._securities.fields[view[0]]
+                    written = [
+                        write_change(action, entry, named)
+                        for action, entry in changes
+                        if entry.kind in kinds
+                    ]
                     count, entries = len(written), b"".join(written)
                 if not count:
                     continue
@@ -137,7 +121,7 @@ class MarketData:
             raise _Declined(_UNSUPPORTED_AGGREGATION, "UNSUPPORTED: depth is by price level only")
         entries = message.group(tags.NO_MD_ENTRY_TYPES)
         types = {entry.fields[tags.MD_ENTRY_TYPE] for entry in entries}
-        served = {code for code, _ in _KINDS.values()}
+        served = set(ENTRY_TYPES.values())
         if not types or not types <= served:
             codes = b", ".join(sorted(served)).decode()
             text = f"UNSUPPORTED: MDEntryType(269) must be one or more of {codes}"
@@ -153,7 +137,7 @@ class MarketData:
             message.reply_route(),
             tuple(dict.fromkeys(symbols or (each.symbol for each in self._exchange.listed()))),
             depth,
-            tuple(kind for kind, (code, _) in _KINDS.items() if code in types),
+            tuple(kind for kind, code in ENTRY_TYPES.items() if code in types),
             int(fields.get(tags.MD_UPDATE_TYPE, 1)) == _FULL_REFRESH,
         )
 
@@ -168,7 +152,7 @@ class MarketData:
 
     def _send_snapshot(self, subscription: Subscription, symbol: str) -> None:
         entries = [
-            b"269=%b\x01%b" % (_KINDS[entry.kind][0], _write_values(entry))
+            write_entry(entry)
             for entry in snapshot(self._exchange.instruments[symbol], subscription.depth)
             if entry.kind in subscription.kinds
         ]
@@ -193,41 +177,6 @@ class MarketData:
             b"%b262=%b\x01%b268=%d\x01%b"
             % (subscription.route, subscription.request_id, named, count, entries),
         )
-
-    def _write_changes(
-        self, symbol: str, changes: list[Change], kinds: tuple[Kind, ...]
-    ) -> list[bytes]:
-        named = self._securities.fields[symbol]
-        written = []
-        for action, entry in changes:
-            if entry.kind in kinds:
-                if (trade := entry.trade) is not None:
-                    name, values = b"278=%d\x01%b" % (trade.id, named), _write_values(entry)
-                else:
-                    shown = Entry(entry.kind, entry.price) if action is DELETE else entry
-                    name, values = named, _write_values(shown)
-                written.append(_HEADS[action][entry.kind] + name + values)
-        return written
-
-
-def _write_values(entry: Entry) -> bytes:
-    price, size, orders, trade = entry.price, entry.size, entry.orders, entry.trade
-    if price is not None and orders is not None:  # a level, as most are
-        return b"270=%b\x01271=%d\x01346=%d\x01" % (write_price(price), size or 0, orders)
-    values = b"" if price is None else b"270=%b\x01" % write_price(price)
-    if size is not None:
-        values += b"271=%d\x01" % size
-    if trade is not None:
-        return values + _write_circumstances(trade.time, trade.kind)
-    return values + (_KINDS[entry.kind][1] if orders is None else b"346=%d\x01" % orders)
-
-
-@lru_cache(maxsize=64)
-def _write_circumstances(time: int, kind: TradeKind) -> bytes:
-    day, clock = write_instant(time).split(b"-")
-    sets_price = kind in (TradeKind.BOOK, TradeKind.CROSS)
-    condition = b"" if sets_price else b"625=%b\x01277=K\x01" % kind.encode()
-    return b"272=%b\x01273=%b\x01%b" % (day, clock, condition)
 
 
 def _check_room(current: dict[bytes, Subscription], new: Subscription) -> None:

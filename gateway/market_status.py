@@ -1,6 +1,6 @@
 """Phases, collars, the state of each market, and announcements."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Final
 
 from engine.events import Announced, Event, Indicated, IndicationEnded
@@ -8,7 +8,7 @@ from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.prices import format_price
 from engine.refusals import Refusal
-from engine.rules import Phase
+from engine.vocabulary import Phase
 from gateway import limits, message_types, requests, tags
 from gateway.indications import routed, write_indication
 from gateway.message import Message
@@ -43,7 +43,7 @@ _UNKNOWN_MARKET: Final = 1  # TradSesStatusRejReason(567)
 
 class MarketStatus:
     def __init__(
-        self, exchange: Exchange, sessions: Mapping[str, Session], securities: Securities
+        self, exchange: Exchange, sessions: dict[str, Session], securities: Securities
     ) -> None:
         self._exchange = exchange
         self._sessions = sessions

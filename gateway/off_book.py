@@ -1,16 +1,13 @@
 """Members' crosses, block trades and indications of interest, turned into commands."""
 
-from collections.abc import Mapping
 from typing import Final
-
-from msgspec.structs import replace
 
 from engine.commands import Cancel, Cross, Leg, Propose, Retract
 from engine.events import Accepted, Event
 from engine.exchange import Exchange
 from engine.refusals import Reason, Refusal
 from gateway import limits, message_types, requests, tags
-from gateway.client_orders import NO_ORDER, ClientOrders, claim
+from gateway.client_orders import ClientOrders
 from gateway.indications import read_indication
 from gateway.message import Message
 from gateway.order_data import check_short_codes, read_data
@@ -22,6 +19,7 @@ from gateway.requests import business_reject
 from gateway.securities import Securities, echo_instrument
 from gateway.session import Session
 from gateway.session_state import Role
+from gateway.used_ids import NO_ORDER, UsedIds
 from gateway.values import field, quoted, read_date, read_price, read_quantity, to_text
 
 _NEW, _CANCEL = 0, 1  # TradeReportTransType(487)
@@ -38,7 +36,7 @@ class OffBook:
     def __init__(
         self,
         exchange: Exchange,
-        sessions: Mapping[str, Session],
+        sessions: dict[str, Session],
         securities: Securities,
         client_orders: ClientOrders,
         reports: Reports,
@@ -53,13 +51,10 @@ class OffBook:
 
     def cross(self, session: Session, message: Message, throttled: Refusal | None = None) -> None:
         """Each side gets the reports of an order, also when the cross is refused."""
-        shared = {
-            tag: value for tag, value in message.fields.items() if tag not in _side_tags(message)
-        }
-        sides = [
-            replace(each, fields=shared | each.fields) for each in message.group(tags.NO_SIDES)
-        ]
-        used = self._client_orders.used[session.comp_id]
+        of_sides = _side_tags(message)
+        shared = {tag: value for tag, value in message.fields.items() if tag not in of_sides}
+        sides = message.group(tags.NO_SIDES, shared)
+        used = self._client_orders.used_by(session.comp_id)
         try:
             if not _claim_all(used, [each.fields[tags.CL_ORD_ID] for each in sides], shared):
                 return
@@ -89,7 +84,7 @@ class OffBook:
             message.reply_route() + field(tags.TRADE_REPORT_ID, report_id) + echo_instrument(fields)
         )
         try:
-            if not claim(self._client_orders.used[session.comp_id], report_id, fields, throttled):
+            if not self._client_orders.used_by(session.comp_id).claim(report_id, fields, throttled):
                 return
             if action == _NEW:
                 events = self._exchange.propose(self._read_proposal(session, message))
@@ -175,17 +170,19 @@ class OffBook:
     def _publish(self, session: Session, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, Accepted) and event.order.origin.session == session.comp_id:
-                self._client_orders.used[session.comp_id][event.order.client_id] = event.order.id
+                self._client_orders.used_by(session.comp_id).name(
+                    event.order.client_id, event.order.id
+                )
         self._publisher.publish(events)
 
 
-def _claim_all(used: dict[bytes, int], names: list[bytes], fields: Mapping[int, bytes]) -> bool:
+def _claim_all(used: UsedIds, names: list[bytes], fields: dict[int, bytes]) -> bool:
     """One side's refusal uses up the other's ClOrdID too."""
     try:
-        return all(claim(used, name, fields, None) for name in names)
+        return all(used.claim(name, fields, None) for name in names)
     finally:
         for name in names:
-            used.setdefault(name, NO_ORDER)
+            used.name(name, used.get(name) or NO_ORDER)
 
 
 def _side_tags(message: Message) -> set[int]:

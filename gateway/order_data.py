@@ -1,9 +1,9 @@
 """Whom an order is for (GC §22), read from FIX fields and written in stock FIX 4.4 ones."""
 
-from functools import lru_cache
 from typing import Final
 
-from engine.orders import NO_DATA, OrderData
+from engine.memo import remember
+from engine.order_details import NO_DATA, OrderData
 from engine.refusals import Reason, Refusal
 from gateway import tags
 from gateway.message import ROUTING_TAGS, Message
@@ -38,30 +38,40 @@ _MAKER_BY_INDICATOR: Final = {None: 6, 2: 6, 1: 7}
 _DATA_TAGS: Final = ROUTING_TAGS | {
     tags.ACCOUNT,
     tags.NO_PARTY_IDS,
+    tags.PARTY_ID,
+    tags.PARTY_ROLE,
     tags.ORDER_CAPACITY,
     tags.ORDER_RESTRICTIONS,
     tags.ORDER_ORIGINATION,
 }
+_READ: Final[dict[bytes, OrderData]] = {}
+_WRITTEN: Final[dict[OrderData, bytes]] = {}
+_WRITTEN_IN_NOTES: Final[dict[tuple[OrderData, str, str], bytes]] = {}
+
+
+def data_of(message: Message) -> OrderData:
+    """As `read_data`, with one object for the many orders that carry the same."""
+    excerpt = message.excerpt(_DATA_TAGS)
+    return _READ.get(excerpt) or remember(_READ, excerpt, read_data(message))
 
 
 def read_data(message: Message) -> OrderData:
+    """It may read only the tags in `_DATA_TAGS`."""
     fields = message.fields
     if _DATA_TAGS.isdisjoint(fields):
         return NO_DATA
     parties = _read_parties(message)
     restrictions = fields.get(tags.ORDER_RESTRICTIONS, b"").split()
     origination = int(fields.get(tags.ORDER_ORIGINATION, 0))
-    return _shared(
-        OrderData(
-            _read_activity_type(message, parties.get(_ACTIVITY_TYPE), restrictions),
-            fields.get(tags.ACCOUNT, b""),
-            parties.get(_CLIENT, b""),
-            parties.get(_EXECUTION_DECISION, b""),
-            parties.get(_INVESTMENT_DECISION, b""),
-            parties.get(_NON_EXECUTING_MEMBER, b""),
-            origination == _FROM_DIRECT_ACCESS or _DIRECT_ACCESS in restrictions,
-            message.reply_route(),
-        )
+    return OrderData(
+        _read_activity_type(message, parties.get(_ACTIVITY_TYPE), restrictions),
+        fields.get(tags.ACCOUNT, b""),
+        parties.get(_CLIENT, b""),
+        parties.get(_EXECUTION_DECISION, b""),
+        parties.get(_INVESTMENT_DECISION, b""),
+        parties.get(_NON_EXECUTING_MEMBER, b""),
+        origination == _FROM_DIRECT_ACCESS or _DIRECT_ACCESS in restrictions,
+        message.reply_route(),
     )
 
 
@@ -77,11 +87,19 @@ def check_short_codes(data: OrderData) -> None:
             raise Refusal(Reason.INVALID_ORDER_DATA, f"a short code is needed for the {party}")
 
 
-@lru_cache(maxsize=4096)
-def write_data(
-    data: OrderData, member: str = "", activity_type: int | None = None, currency: str = ""
-) -> bytes:
+def write_data(data: OrderData) -> bytes:
+    return _WRITTEN.get(data) or remember(_WRITTEN, data, _write_data(data, "", None, ""))
+
+
+def write_note_data(data: OrderData, member: str, activity_type: int, currency: str) -> bytes:
     """A contract note adds the member and the currency, and always gives the activity type."""
+    key = (data, member, currency)
+    return _WRITTEN_IN_NOTES.get(key) or remember(
+        _WRITTEN_IN_NOTES, key, _write_data(data, member, activity_type, currency)
+    )
+
+
+def _write_data(data: OrderData, member: str, activity_type: int | None, currency: str) -> bytes:
     indicator = activity_type or data.activity_type
     parties = [
         (code, role)
@@ -107,12 +125,6 @@ def write_data(
             field(tags.ORDER_RESTRICTIONS, b" ".join(restrictions)),
         )
     )
-
-
-@lru_cache(maxsize=4096)
-def _shared(data: OrderData) -> OrderData:
-    """One object for the many orders that carry the same data."""
-    return data
 
 
 def _read_parties(message: Message) -> dict[int, bytes]:

@@ -1,25 +1,17 @@
 """An order's side and terms, read from FIX fields and written to them."""
 
-from collections.abc import Mapping
-from functools import lru_cache
 from typing import Final
 
-from engine.orders import (
-    BUY,
-    DAY,
-    PEG,
-    SELL,
-    OrderType,
-    Side,
-    Terms,
-    Trigger,
-    TriggerKind,
-    Validity,
-)
+from engine.memo import remember
+from engine.order_details import Trigger
+from engine.orders import Terms
 from engine.refusals import Reason, Refusal
+from engine.vocabulary import BUY, DAY, PEG, SELL, OrderType, Side, TriggerKind, Validity
 from gateway import tags
+from gateway.message import Message
 from gateway.values import (
     field,
+    price_field,
     read_date,
     read_instant,
     read_price,
@@ -27,11 +19,9 @@ from gateway.values import (
     readable,
     write_date,
     write_instant,
-    write_price,
 )
 
-SIDES: Final = {b"1": BUY, b"2": SELL}
-SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+_SIDES: Final = {b"1": BUY, b"2": SELL}
 _TYPES: Final = {
     b"1": OrderType.MO,
     b"2": OrderType.LIMIT,
@@ -60,58 +50,61 @@ _SUSPEND: Final = b"S"
 _TRIGGER_KINDS: Final = dict(enumerate(TriggerKind, 1))
 # To pass over one of these would fill an order in a way that its sender ruled out.
 _UNSERVED_INSTRUCTIONS: Final = frozenset(b"6 G L M O P W a d".split())
-_TERM_TAGS: Final = (
-    tags.ORD_TYPE,
-    tags.ORDER_QTY,
-    tags.PRICE,
-    tags.TIME_IN_FORCE,
-    tags.STOP_PX,
-    tags.MIN_QTY,
-    tags.MAX_FLOOR,
-    tags.EXPIRE_DATE,
-    tags.EXPIRE_TIME,
-    tags.EXEC_INST,
-    tags.PEG_OFFSET_VALUE,
-    tags.TRIGGER_KIND,
-    tags.TRIGGER_SYMBOL,
-    tags.TRIGGER_SIDE,
+_TERM_TAGS: Final = frozenset(
+    {
+        tags.ORD_TYPE,
+        tags.ORDER_QTY,
+        tags.PRICE,
+        tags.TIME_IN_FORCE,
+        tags.STOP_PX,
+        tags.MIN_QTY,
+        tags.MAX_FLOOR,
+        tags.EXPIRE_DATE,
+        tags.EXPIRE_TIME,
+        tags.EXEC_INST,
+        tags.PEG_OFFSET_VALUE,
+        tags.TRIGGER_KIND,
+        tags.TRIGGER_SYMBOL,
+        tags.TRIGGER_SIDE,
+    }
 )
+_NO_TRIGGER: Final = Trigger()
 _YEARS: Final = (b"2000", b"2100")
+_READ: Final[dict[bytes, Terms]] = {}
+_WRITTEN: Final[dict[Terms, bytes]] = {}
 
 
-def read_side(fields: Mapping[int, bytes]) -> Side:
+def write_side(side: Side) -> bytes:
+    return b"1" if side is BUY else b"2"
+
+
+def read_side(fields: dict[int, bytes]) -> Side:
     try:
-        return SIDES[fields[tags.SIDE]]
+        return _SIDES[fields[tags.SIDE]]
     except KeyError:
         text = f"Side(54) {fields[tags.SIDE].decode()} is not served; use 1 or 2"
         raise Refusal(Reason.UNSUPPORTED, text) from None
 
 
-def read_terms(fields: Mapping[int, bytes]) -> Terms:
-    return _read_terms(*map(fields.get, _TERM_TAGS))
+def terms_of(message: Message) -> Terms:
+    """As `read_terms`, with one object for the many orders that have the same."""
+    excerpt = message.excerpt(_TERM_TAGS)
+    return _READ.get(excerpt) or remember(_READ, excerpt, read_terms(message.fields))
 
 
-@lru_cache(maxsize=16_384)
-def _read_terms(*values: bytes | None) -> Terms:
-    fields = {tag: value for tag, value in zip(_TERM_TAGS, values, strict=True) if value}
-
-    def price(tag: int, name: str) -> int | None:
-        return read_price(fields[tag], name) if tag in fields else None
-
-    def quantity(tag: int, name: str) -> int | None:
-        return read_quantity(fields[tag], name) if tag in fields else None
-
+def read_terms(fields: dict[int, bytes]) -> Terms:
+    """It may read only the tags in `_TERM_TAGS`."""
     order_type, validity = _read_type(fields), _read_validity(fields)
     if tags.ORDER_QTY not in fields:
         raise Refusal(Reason.MISSING_FIELD, "OrderQty(38) is needed")
     return Terms(
         order_type,
         read_quantity(fields[tags.ORDER_QTY], "OrderQty(38)"),
-        price(tags.PRICE, "Price(44)"),
+        optional_price(fields, tags.PRICE, "Price(44)"),
         validity,
-        price(tags.STOP_PX, "StopPx(99)"),
-        quantity(tags.MIN_QTY, "MinQty(110)"),
-        quantity(tags.MAX_FLOOR, "MaxFloor(111)"),
+        optional_price(fields, tags.STOP_PX, "StopPx(99)"),
+        optional_quantity(fields, tags.MIN_QTY, "MinQty(110)"),
+        optional_quantity(fields, tags.MAX_FLOOR, "MaxFloor(111)"),
         read_date(fields[tags.EXPIRE_DATE]) if tags.EXPIRE_DATE in fields else None,
         read_instant(fields[tags.EXPIRE_TIME]) if validity is Validity.GTT else None,
         _read_trigger(fields),
@@ -119,16 +112,24 @@ def _read_terms(*values: bytes | None) -> Terms:
     )
 
 
-def _read_trigger(fields: Mapping[int, bytes]) -> Trigger | None:
+def optional_price(fields: dict[int, bytes], tag: int, name: str) -> int | None:
+    return read_price(fields[tag], name) if tag in fields else None
+
+
+def optional_quantity(fields: dict[int, bytes], tag: int, name: str) -> int | None:
+    return read_quantity(fields[tag], name) if tag in fields else None
+
+
+def _read_trigger(fields: dict[int, bytes]) -> Trigger | None:
     trigger = Trigger(
         _TRIGGER_KINDS.get(int(fields.get(tags.TRIGGER_KIND, 0))),
         readable(fields[tags.TRIGGER_SYMBOL]) if tags.TRIGGER_SYMBOL in fields else None,
-        SIDES.get(fields.get(tags.TRIGGER_SIDE, b"")),
+        _SIDES.get(fields.get(tags.TRIGGER_SIDE, b"")),
     )
-    return None if trigger == Trigger() else trigger
+    return None if trigger == _NO_TRIGGER else trigger
 
 
-def _read_type(fields: Mapping[int, bytes]) -> OrderType:
+def _read_type(fields: dict[int, bytes]) -> OrderType:
     order_type = _TYPES.get(fields[tags.ORD_TYPE])
     if order_type is None:
         text = f"OrdType(40) {fields[tags.ORD_TYPE].decode()} is not served; use 1, 2, 3, 4, K or P"
@@ -145,7 +146,7 @@ def _read_type(fields: Mapping[int, bytes]) -> OrderType:
     return order_type
 
 
-def _read_validity(fields: Mapping[int, bytes]) -> Validity:
+def _read_validity(fields: dict[int, bytes]) -> Validity:
     code = fields.get(tags.TIME_IN_FORCE)
     validity = DAY if code is None else _VALIDITIES.get(code)
     if validity is None:
@@ -164,17 +165,17 @@ def _read_validity(fields: Mapping[int, bytes]) -> Validity:
     return Validity.GTT
 
 
-@lru_cache(maxsize=16_384)
 def write_terms(terms: Terms) -> bytes:
-    def price(tag: int, value: int | None) -> bytes:
-        return b"" if value is None else field(tag, write_price(value))
+    return _WRITTEN.get(terms) or remember(_WRITTEN, terms, _write_terms(terms))
 
+
+def _write_terms(terms: Terms) -> bytes:
     return b"".join(
         (
             field(tags.ORDER_QTY, terms.quantity),
             field(tags.ORD_TYPE, _TYPE_CODES[terms.type]),
-            price(tags.PRICE, terms.limit),
-            price(tags.STOP_PX, terms.stop),
+            price_field(tags.PRICE, terms.limit),
+            price_field(tags.STOP_PX, terms.stop),
             field(tags.TIME_IN_FORCE, _VALIDITY_CODES[terms.validity]),
             field(tags.EXPIRE_DATE, write_date(terms.expire_date) if terms.expire_date else None),
             field(tags.EXPIRE_TIME, terms.expire_time and write_instant(terms.expire_time)),

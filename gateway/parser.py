@@ -1,66 +1,108 @@
 """From a frame to a checked message.
 
-A client sends the same tags in the same order again and again. Once such a layout has passed
-the full check a few times, it is compiled into one regular expression that splits and checks a
-message in a single step. The expression accepts nothing that the full check would refuse, and
-whatever it does not accept gets the full check.
+A client sends the same tags in the same order again and again, and few of their values change.
+So a message that has passed the full check becomes a precedent. One with the same tags and the
+same repeating groups needs only the values that differ to be checked. Any other message, and any
+with a bad value, gets the full check, which alone finds faults.
 """
 
 import re
-from collections import Counter
 from functools import cache
-from typing import Final
+from typing import Final, final
 
+from engine.memo import remember
 from gateway import tags
-from gateway.dictionary import Dictionary, Field, inbound_dictionary
+from gateway.dictionary import Dictionary, inbound_dictionary
+from gateway.fields import Field
 from gateway.framing import SOH, TRAILER_BYTES, frame
-from gateway.message import Fault, Garbled, Groups, Message, RejectReason
+from gateway.message import Fault, Garbled, Groups, Layout, Message, RejectReason
 from gateway.validation import validate
 
-_SIGHTINGS_TO_COMPILE: Final = 16
-_LONGEST_LAYOUT: Final = 96
-_LAYOUTS_PER_SHAPE: Final = 16
+# What is kept is bounded, whatever clients send.
+_LONGEST_PRECEDENT: Final = 2048
+_PRECEDENTS_PER_SHAPE: Final = 16
 _SHAPES: Final = 128
-_CANDIDATES: Final = 4096
+_LONGEST_KEPT_FIELD: Final = 48
 
 _SECRETS: Final = frozenset({tags.PASSWORD, tags.NEW_PASSWORD, tags.RAW_DATA})
 _TAG: Final = re.compile(rb"(0|-?[1-9]\d{0,8})=")
 
 
-class _Layout:
-    __slots__ = ("groups", "match", "tags", "type")
+@final
+class _Slot:
+    """One place in a precedent."""
 
-    def __init__(self, dictionary: Dictionary, fields: list[tuple[int, bytes]], groups: Groups):
-        self.type = fields[2][1]
-        self.tags = tuple(tag for tag, _ in fields)
-        self.groups = groups
-        parts = (
-            b"%d=(%b)\x01" % (tag, _pattern(dictionary.fields.get(tag), value))
-            for tag, value in fields
+    def __init__(
+        self, tag: int, field: Field | None, is_first: bool, passed: dict[bytes, bytes]
+    ) -> None:
+        self.tag: Final = tag
+        self.is_first: Final = is_first  # with this tag
+        self._field: Final = field  # none for a tolerated tag
+        self._prefix: Final = b"%d=" % tag
+        self._passed: Final = passed
+        self._shapes_message: Final = field is not None and (
+            tag == tags.MSG_TYPE or field.type == "numingroup"
         )
-        self.match = re.compile(b"".join(parts)).fullmatch
+
+    def read(self, part: bytes) -> bytes:
+        """The value of a field that differs from the precedent's; nothing if it will not do."""
+        if self._shapes_message or not part.startswith(self._prefix):
+            return b""
+        field = self._field
+        if field is None or field.is_quick_to_check:
+            value = part[len(self._prefix) :]
+            return value if field is None or field.accepts(value) else b""
+        if (passed := self._passed.get(part)) is not None:
+            return passed
+        value = part[len(self._prefix) :]
+        if not field.accepts(value):
+            return b""
+        return value if len(part) > _LONGEST_KEPT_FIELD else remember(self._passed, part, value)
+
+
+@final
+class _Precedent:
+    def __init__(self, message: Message, slots: list[_Slot]) -> None:
+        self._latest = message
+        self._slots: Final = slots
+
+    def follow(self, raw: bytes, parts: list[bytes]) -> Message | None:
+        latest = self._latest
+        known = latest.parts
+        if len(parts) != len(known) or parts[2] != known[2]:
+            return None
+        fields = latest.fields.copy()
+        for part, before, slot in zip(parts, known, self._slots):  # noqa: B905
+            if part != before:
+                if not (value := slot.read(part)):
+                    return None
+                if slot.is_first:
+                    fields[slot.tag] = value
+        self._latest = Message(latest.type, fields, raw, parts, latest.layout, latest.groups)
+        return self._latest
 
 
 class Parser:
     def __init__(self, dictionary: Dictionary, tolerate_user_tags: bool = False) -> None:
         self._dictionary = dictionary
         self._tolerant = tolerate_user_tags
-        self._last: _Layout | None = None
-        self._layouts: dict[tuple[bytes, int], list[_Layout]] = {}
-        self._sightings: Counter[tuple[bytes, tuple[int, ...]]] = Counter()
+        self._last: _Precedent | None = None
+        self._precedents: dict[tuple[bytes, int], list[_Precedent]] = {}
+        self._passed: dict[bytes, bytes] = {}  # the values of fields that were slow to check
 
     def parse(self, raw: bytes) -> Message:
-        """Raises `Garbled`. A message that breaks a rule comes back with its `fault`."""
-        layout = self._last
-        if layout is None or (found := layout.match(raw)) is None:
-            for layout in self._layouts.get(_shape(raw), ()):
-                if found := layout.match(raw):
-                    break
-            else:
-                return self._parse_in_full(raw)
-            self._last = layout
-        values = found.groups()
-        return Message(layout.type, dict(zip(layout.tags, values)), raw, values, layout.groups)  # noqa: B905
+        """Of a whole frame. Raises `Garbled`. A message that breaks a rule has a `fault`."""
+        if len(raw) > _LONGEST_PRECEDENT:
+            return self._parse_in_full(raw)
+        parts = raw.split(SOH)
+        parts.pop()
+        if self._last is not None and (message := self._last.follow(raw, parts)) is not None:
+            return message
+        for precedent in self._precedents.get(_shape(parts), []):
+            if (message := precedent.follow(raw, parts)) is not None:
+                self._last = precedent
+                return message
+        return self._parse_in_full(raw)
 
     def _parse_in_full(self, raw: bytes) -> Message:
         fields, fault = split_fields(self._dictionary, raw)
@@ -71,28 +113,26 @@ class Parser:
             groups = validate(self._dictionary, fields, self._tolerant)
         except Fault as found:
             fault = fault or found
-        by_tag = dict(reversed(fields))
-        if not _SECRETS.isdisjoint(by_tag):
-            raw = _masked(fields)
-        elif fault is None and self._dictionary.lengths.keys().isdisjoint(by_tag):
-            self._count_sighting(raw, fields, groups)
-        values = tuple(value for _, value in fields)
-        return Message(fields[2][1], by_tag, raw, values, groups, fault)
+        by_tag, order = dict(reversed(fields)), [tag for tag, _ in fields]
+        has_secret = not _SECRETS.isdisjoint(by_tag)
+        parts = [b"%d=%b" % (tag, value) for tag, value in fields]
+        shown = _masked(fields) if has_secret else raw
+        message = Message(fields[2][1], by_tag, shown, parts, Layout(order), groups, fault)
+        has_data = not self._dictionary.lengths.keys().isdisjoint(by_tag)
+        if fault is None and not (has_secret or has_data) and len(raw) <= _LONGEST_PRECEDENT:
+            self._keep(message, order)
+        return message
 
-    def _count_sighting(self, raw: bytes, fields: list[tuple[int, bytes]], groups: Groups) -> None:
-        if len(fields) > _LONGEST_LAYOUT:
-            return
-        if len(self._sightings) >= _CANDIDATES:
-            self._sightings.clear()
-        key = (fields[2][1], tuple(tag for tag, _ in fields))
-        self._sightings[key] += 1
-        if self._sightings[key] == _SIGHTINGS_TO_COMPILE:
-            if len(self._layouts) >= _SHAPES:
-                self._layouts.clear()
-                self._sightings.clear()
-            layouts = self._layouts.setdefault(_shape(raw), [])
-            layouts.insert(0, _Layout(self._dictionary, fields, groups))
-            del layouts[_LAYOUTS_PER_SHAPE:]
+    def _keep(self, message: Message, order: list[int]) -> None:
+        if len(self._precedents) >= _SHAPES:
+            self._precedents.clear()
+        slots = [
+            _Slot(tag, self._dictionary.fields.get(tag), order.index(tag) == place, self._passed)
+            for place, tag in enumerate(order)
+        ]
+        precedents = self._precedents.setdefault(_shape(message.parts), [])
+        precedents.insert(0, _Precedent(message, slots))
+        del precedents[_PRECEDENTS_PER_SHAPE:]
 
 
 @cache
@@ -130,9 +170,8 @@ def split_fields(
     return fields, fault
 
 
-def _shape(raw: bytes) -> tuple[bytes, int]:
-    start = raw.find(b"\x0135=") + 4
-    return raw[start : raw.find(SOH, start)], raw.count(SOH)
+def _shape(parts: list[bytes]) -> tuple[bytes, int]:
+    return parts[2] if len(parts) > 2 else b"", len(parts)
 
 
 def _masked(fields: list[tuple[int, bytes]]) -> bytes:
@@ -144,16 +183,3 @@ def _masked(fields: list[tuple[int, bytes]]) -> bytes:
         return b"***" if tag in _SECRETS and value else value
 
     return frame(b"".join(b"%d=%b\x01" % (tag, shown(tag, value)) for tag, value in fields[2:-1]))
-
-
-def _pattern(field: Field | None, value: bytes) -> bytes:
-    if field is None:
-        return rb"[^\x01]+"
-    if field.tag == tags.MSG_TYPE or field.type == "numingroup":  # these shape the message
-        return re.escape(value)
-    if field.values:
-        one = b"(?:%b)" % b"|".join(map(re.escape, sorted(field.values)))
-        return b"%b(?: %b)*" % (one, one) if field.type == "multiplevaluestring" else one
-    if field.longest is not None:
-        return rb"(?=[^\x01]{1,%d}\x01)%b" % (field.longest, field.grammar)
-    return field.grammar

@@ -1,14 +1,12 @@
 """Telling a member of a block order addressed to it, and an IOI's author of the IOI."""
 
-from collections.abc import Mapping
-from functools import cache
-
 from engine.calendar import date_of
-from engine.orders import Order, TradeKind
+from engine.orders import Order
 from engine.procedures import Indication
+from engine.vocabulary import PRICE_SETTING, TradeKind
 from gateway import message_types, tags
 from gateway.indications import write_indication
-from gateway.order_fields import SIDE_CODES
+from gateway.order_fields import write_side
 from gateway.reports import Reports
 from gateway.securities import Securities
 from gateway.session import Session
@@ -18,17 +16,16 @@ from gateway.values import field, write_date, write_price
 CONTRA_FIRM = 17  # PartyRole(452)
 
 
-@cache
 def write_trade_kind(kind: TradeKind) -> bytes:
     """TrdType(828), and TransferReason(830) for what FIX has no type of its own."""
-    if kind in (TradeKind.BOOK, TradeKind.CROSS):
+    if kind in PRICE_SETTING:
         return b"828=0\x01"
     return b"828=1\x01" if kind is TradeKind.BLOCK else b"828=3\x01830=%b\x01" % kind.encode()
 
 
 class Proposals:
     def __init__(
-        self, sessions: Mapping[str, Session], securities: Securities, reports: Reports
+        self, sessions: dict[str, Session], securities: Securities, reports: Reports
     ) -> None:
         self._sessions = sessions
         self._securities = securities
@@ -53,7 +50,7 @@ class Proposals:
                 field(tags.TRADE_DATE, write_date(date_of(order.submitted))),
                 field(tags.TRANSACT_TIME, self._reports.transact_time),
                 field(tags.SETTL_DATE, write_date(block.settlement_date)),
-                b"552=1\x0154=%b\x0137=NONE\x01" % SIDE_CODES[order.side.opposite],
+                b"552=1\x0154=%b\x0137=NONE\x01" % write_side(order.side.opposite),
                 b"453=1\x01448=%b\x01447=D\x01452=%d\x01"
                 % (order.origin.member.encode(), CONTRA_FIRM),
             )

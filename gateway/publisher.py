@@ -16,7 +16,7 @@ from engine.events import (
     Traded,
 )
 from engine.exchange import Exchange
-from engine.orders import SELL
+from engine.vocabulary import SELL
 from gateway import tags
 from gateway.contract_notes import ContractNotes
 from gateway.market_data import MarketData
@@ -52,15 +52,14 @@ class Publisher:
             if type(event) is Accepted:
                 reports.report(event.order, NEW)
             elif type(event) is Traded:
-                trade = event.trade
-                orders = (
-                    (event.sell, event.buy) if trade.aggressor is SELL else (event.buy, event.sell)
-                )
-                for order in orders:
-                    reports.fill(order, trade)
+                trade, first, second = event.trade, event.buy, event.sell
+                if trade.aggressor is SELL:
+                    first, second = second, first
+                reports.fill(first, trade)
+                reports.fill(second, trade)
                 if self._contract_notes.recipients:
-                    for order in orders:
-                        self._contract_notes.issue(trade, order)
+                    self._contract_notes.issue(trade, first)
+                    self._contract_notes.issue(trade, second)
             elif type(event) is Removed:
                 reports.removal(event)
                 if event.order.terms.block is not None:

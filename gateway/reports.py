@@ -1,21 +1,23 @@
 """ExecutionReports and OrderCancelRejects."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Final
 
 from engine.contract_notes import note_number
-from engine.events import Removed, Restated, Trade
-from engine.orders import BUY, NO_DATA, PEG, Order, Status
+from engine.events import Removed, Restated
+from engine.order_details import NO_DATA
+from engine.orders import Order
 from engine.refusals import Reason, Refusal
+from engine.trades import Trade
+from engine.vocabulary import PEG, Status
 from gateway import message_types, tags
 from gateway.message import Message
 from gateway.message_types import EXECUTION_REPORT
 from gateway.order_data import write_data
-from gateway.order_fields import write_terms
+from gateway.order_fields import write_side, write_terms
 from gateway.securities import Securities, echo_instrument
 from gateway.session import Session
-from gateway.values import field, write_average, write_price
+from gateway.values import field, price_field, write_average, write_price
 
 # ExecType(150), and OrdStatus(39) where it has the same meaning.
 NEW: Final = b"0"
@@ -55,6 +57,7 @@ _CANCEL_REJECT_REASONS: Final = {
 _REPRICED: Final = 3  # ExecRestatementReason(378)
 _MARKET_OPTION: Final = 8
 _NO_ORDER_ID: Final = b"NONE"
+_UNDISCLOSED: Final = b"7"  # Side(54), which a report must have even where there is no order
 _ECHOED: Final = (tags.SIDE, tags.ORDER_QTY, tags.ORD_TYPE, tags.PRICE, tags.ACCOUNT)
 
 
@@ -65,7 +68,7 @@ def order_status(order: Order) -> bytes:
 
 
 class Reports:
-    def __init__(self, sessions: Mapping[str, Session], securities: Securities) -> None:
+    def __init__(self, sessions: dict[str, Session], securities: Securities) -> None:
         self._sessions = sessions
         self._security_fields = securities.fields
         self.last_execution_id = 0
@@ -78,11 +81,11 @@ class Reports:
         execution_type: bytes,
         details: bytes = b"",
         client_id: bytes | None = None,
-        to: Session | None = None,
+        to: str | None = None,
         execution_id: bytes | None = None,
     ) -> None:
         """Goes to the order's own session, unless another is named."""
-        session = to or self._sessions.get(order.origin.session)
+        session = self._sessions.get(order.origin.session if to is None else to)
         if session is None:
             return
         if execution_type is STATUS:
@@ -92,7 +95,7 @@ class Reports:
             execution_id = b"%d" % self.last_execution_id
         data, terms, filled = order.data, order.terms, order.filled
         if terms.type is PEG and order.price:
-            details += field(tags.PEGGED_PRICE, write_price(order.price))
+            details += price_field(tags.PEGGED_PRICE, order.price)
         if data is not NO_DATA:
             details += write_data(data)
         session.send(
@@ -107,7 +110,7 @@ class Reports:
                 execution_type,
                 order_status(order),
                 self._security_fields[order.symbol],
-                b"1" if order.side is BUY else b"2",
+                write_side(order.side),
                 write_terms(terms),
                 details,
                 order.remaining,
@@ -118,28 +121,17 @@ class Reports:
         )
 
     def fill(self, order: Order, trade: Trade) -> None:
-        details = b"527=%d\x0132=%d\x0131=%b\x01" % (
-            trade.id,
-            trade.quantity,
-            write_price(trade.price),
-        )
-        number = b"%dB" % trade.id if order.side is BUY else b"%dS" % trade.id
-        self.report(order, _TRADE, details, execution_id=number)
+        """Its ExecID is the number of its contract note."""
+        number = note_number(trade.id, order.side)
+        self.report(order, _TRADE, _write_trade(trade), execution_id=number)
 
     def amendment(self, order: Order, trade: Trade, cause: str) -> None:
-        """A fill's ExecID is the number of its contract note."""
-        revision = trade.revision + trade.cancelled
-        details = (
-            field(tags.EXEC_REF_ID, note_number(trade.id, order.side, revision - 1))
-            + b"527=%d\x0132=%d\x0131=%b\x01" % (trade.id, trade.quantity, write_price(trade.price))
-            + field(tags.TEXT, cause)
-        )
-        outcome = _TRADE_CANCELLED if trade.cancelled else _TRADE_CORRECTED
+        before = field(tags.EXEC_REF_ID, note_number(trade.id, order.side, trade.amendments - 1))
         self.report(
             order,
-            outcome,
-            details,
-            execution_id=note_number(trade.id, order.side, revision).encode(),
+            _TRADE_CANCELLED if trade.cancelled else _TRADE_CORRECTED,
+            before + _write_trade(trade) + field(tags.TEXT, cause),
+            execution_id=note_number(trade.id, order.side, trade.amendments),
         )
 
     def removal(self, event: Removed) -> None:
@@ -206,4 +198,5 @@ class Reports:
         )
 
 
-_UNDISCLOSED: Final = b"7"  # Side(54), which a report must have even where there is no order
+def _write_trade(trade: Trade) -> bytes:
+    return b"527=%d\x0132=%d\x0131=%b\x01" % (trade.id, trade.quantity, write_price(trade.price))

@@ -11,6 +11,7 @@ from gateway.framing import TRAILER_BYTES, frame, own_frames
 from gateway.session import Session
 
 POSS_RESEND: Final = b"97=Y\x01"
+_MESSAGES_PER_PIECE: Final = 200
 _HEADER: Final = re.compile(
     rb"8=FIX\.4\.4\x019=\d+\x0135=([^\x01]+)\x01[^\x01]+\x01[^\x01]+\x0134=(\d+)\x0152=([^\x01]+)\x01"
 )
@@ -75,6 +76,3 @@ def missed_reports(stored: Stored, first: int, last: int) -> Iterator[SentMessag
             if is_report and first <= message.number <= last:
                 message.body = POSS_RESEND + message.body.removeprefix(POSS_RESEND)
                 yield message
-
-
-_MESSAGES_PER_PIECE: Final = 200

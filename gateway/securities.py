@@ -1,6 +1,6 @@
 """How FIX messages name instruments."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Final
 
 from engine.refusals import Reason, Refusal
@@ -32,7 +32,7 @@ class Securities:
             self.fields[symbol] += field(tags.SECURITY_ID, listing.isin)
             self.fields[symbol] += field(tags.SECURITY_ID_SOURCE, _ISIN)
 
-    def find(self, fields: Mapping[int, bytes]) -> str:
+    def find(self, fields: dict[int, bytes]) -> str:
         """The symbol of the instrument that a message names."""
         symbol = fields.get(tags.SYMBOL)
         found = None if symbol is None else self._by_symbol.get(symbol)
@@ -53,11 +53,11 @@ class Securities:
         raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(symbol)} is not listed here")
 
 
-def names_instrument(fields: Mapping[int, bytes]) -> bool:
+def names_instrument(fields: dict[int, bytes]) -> bool:
     return tags.SYMBOL in fields or tags.SECURITY_ID in fields
 
 
-def echo_instrument(fields: Mapping[int, bytes]) -> bytes:
+def echo_instrument(fields: dict[int, bytes]) -> bytes:
     """The instrument as a request named it, for an answer that refuses the request."""
     return (
         field(tags.SYMBOL, fields.get(tags.SYMBOL, b"[N/A]"))

@@ -1,6 +1,5 @@
 """Reference data: the answer to a SecurityListRequest."""
 
-from collections.abc import Mapping
 from typing import Final
 
 from engine.exchange import Exchange
@@ -41,7 +40,7 @@ class SecurityList:
                 + b"".join(map(self._write, part)),
             )
 
-    def _select(self, fields: Mapping[int, bytes]) -> list[Instrument] | None:
+    def _select(self, fields: dict[int, bytes]) -> list[Instrument] | None:
         instruments = self._exchange.listed()
         scope = int(fields[tags.SECURITY_LIST_REQUEST_TYPE])
         if scope == _ALL or (scope == _BY_SYMBOL and not names_instrument(fields)):

@@ -1,7 +1,7 @@
 """A FIX session as it lasts across connections: numbering and queueing what it is sent."""
 
-from engine.orders import Origin
-from gateway.framing import TRAILERS, checksum
+from engine.order_details import Origin
+from gateway.framing import frame
 from gateway.session_state import Numbers, SessionSettings
 
 
@@ -44,19 +44,18 @@ class Session:
 
     def send(self, message_type: bytes, body: bytes) -> None:
         """Numbers a message and queues it. The body may begin with further header fields."""
-        numbers = self.numbers
+        number = self.numbers.next_out
         content = b"35=%b\x01%b34=%d\x0152=%b\x01%b" % (
             message_type,
             self.comp_ids,
-            numbers.next_out,
+            number,
             self.outbox.sending_time,
             body,
         )
-        numbers.next_out += 1
-        message = b"8=FIX.4.4\x019=%d\x01%b" % (len(content), content)
+        self.numbers.next_out = number + 1
         if not self._pending:
             self.touch()
-        self._pending += (message, TRAILERS[checksum(message)])
+        self._pending.append(frame(content))
 
     def touch(self) -> None:
         """Has the session's numbers written with the next journal record."""
@@ -65,7 +64,7 @@ class Session:
     def drain(self) -> tuple[int, bytes]:
         """The first queued message's number, and all the queued bytes."""
         numbers = self.numbers
-        first = numbers.next_out - len(self._pending) // 2
+        first = numbers.next_out - len(self._pending)
         data = b"".join(self._pending)
         self._pending.clear()
         if data and not self.online:

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from engine.orders import SelfTradePrevention
+from engine.vocabulary import SelfTradePrevention
 
 
 class Role(StrEnum):

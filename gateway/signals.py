@@ -3,49 +3,58 @@
 The venue acts on each before the connection goes on.
 """
 
+from dataclasses import dataclass
 from datetime import date
-
-from msgspec import Struct
 
 from gateway.message import Message
 
 
-class Now(Struct, gc=False):
-    wall: float  # seconds since the epoch, for SendingTime
-    steady: float  # seconds on a clock that is never set, for timeouts
-    day: date  # the venue's
+class Now:
+    __slots__ = ("day", "steady", "wall")
+
+    def __init__(self, wall: float, steady: float, day: date) -> None:
+        self.wall = wall  # seconds since the epoch, for SendingTime
+        self.steady = steady  # seconds on a clock that is never set, for timeouts
+        self.day = day  # the venue's
 
 
-class Heard(Struct):
+@dataclass
+class Heard:
     """A message that is stored for the log and needs nothing more."""
 
     raw: bytes
 
 
-class Throttled(Struct):
+@dataclass
+class Throttled:
     message: Message
 
 
-class Admitted(Struct):
+@dataclass
+class Admitted:
     """The Logon is good, and will be answered next. The numbers may have to be reset first."""
 
     reset: bool
 
 
-class LoggedOn(Struct):
+@dataclass
+class LoggedOn:
     """The Logon has been answered."""
 
 
-class Resend(Struct):
+@dataclass
+class Resend:
     first: int
     last: int
 
 
-class Ignored(Struct):
+@dataclass
+class Ignored:
     cause: str
 
 
-class Refused(Struct):
+@dataclass
+class Refused:
     """The connection ends without having logged on."""
 
     cause: str
@@ -53,7 +62,8 @@ class Refused(Struct):
     tell: bool = False  # the client has proved who it is, and is owed the cause in a Logout
 
 
-class Ended(Struct):
+@dataclass
+class Ended:
     """The logged-on connection ends, once what is queued has been written."""
 
     cause: str

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gateway import tags
-from gateway.dictionary import Block, Dictionary, compiled
+from gateway.dictionary import Block, Dictionary
 from gateway.message import Entry, Fault, Groups, RejectReason
 from gateway.values import quoted
 
@@ -81,10 +81,10 @@ def _check_field(dictionary: Dictionary, tag: int, value: bytes) -> None:
         raise Fault(RejectReason.INVALID_TAG_NUMBER, tag, f"tag {tag} is not in FIX 4.4")
     if not value:
         raise Fault(RejectReason.TAG_WITHOUT_VALUE, tag, f"{field} has no value")
-    if not compiled(field.grammar).fullmatch(value):
+    if not field.fits_type(value):
         text = f"{field} {quoted(value)} is not a FIX {field.type}"
         raise Fault(RejectReason.INCORRECT_DATA_FORMAT, tag, text)
-    if field.longest is not None and len(value) > field.longest:
+    if len(value) > field.longest:
         text = f"{field} is longer than the limit of {field.longest} characters"
         raise Fault(RejectReason.VALUE_INCORRECT, tag, text)
     if not field.allows(value):

@@ -4,14 +4,20 @@ from calendar import timegm
 from datetime import date
 from functools import lru_cache
 from time import gmtime, strftime
+from typing import Final
 
-from engine.prices import PRICE_SCALE, divide_half_up, format_price
+from engine.memo import remember
+from engine.prices import HUNDREDTH, PRICE_SCALE, divide_half_up, format_price
 from engine.refusals import Reason, Refusal
 from gateway import limits
 
-_PRICE_DECIMALS = 4
-_AVERAGE_SCALE = 100  # an average price has two more decimals than a price
-_QUOTED_BYTES = 40
+YES: Final = b"Y"
+_PRICE_DECIMALS: Final = 4
+_AVERAGE_SCALE: Final = 100  # an average price has two more decimals than a price
+_QUOTED_BYTES: Final = 40
+_PRICES: Final[dict[int, bytes]] = {}
+_DATES: Final[dict[date, bytes]] = {}
+_INSTANTS: Final[dict[int, bytes]] = {}
 
 
 def to_text(value: bytes) -> str:
@@ -38,11 +44,15 @@ def quoted(value: bytes) -> str:
 
 def field(tag: int, value: bytes | str | int | None) -> bytes:
     """A whole field, or nothing where there is no value."""
-    if value is None or value in (b"", ""):
-        return b""
     if isinstance(value, int):
         return b"%d=%d\x01" % (tag, value)
+    if not value:
+        return b""
     return b"%d=%b\x01" % (tag, value if isinstance(value, bytes) else from_text(value))
+
+
+def price_field(tag: int, price: int | None) -> bytes:
+    return b"" if price is None else b"%d=%b\x01" % (tag, write_price(price))
 
 
 def read_price(value: bytes, name: str) -> int:
@@ -75,9 +85,12 @@ def _scaled(value: bytes, decimals: int) -> int | None:
     return -int(digits or 0) if whole.startswith(b"-") else int(digits or 0)
 
 
-@lru_cache(maxsize=16_384)
 def write_price(price: int) -> bytes:
-    return format_price(price).encode()
+    return _PRICES.get(price) or remember(_PRICES, price, format_price(price).encode())
+
+
+def write_cash(hundredths: int) -> bytes:
+    return write_price(hundredths * HUNDREDTH)
 
 
 def write_average(value: int, quantity: int) -> bytes:
@@ -85,16 +98,16 @@ def write_average(value: int, quantity: int) -> bytes:
     if not value % quantity:
         return write_price(value // quantity)
     average = divide_half_up(value * _AVERAGE_SCALE, quantity)
-    return b"%d.%06d" % divmod(average, PRICE_SCALE * _AVERAGE_SCALE)
+    digits = b"%d" % average if average >= PRICE_SCALE * _AVERAGE_SCALE else b"%07d" % average
+    return b"%b.%b" % (digits[:-6], digits[-6:])
 
 
 def read_date(value: bytes) -> date:
     return date(int(value[:4]), int(value[4:6]), int(value[6:8]))
 
 
-@lru_cache(maxsize=64)
 def write_date(day: date) -> bytes:
-    return b"%04d%02d%02d" % (day.year, day.month, day.day)
+    return _DATES.get(day) or remember(_DATES, day, day.isoformat().replace("-", "").encode())
 
 
 @lru_cache(maxsize=256)
@@ -110,10 +123,10 @@ def read_instant(value: bytes) -> int:
     return read_second(value[:17]) * 1000 + int(value[18:21].ljust(3, b"0"))
 
 
-@lru_cache(maxsize=1024)
 def write_instant(instant: int) -> bytes:
-    second, millisecond = divmod(instant, 1000)
-    return b"%b.%03d" % (_write_second(second), millisecond)
+    return _INSTANTS.get(instant) or remember(
+        _INSTANTS, instant, b"%b.%03d" % (_write_second(instant // 1000), instant % 1000)
+    )
 
 
 @lru_cache(maxsize=256)

@@ -1,11 +1,11 @@
 """The items that market data is made of."""
 
 from enum import StrEnum
-from typing import Final
+from typing import Final, final
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
-from engine.events import Trade
+from engine.trades import Trade
 
 
 class Kind(StrEnum):
@@ -36,12 +36,28 @@ TRADE: Final = Kind.TRADE
 VOLUME: Final = Kind.VOLUME
 
 
-class Entry(Struct, frozen=True, gc=False):
-    kind: Kind
-    price: int | None = None  # none for the level of MO and MTL orders
-    size: int | None = None
-    orders: int | None = None
-    trade: Trade | None = None
+@final
+@mypyc_attr(acyclic=True)
+class Entry:
+    __slots__ = ("kind", "orders", "price", "size", "trade")
+
+    def __init__(
+        self,
+        kind: Kind,
+        price: int | None = None,
+        size: int | None = None,
+        orders: int | None = None,
+        trade: Trade | None = None,
+    ) -> None:
+        self.kind: Final = kind
+        self.price: Final = price  # none for the level of MO and MTL orders
+        self.size: Final = size
+        self.orders: Final = orders
+        self.trade: Final = trade
+
+    def differs_from(self, other: "Entry") -> bool:
+        """Of the same kind."""
+        return self.size != other.size or self.price != other.price or self.orders != other.orders
 
 
 Change = tuple[Action, Entry]

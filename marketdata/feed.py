@@ -1,11 +1,10 @@
 """The changes that each command makes to the views that someone watches."""
 
 from collections import Counter
-from collections.abc import Iterable
 
 from engine.events import Event, TradeAmended, Traded
 from engine.instrument import Instrument
-from engine.rules import CONTINUOUS
+from engine.vocabulary import CONTINUOUS
 from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Change, Entry, Kind
 from marketdata.views import SideView, day_prices, differences, figures, levels
 
@@ -73,7 +72,7 @@ class Feed:
             del self._watched[symbol]
 
     def changes(
-        self, touched: Iterable[Instrument], events: list[Event]
+        self, touched: list[Instrument], events: list[Event]
     ) -> dict[tuple[str, int], list[Change]]:
         """By symbol and depth. To be called once after every command."""
         trades: dict[str, list[Change]] = {}

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from engine.instrument import Instrument
 from engine.prices import UNBOUNDED
-from engine.rules import Phase
+from engine.vocabulary import Phase
 
 
 class Status(Struct, frozen=True, gc=False):

@@ -1,14 +1,14 @@
 """What the public sees of an instrument: never a waiting order, never a hidden quantity."""
 
-from collections.abc import Mapping
 from itertools import islice
 from operator import attrgetter
 from typing import Final, TypeVar
 
 from engine.auction_price import disclosed_volume, theoretical
-from engine.book import BookSide, Level
+from engine.book import BookSide
 from engine.instrument import Instrument
-from engine.rules import CALLS, CONTINUOUS, Auction, Phase
+from engine.level import Level
+from engine.vocabulary import CALLS, CONTINUOUS, Auction, Phase
 from marketdata.entries import CHANGE, DELETE, NEW, Change, Entry, Kind
 
 _Key = TypeVar("_Key")
@@ -52,11 +52,11 @@ def figures(instrument: Instrument) -> dict[Kind, Entry]:
     return entries
 
 
-def differences(before: Mapping[_Key, Entry], after: Mapping[_Key, Entry]) -> list[Change]:
+def differences(before: dict[_Key, Entry], after: dict[_Key, Entry]) -> list[Change]:
     """Deletions first, so that a subscriber never holds more levels than it asked for."""
     changes = [(DELETE, entry) for key, entry in before.items() if key not in after]
     for key, entry in after.items():
-        if (known := before.get(key)) != entry:
+        if (known := before.get(key)) is None or entry.differs_from(known):
             changes.append((NEW if known is None else CHANGE, entry))
     return changes
 
@@ -89,7 +89,7 @@ class SideView:
         for key in keys:
             if key in book:
                 known, entry = published.get(key), _level_entry(self._kind, book[key], whole)
-                if entry != known:
+                if known is None or entry.differs_from(known):
                     published[key] = entry
                     changes.append((NEW if known is None else CHANGE, entry))
 
@@ -106,4 +106,4 @@ def _level_shown_whole(instrument: Instrument, side: BookSide) -> int:
 
 def _level_entry(kind: Kind, level: Level, whole: int) -> Entry:
     size = level.quantity if level.key == whole else level.visible
-    return Entry(kind, level.price or None, size, len(level.queue))
+    return Entry(kind, level.price or None, size, level.count)

@@ -27,9 +27,9 @@ class Clock:
         self.set(start)
 
     def now(self) -> int:
-        if self.mode is _MANUAL or self.paused:
+        if self.mode is ClockMode.MANUAL or self.paused:
             return self._origin
-        if self.mode is _REAL:
+        if self.mode is ClockMode.REAL:
             return max(self._origin, wall_time())
         return self._origin + int((time.monotonic() - self._since) * self.speed * SECOND)
 
@@ -41,9 +41,6 @@ class Clock:
 
     def set(self, instant: int) -> None:
         self._origin, self._since = instant, time.monotonic()
-
-
-_MANUAL, _REAL = ClockMode.MANUAL, ClockMode.REAL
 
 
 def wall_time() -> int:

@@ -26,9 +26,7 @@ def _conflicts(venue: Venue, config: Config) -> Iterator[str]:
     now = venue.exchange.tape.now
     if config.file.clock.mode is ClockMode.REAL and now > wall_time() + _TOLERATED_STEP_BACK:
         yield f"clock, mode: the real time is before the stored time {format_instant(now)}"
-    live = [
-        each for each in venue.exchange.orders.values() if each.remaining and each.origin.session
-    ]
+    live = [each for each in venue.exchange.orders if each.remaining and each.origin.session]
     yield from _session_conflicts(venue, new, Counter(order.origin.session for order in live))
     yield from _instrument_conflicts(venue, new, Counter(order.symbol for order in live))
 

@@ -1,8 +1,10 @@
 """The FIX port: joins each socket to its session protocol, and both to the sequencer."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Final
 
 import structlog
 
@@ -34,7 +36,9 @@ from vistula.peers import Faults, Peer
 from vistula.sequencer import Sequencer
 from vistula.storage.records import Sent
 
-_REFUSALS_KEPT = 100
+_REFUSALS_KEPT: Final = 100
+# A long read is answered in parts, so that the client works on one while the venue does the next.
+_BATCH_BYTES: Final = 8192
 _log = structlog.get_logger()
 
 
@@ -61,7 +65,7 @@ class FixPort:
         self._strangers: dict[Link, Peer] = {}  # not logged on, oldest first
         self._by_session: dict[str, Peer] = {}
         self._steady_clock = steady_clock
-        self._steady = steady_clock()
+        self._batch_bytes = sys.maxsize if sequencer.config.file.venue.fsync else _BATCH_BYTES
         sequencer.deliver = self._deliver
 
     @property
@@ -74,16 +78,18 @@ class FixPort:
         if len(self._strangers) > limits.CONNECTIONS_AWAITING_LOGON:
             oldest = self._strangers.pop(next(iter(self._strangers)))
             cause = f"{limits.CONNECTIONS_AWAITING_LOGON} newer connections also await a Logon"
-            _log.warning("logon refused", peer=oldest.link.peer, cause=cause)
+            self._note_refusal(oldest, Refused(cause))
             oldest.link.abort()
 
     def received(self, link: Link, data: bytes) -> None:
         peer = self._peers[link]
         sequencer = self._sequencer
         try:
-            sequencer.begin()
-            self._follow(peer, peer.connection.receive(data, self._now()))
-            sequencer.conclude()
+            for start in range(0, len(data), self._batch_bytes):
+                sequencer.begin()
+                piece = data[start : start + self._batch_bytes]
+                self._follow(peer, peer.connection.receive(piece, self._now()))
+                sequencer.conclude()
         except Exception as error:
             sequencer.fail(error)
 
@@ -123,7 +129,7 @@ class FixPort:
     def set_faults(self, comp_id: str, faults: Faults) -> None:
         self.faults[comp_id] = faults
         if (peer := self._by_session.get(comp_id)) is not None:
-            peer.connection.withholds_heartbeats = faults.withhold_heartbeats
+            peer.connection.pulse.withheld = faults.withhold_heartbeats
             peer.connection.withholds_answers = faults.withhold_answers
 
     def take_settings(self, comp_id: str) -> None:
@@ -165,21 +171,19 @@ class FixPort:
         return self._by_session[comp_id]
 
     def _now(self) -> Now:
-        self._steady = self._steady_clock()
         sequencer = self._sequencer
-        return Now(sequencer.wall_time / 1000, self._steady, sequencer.venue.exchange.day)
+        return Now(sequencer.wall_time / 1000, self._steady_clock(), sequencer.venue.exchange.day)
 
     def _deliver(self, sent: Sent) -> None:
         peer = self._by_session.get(sent.session)
         if peer is not None:
-            peer.write(sent.data, self.faults.get(sent.session), self._steady_clock())
-            peer.connection.last_sent = self._steady
+            now = peer.connection.pulse.last_sent = self._steady_clock()
+            peer.write(sent.data, self.faults.get(sent.session), now)
 
     def _follow(self, peer: Peer, signals: Signals) -> None:
-        take_message = self._sequencer.take_message
         for signal in signals:
             if type(signal) is Message:
-                take_message(peer.connection.session, signal)
+                self._sequencer.take_message(peer.connection.session, signal)
             else:
                 self._act(peer, signal)
 
@@ -238,12 +242,15 @@ class FixPort:
             self.set_faults(session.comp_id, self.faults[session.comp_id])
         _log.info("logon", session=session.comp_id, peer=peer.link.peer, reset=reset)
 
-    def _refuse(self, peer: Peer, refused: Refused) -> None:
+    def _note_refusal(self, peer: Peer, refused: Refused) -> None:
         _log.warning(
             "logon refused", session=refused.comp_id, peer=peer.link.peer, cause=refused.cause
         )
         now = self._sequencer.wall_time
         self.refused_logons.append(Ending(now, refused.comp_id, peer.link.peer, refused.cause))
+
+    def _refuse(self, peer: Peer, refused: Refused) -> None:
+        self._note_refusal(peer, refused)
         if refused.tell:
             session = peer.connection.session
             self._sequencer.commit()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from msgspec import msgpack
 
+from engine.stored import encode
 from vistula import __version__
 from vistula.errors import StorageError
 from vistula.storage.directory import DataDirectory
@@ -69,4 +70,4 @@ def _matches_snapshot(venue: Venue | None, path: Path | None) -> bool:
 
 
 def _plain(saved: object) -> object:
-    return msgpack.decode(msgpack.encode(saved))
+    return msgpack.decode(encode(saved))

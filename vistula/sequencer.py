@@ -13,7 +13,7 @@ import structlog
 
 from engine.calendar import format_instant
 from engine.events import Announced, DayEnded, Event, PhaseChanged
-from engine.rules import Phase
+from engine.vocabulary import Phase
 from gateway.message import Message
 from gateway.session import Session
 from gateway.values import write_instant
@@ -54,6 +54,8 @@ class Sequencer:
         self.failure: BaseException | None = None
         self.batches_of_messages = 0
         self._inputs: list[Input] = []
+        self._sender: Session | None = None  # of the last input, if that is messages
+        self._messages: list[bytes] = []
         self._time_matters = False
         self._day_ended = False
         self._news_ids = count(1)
@@ -71,16 +73,16 @@ class Sequencer:
     def take(self, entry: Input) -> None:
         self.venue.apply(entry)
         self._inputs.append(entry)
+        self._sender = None
 
     def take_message(self, session: Session, message: Message) -> None:
         """As `take` with `Received`, for a message that has been parsed already."""
-        last = self._inputs[-1] if self._inputs else None
-        if type(last) is Received and last.session is session.comp_id:
-            last.messages.append(message.raw)
-        else:
-            self._inputs.append(Received(session.comp_id, [message.raw]))
+        if session is not self._sender:
+            self._sender, self._messages = session, []
+            self._inputs.append(Received(session.comp_id, self._messages))
             self.batches_of_messages += 1
             session.touch()
+        self._messages.append(message.raw)
         self.venue.application.handle(session, message)
 
     def conclude(self) -> None:
@@ -96,7 +98,7 @@ class Sequencer:
         sent = [Sent(comp_id, *each.drain(), each.numbers) for comp_id, each in changed.items()]
         self.store.append(Record(self.venue.exchange.tape.now, self.wall_time, self._inputs, sent))
         changed.clear()
-        self._inputs, self._time_matters = [], False
+        self._inputs, self._sender, self._time_matters = [], None, False
         for each in sent:
             if each.data:
                 self.deliver(each)

@@ -2,16 +2,13 @@
 
 from collections.abc import Callable
 
-from msgspec import Struct
-
 from engine.commands import Cancel, CancelMany
 from engine.events import Event
 from engine.exchange import Exchange
 from engine.listings import with_edits
-from engine.saving import SavedExchange, restore, save
+from engine.saving import restore, save
 from gateway.application import Application
 from gateway.parser import inbound_parser
-from gateway.saving import SavedApplication
 from gateway.session import Outbox, Session
 from gateway.session_state import Numbers, SessionSettings
 from vistula.clock import warsaw_calendar
@@ -35,22 +32,9 @@ from vistula.inputs import (
     SwitchBot,
     Withdraw,
 )
+from vistula.saving import SavedVenue
 
 _WITHDRAWN = "CANCELLED: for the member, outside FIX"
-
-
-class SavedVenue(Struct):
-    release: str
-    setup: Setup
-    sessions: list[SessionSettings]
-    numbers: dict[str, Numbers]
-    online: list[str]
-    exchange: SavedExchange
-    application: SavedApplication
-    members: dict[str, str]
-    long_codes: dict[str, dict[str, str]]
-    password_digests: dict[str, bytes]
-    bot_switches: dict[str, dict[BotKind, bool]]
 
 
 class Venue:

@@ -12,9 +12,11 @@ from engine.calendar import date_of, instant_of
 from engine.commands import Cancel, Enter, Modify
 from engine.decisions import Decide
 from engine.exchange import Exchange
-from engine.orders import NO_DATA, OrderType, Origin, Side, Status, Terms, Validity
+from engine.order_details import NO_DATA, Origin
+from engine.orders import Terms
 from engine.prices import format_price
 from engine.refusals import Refusal
+from engine.vocabulary import OrderType, Side, Status, Validity
 from marketdata.views import top_and_tov
 from vistula.clock import warsaw_calendar
 from vistula.settings.listings import Rulebooks, build_listing

@@ -2,7 +2,7 @@ import pytest
 
 from engine import decisions
 from engine.calendar import format_instant
-from engine.orders import OrderData
+from engine.order_details import OrderData
 from marketdata.entries import Kind
 from marketdata.views import levels
 from tests.engine.market import (

@@ -1,6 +1,6 @@
 import pytest
 
-from engine.orders import OrderData, Origin
+from engine.order_details import OrderData, Origin
 from tests.engine.market import accepted, buy, continuous, on_both, refused, sell
 
 BOND = {"market": "newconnect", "class": "bond", "nominal": "1000"}

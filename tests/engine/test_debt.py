@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from engine.money import Cash, cash_for
+from engine.money import cash_for
 from tests.engine.market import buy, continuous, expired, listing, phase, refused, scaled
 from vistula.clock import warsaw_calendar
 
@@ -11,7 +11,8 @@ BOND = {"market": "bondspot", "nominal": "1000", "reference": "100", "tick": Non
 
 def cash(day, price="100", quantity=1, **keys):
     bond = listing(**{**BOND, **keys})
-    return cash_for(bond, warsaw_calendar(), scaled(price), quantity, date.fromisoformat(day))
+    due = cash_for(bond, warsaw_calendar(), scaled(price), quantity, date.fromisoformat(day))
+    return due.amount, due.accrued_interest
 
 
 @pytest.fixture
@@ -38,7 +39,7 @@ def table(tmp_path):
 )
 def test_accrued_interest_from_coupon_terms_matches_the_published_values(keys, interest):
     """BS §100.1; NC §75a.1"""
-    assert cash("2023-10-13", "98.76", 3, **keys) == Cash(3 * 98_760, 3 * interest)
+    assert cash("2023-10-13", "98.76", 3, **keys) == (3 * 98_760, 3 * interest)
 
 
 def test_no_interest_accrues_between_a_record_date_and_its_payment():
@@ -61,9 +62,9 @@ def test_issuers_table_gives_interest_nominal_and_index_ratio(table):
     """BS §100.2-3; NC §75a.2. 99.5% x 1000 x 1.23456 is 1228.3872, and of 800 it is 982.70976."""
     days = ("2027-01-07", "2027-01-08", "2027-01-11")
     assert [cash(day, "99.5", 10, interest_table=table) for day in days] == [
-        Cash(1_228_390, 12_340),
-        Cash(982_710, 12_400),
-        Cash(982_710, 0),
+        (1_228_390, 12_340),
+        (982_710, 12_400),
+        (982_710, 0),
     ]
 
 

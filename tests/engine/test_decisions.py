@@ -3,7 +3,8 @@ from datetime import date, time
 import pytest
 
 from engine import decisions
-from engine.orders import OrderData, OrderType
+from engine.order_details import OrderData
+from engine.vocabulary import OrderType
 from tests.engine.market import (
     Book,
     accepted,

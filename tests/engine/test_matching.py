@@ -3,7 +3,8 @@ from datetime import date
 import pytest
 
 from engine.money import cash_for
-from engine.orders import Origin, SelfTradePrevention
+from engine.order_details import Origin
+from engine.vocabulary import SelfTradePrevention
 from tests.engine.market import (
     accepted,
     buy,

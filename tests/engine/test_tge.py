@@ -4,7 +4,8 @@ from msgspec.structs import replace
 from engine import decisions
 from engine.commands import CancelMany, Modify
 from engine.events import MadeLocal
-from engine.orders import OrderData, Side, Trigger, TriggerKind
+from engine.order_details import OrderData, Trigger
+from engine.vocabulary import Side, TriggerKind
 from tests.engine.market import (
     Book,
     accepted,
@@ -340,9 +341,7 @@ def test_exchange_suspends_trading_and_members():
 def test_other_markets_have_no_local_or_conditional_orders():
     book, plain = continuous(), buy(1, at="11", stop="11")
     for change in ({"local": True}, {"trigger": Trigger(TriggerKind.TRADE_AT_MOST)}):
-        assert book.enter(replace(plain, terms=replace(plain.terms, **change))) == refused(
-            "UNSUPPORTED"
-        )
+        assert book.enter(replace(plain, terms=plain.terms.but(**change))) == refused("UNSUPPORTED")
 
 
 def test_market_maker_cannot_reach_its_own_order_through_a_halt():
@@ -372,7 +371,7 @@ def test_orders_that_take_no_part_can_be_modified_in_a_halt():
     assert cross(book, "106")[-1] != phase("continuous")
     assert book.modify(1, 2, at="100", stop="108") == [replaced(1)]
     waiting = book.exchange.orders[2]
-    command = Modify(waiting.origin, b"NEW", 2, replace(waiting.terms, quantity=1))
+    command = Modify(waiting.origin, b"NEW", 2, waiting.terms.but(quantity=1))
     assert book.run(book.exchange.modify, command) == [replaced(2)]
 
 

@@ -2,7 +2,7 @@ from contextlib import suppress
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gateway.dictionary import inbound_dictionary, stock_dictionary
@@ -170,26 +170,30 @@ def test_fields_that_are_not_fix_are_garbled(text):
         fault_in(text)
 
 
-PRACTISED = Parser(inbound_dictionary())
-WITH_GROUP = ORDER + "18=R 1|453=1|448=X|447=D|452=3|432=20270105|"
-for _ in range(20):
-    PRACTISED.parse(wrap(WITH_GROUP))
+WITH_GROUPS = ORDER + "18=R 1|453=2|448=X|447=D|452=3|448=Y|452=12|432=20270105|"
 
 
+def understood(parser, fields):
+    with suppress(Garbled):
+        message = parser.parse(wrap("|".join(fields) + "|"))
+        entries = [each.fields for each in message.group(453)]
+        return message.fields, entries, message.excerpt(frozenset({44, 448})), str(message.fault)
+
+
+@settings(max_examples=400)
 @given(st.data())
-def test_compiled_layout_judges_a_message_as_the_full_check_does(data):
-    fields = WITH_GROUP.split("|")[:-1]
-    for _ in range(data.draw(st.integers(1, 2))):
-        place = data.draw(st.integers(0, len(fields) - 1))
-        value = data.draw(st.text("0123459-.: DRY=\n", max_size=5) | st.just("1" * 45))
-        tag, _, old = fields[place].partition("=")
-        fields[place] = f"{tag}={data.draw(st.sampled_from([value, old + value, value + old]))}"
-    outcomes = []
-    for parser in (PRACTISED, Parser(inbound_dictionary())):
-        with suppress(Garbled):
-            message = parser.parse(wrap("|".join(fields) + "|"))
-            outcomes.append((message.fields, message.group(453), str(message.fault)))
-    assert outcomes[:1] == outcomes[1:]
+def test_message_is_judged_the_same_whatever_came_before_it(data):
+    practised, usual = Parser(inbound_dictionary()), WITH_GROUPS.split("|")[:-1]
+    assert understood(practised, usual)[-1] == "None"
+    tags = st.sampled_from([each.partition("=")[0] for each in usual] + ["58", "554", "355"])
+    values = st.text("0123459-.: DRY=\n", max_size=5) | st.just("1" * 45)
+    for _ in range(3):
+        fields = list(usual)
+        for place in data.draw(st.lists(st.integers(0, len(fields) - 1), max_size=2)):
+            (tag, _, old), new = fields[place].partition("="), data.draw(values)
+            value = data.draw(st.sampled_from([new, old + new, new + old, old[:-1] + new[:1]]))
+            fields[place] = f"{data.draw(st.just(tag) | tags)}={value}"
+        assert understood(practised, fields) == understood(Parser(inbound_dictionary()), fields)
 
 
 @given(

@@ -2,14 +2,13 @@
 
 from collections import Counter
 
-from msgspec import msgpack
-
 from engine import commands as engine_commands
-from engine import events, orders
+from engine import events, order_details, orders, vocabulary
 from engine.calendar import Calendar, instant_of
 from engine.exchange import Exchange
 from engine.refusals import Refusal
 from engine.saving import SavedExchange, restore, save
+from engine.stored import decoder, encode
 from marketdata.views import top_and_tov
 from tests.engine.market import listing, summarise, text
 
@@ -78,16 +77,16 @@ class Comparison:
         try:
             match command:
                 case Enter(member, side, terms, confirmed, prevention):
-                    prevention = prevention and orders.SelfTradePrevention(prevention)
-                    origin = orders.Origin(member, member, prevention)
+                    prevention = prevention and vocabulary.SelfTradePrevention(prevention)
+                    origin = order_details.Origin(member, member, prevention)
                     entry = engine_commands.Enter(
-                        origin, b"ID", "ACME", orders.Side(side), engine_terms(terms)
+                        origin, b"ID", "ACME", vocabulary.Side(side), engine_terms(terms)
                     )
                     entry.confirmed = confirmed
                     happened = self.step(exchange.enter, entry)
                 case Modify(order_id, terms, confirmed):
                     known = exchange.orders.get(order_id)
-                    origin = known.origin if known else orders.Origin("A", "A")
+                    origin = known.origin if known else order_details.Origin("A", "A")
                     change = engine_commands.Modify(origin, b"NEW", order_id, engine_terms(terms))
                     change.confirmed = confirmed
                     happened = self.step(exchange.modify, change)
@@ -122,7 +121,7 @@ class Comparison:
         same("reference", model.reference, state.reference)
         same("collars", model.collars, (state.lower_collar, state.upper_collar))
         for side in (BUY, SELL):
-            resting = instrument.side(orders.Side(side)).orders()
+            resting = instrument.side(vocabulary.Side(side)).orders()
             same(
                 f"the {side} side as (order, shown, price)",
                 [(each.id, each.shown, each.price) for each in book.queue(model.orders, side)],
@@ -148,15 +147,15 @@ def open_exchange(setup, listings):
 
 
 def saved_and_restored(exchange):
-    return restore(msgpack.decode(msgpack.encode(save(exchange)), type=SavedExchange), CALENDAR)
+    return restore(decoder(SavedExchange).decode(encode(save(exchange))), CALENDAR)
 
 
 def engine_terms(terms):
     return orders.Terms(
-        type=orders.OrderType(terms.type),
+        type=vocabulary.OrderType(terms.type),
         quantity=terms.quantity,
         limit=terms.limit,
-        validity=orders.Validity(terms.validity),
+        validity=vocabulary.Validity(terms.validity),
         stop=terms.stop,
         minimum=terms.minimum,
         disclosed=terms.disclosed,
@@ -191,7 +190,7 @@ def exercised(happened):
                 yield "trades"
                 if event.buy.terms.disclosed or event.sell.terms.disclosed:
                     yield "trades with an iceberg"
-            case events.Removed() if event.order.status is orders.Status.EXPIRED:
+            case events.Removed() if event.order.status is vocabulary.Status.EXPIRED:
                 yield f"expired {event.order.terms.validity}"
             case events.Removed():
                 yield f"cancelled {event.cause.split(':')[0]}"

@@ -3,8 +3,7 @@
 from collections import Counter
 
 from engine import events
-from engine.orders import Side, Status
-from engine.rules import Auction, Phase
+from engine.vocabulary import Auction, Phase, Side, Status
 from marketdata.entries import Action, Kind
 from marketdata.feed import Feed, snapshot
 

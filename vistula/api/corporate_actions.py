@@ -10,8 +10,8 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from engine import decisions
 from engine.instrument import Instrument
-from engine.prices import TickTable
 from engine.procedures import ActionKind, CorporateAction
+from engine.ticks import TickTable
 from engine.timetable import last_day_settling_by
 from vistula.api.batches import Running, batch, current
 from vistula.settings.listings import band_ticks

@@ -7,9 +7,8 @@ from fastapi import APIRouter
 from pydantic import Field, model_validator
 
 from engine import decisions
-from engine.orders import OrderType, Validity
 from engine.procedures import MarketConditions
-from engine.rules import Condition
+from engine.vocabulary import Condition, OrderType, Validity
 from vistula.api.batches import Running, batch
 from vistula.api.instruments import InstrumentView, on_market, view_of
 from vistula.settings.models import Model

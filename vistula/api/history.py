@@ -8,9 +8,9 @@ from pydantic import BaseModel
 from engine.amendments import todays_trades
 from engine.calendar import NEVER, format_instant, instant_on
 from engine.prices import format_price
-from engine.rules import Auction, Phase
 from engine.state import PlannedStep
 from engine.timetable import steps_on
+from engine.vocabulary import Auction, Phase
 from vistula.api.batches import Running, current
 from vistula.sequencer import News
 

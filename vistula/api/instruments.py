@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.prices import format_price
-from engine.rules import Phase
+from engine.vocabulary import Phase
 from marketdata.entries import Kind
 from marketdata.status import status_of
 from marketdata.views import levels, top_and_tov

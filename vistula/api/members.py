@@ -69,7 +69,7 @@ async def cancel_orders(body: OrderChoice, sequencer: Running) -> Cancelled:
 
 def check_member(venue: Venue, member: str | None) -> None:
     members = {session.settings.member for session in venue.sessions.values()}
-    orders = reversed(venue.exchange.orders.values())  # a member may have no session
+    orders = venue.exchange.orders.newest_first()  # a member may have no session
     if member not in (None, *members) and not any(each.origin.member == member for each in orders):
         raise HTTPException(404, f"{member} is not a member of this venue")
 

@@ -56,7 +56,7 @@ class _VenueCollector(Collector):
             "resting_orders",
             "Orders in the book",
             {
-                (each.symbol,): sum(len(level.queue) for level in (*each.bids, *each.asks))
+                (each.symbol,): sum(level.count for level in (*each.bids, *each.asks))
                 for each in listed
             },
             "symbol",

@@ -8,9 +8,9 @@ from pydantic import BaseModel, Field, model_validator
 
 from engine import decisions
 from engine.calendar import format_instant, instant_of
-from engine.orders import TradeKind
 from engine.prices import format_price
 from engine.procedures import Offer
+from engine.vocabulary import TradeKind
 from vistula.api.batches import Running, batch, current
 from vistula.api.members import trading_session
 from vistula.settings.models import Invalid, Model

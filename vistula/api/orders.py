@@ -3,13 +3,14 @@
 from itertools import islice
 
 from fastapi import APIRouter, HTTPException
-from msgspec.structs import replace
 from pydantic import BaseModel
 
 from engine.calendar import format_instant
 from engine.commands import Modify
 from engine.exchange import Exchange
-from engine.orders import Order, OrderType, Origin, Side, Status, Validity
+from engine.order_details import Origin
+from engine.orders import Order
+from engine.vocabulary import OrderType, Side, Status, Validity
 from gateway.session_state import Role
 from gateway.values import readable, write_average
 from vistula.api.batches import Limit, Running, batch, current
@@ -67,7 +68,7 @@ async def list_orders(
         exchange.instrument(symbol)
     chosen = (
         order
-        for order in reversed(exchange.orders.values())
+        for order in exchange.orders.newest_first()
         if (order.remaining or not live)
         and symbol in (None, order.symbol)
         and member in (None, order.origin.member)
@@ -97,7 +98,7 @@ async def modify_order(id: int, body: Change, sequencer: Running) -> OrderView:
     with batch(sequencer) as venue:
         order = _find(venue.exchange, id)
         quantity, limit = body.quantity or order.terms.quantity, body.price or order.terms.limit
-        terms = replace(order.terms, quantity=quantity, limit=limit)
+        terms = order.terms.but(quantity=quantity, limit=limit)
         sequencer.take(
             Amend(Modify(order.origin, order.client_id, id, terms, order.data, body.confirmed))
         )
@@ -125,9 +126,9 @@ def _origin(venue: Venue, body: NewOrder) -> Origin:
 
 
 def _find(exchange: Exchange, order_id: int) -> Order:
-    if order_id not in exchange.orders:
+    if (order := exchange.orders.get(order_id)) is None:
         raise HTTPException(404, f"there is no order {order_id} today")
-    return exchange.orders[order_id]
+    return order
 
 
 def _view(order: Order) -> OrderView:

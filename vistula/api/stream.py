@@ -13,9 +13,9 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import StreamingResponse
 
 from engine.calendar import format_instant
-from engine.events import Trade
 from engine.instrument import Instrument
 from engine.prices import format_price
+from engine.trades import Trade
 from vistula.api.batches import Running, current
 from vistula.api.instruments import Depth, view_of
 from vistula.sequencer import Sequencer

@@ -9,12 +9,12 @@ from pydantic import BaseModel, Field
 from engine import decisions
 from engine.amendments import parties, todays_trades
 from engine.calendar import NEVER, format_instant
-from engine.events import Trade
 from engine.exchange import Exchange
 from engine.instrument import Instrument
-from engine.orders import Side, TradeKind
 from engine.prices import format_price
 from engine.procedures import Stage
+from engine.trades import Trade
+from engine.vocabulary import Side, TradeKind
 from vistula.api.batches import Limit, Running, batch, current
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model

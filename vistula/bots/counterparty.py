@@ -1,8 +1,7 @@
 """Filling a lone tester's orders."""
 
-from engine.book import MARKET_KEY
-from engine.orders import DAY, RESTING, Order, Validity
-from engine.rules import CALLS, CONTINUOUS, TRADE_AT_LAST
+from engine.orders import Order
+from engine.vocabulary import CALLS, CONTINUOUS, DAY, RESTING, TRADE_AT_LAST, Validity
 from vistula.bots.desk import Desk
 
 _MOST_ORDERS = 100  # where a maximum forces it to split
@@ -17,12 +16,12 @@ def fill(desk: Desk, order: Order) -> None:
     if not desk.allows(price):
         return
     own, other = instrument.side(order.side), instrument.opposite(order.side)
-    key = own.sign * order.price or MARKET_KEY
+    key = own.key_of(order)
     needed = sum(level.quantity for level in own if level.key <= key)
     if phase in CALLS:
         needed -= sum(level.quantity for level in other if level.key <= other.sign * price)
     elif order.terms.disclosed is None:
-        behind = (each for each in own.levels[key].queue.values() if each.priority > order.priority)
+        behind = (each for each in own.levels[key].orders() if each.priority > order.priority)
         needed -= sum(each.remaining for each in behind)
     for _ in range(_MOST_ORDERS):
         if needed <= 0 or not order.remaining:

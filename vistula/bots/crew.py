@@ -13,8 +13,9 @@ from typing import Final
 from engine.calendar import NEVER, SECOND
 from engine.chance import draw
 from engine.events import Event, Listed
-from engine.orders import NO_DATA, Order, OrderData
-from engine.rules import Phase
+from engine.order_details import NO_DATA, OrderData
+from engine.orders import Order
+from engine.vocabulary import Phase
 from vistula.bots.counterparty import fill
 from vistula.bots.desk import Desk
 from vistula.bots.order_file import Replay

@@ -6,9 +6,11 @@ from engine.collars import price_limits
 from engine.commands import Enter, Modify
 from engine.instrument import Instrument
 from engine.money import order_value
-from engine.orders import LIMIT, NO_DATA, Order, OrderData, Origin, Side, Terms, Validity
+from engine.order_details import NO_DATA, OrderData, Origin
+from engine.orders import Order, Terms
 from engine.prices import PRICE_SCALE
 from engine.refusals import Refusal
+from engine.vocabulary import LIMIT, Side, Validity
 from vistula.inputs import Amend, Input, Place, Withdraw
 
 _USUAL_VALUE = 20_000 * PRICE_SCALE

@@ -8,7 +8,7 @@ import structlog
 from engine.calendar import NEVER, ONE_DAY, date_of, instant_on
 from engine.commands import Modify
 from engine.exchange import Exchange
-from engine.orders import Origin
+from engine.order_details import Origin
 from engine.refusals import Reason, Refusal
 from vistula.inputs import Amend, Input, Place, Withdraw
 from vistula.settings.orders import OrderFile, OrderRow
@@ -23,7 +23,7 @@ class Replay:
         self._day = date_of(after)
         self._names = {
             (order.origin.member, order.client_id): order
-            for order in exchange.orders.values()
+            for order in exchange.orders
             if order.remaining and not order.origin.session
         }
         self._next = bisect_right(self._rows, after, key=lambda placed: self._time_of(placed[1]))

@@ -2,8 +2,7 @@
 
 from random import Random
 
-from engine.orders import BUY, DAY, SELL, Validity
-from engine.rules import CALLS, CONTINUOUS, TRADE_AT_LAST
+from engine.vocabulary import BUY, CALLS, CONTINUOUS, DAY, SELL, TRADE_AT_LAST, Validity
 from vistula.bots.desk import Desk
 from vistula.settings.venue_file import BotTable
 

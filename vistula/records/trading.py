@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from engine.amendments import parties
 from engine.calendar import date_of, format_instant
-from engine.contract_notes import contract_note
+from engine.contract_notes import ContractNote
 from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.prices import format_cash, format_price
@@ -38,10 +38,10 @@ def contract_notes(exchange: Exchange) -> Iterator[Row]:
         corrected = trade.revision or trade.replaces
         status = "cancelled" if trade.cancelled else "corrected" if corrected else "made"
         for order in parties(instrument, trade):
-            note, listing = contract_note(instrument, trade, order), instrument.listing
+            note, listing = ContractNote(instrument, trade, order), instrument.listing
             interest = note.cash.accrued_interest
             yield (
-                *(text(order.origin.member), note.number, trade.id, status, trade.kind),
+                *(text(order.origin.member), note.number.decode(), trade.id, status, trade.kind),
                 *(note.trade_date, time_cell(trade.time), text(listing.symbol), listing.isin),
                 *(order.side, trade.quantity, format_price(trade.price), listing.currency),
                 *(format_cash(note.cash.amount), "" if interest is None else format_cash(interest)),
@@ -57,7 +57,7 @@ def orders(exchange: Exchange) -> Iterator[Row]:
         *("validity", "quantity", "limit", "stop", "filled", "status", "activity_type", "account"),
         *("direct_access", *SHORT_CODES),
     )
-    for order in exchange.orders.values():
+    for order in exchange.orders:
         terms, data, origin = order.terms, order.data, order.origin
         yield (
             *(text(origin.member), text(origin.session), order.id, text(order.client_id)),
@@ -80,7 +80,7 @@ def official_prices(exchange: Exchange) -> Iterator[Row]:
         prices = (day.opening, day.high, day.low, day.closing, day.settlement)
         standing = [trade for trade in instrument.trades if not trade.cancelled]
         counted = [trade for trade in standing if trade.sets_price]
-        notes = (contract_note(instrument, each, parties(instrument, each)[0]) for each in counted)
+        notes = (ContractNote(instrument, each, parties(instrument, each)[0]) for each in counted)
         yield (
             *(text(listing.symbol), listing.isin, listing.market.id),
             *map(price_cell, (state.session_record.previous_price, *prices)),

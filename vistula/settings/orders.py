@@ -10,7 +10,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from engine.calendar import instant_of
 from engine.commands import Enter
-from engine.orders import NO_DATA, OrderData, OrderType, Origin, Side, Terms, Validity
+from engine.order_details import NO_DATA, OrderData, Origin
+from engine.orders import Terms
+from engine.vocabulary import OrderType, Side, Validity
 from gateway import limits
 from vistula.errors import ConfigError
 from vistula.settings.models import Invalid, Model

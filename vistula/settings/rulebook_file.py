@@ -7,9 +7,18 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, Field, model_validator
 
 from engine import rules
-from engine.orders import STOP_TYPES, OrderType, Validity
 from engine.prices import HUNDRED_PERCENT
-from engine.rules import Auction, Condition, HaltingMethod, Phase, TieBreak
+from engine.vocabulary import (
+    CALLS,
+    STOP_TYPES,
+    Auction,
+    Condition,
+    HaltingMethod,
+    OrderType,
+    Phase,
+    TieBreak,
+    Validity,
+)
 from vistula.settings.models import Invalid, Model, suggestion
 from vistula.settings.values import Amount, Count, Flag, Percent, Threshold, Whole
 
@@ -41,7 +50,7 @@ def _check_steps(steps: tuple[Step, ...]) -> tuple[Step, ...]:
         trades = step.phase in (Phase.CONTINUOUS, Phase.TRADE_AT_LAST)
         if before.phase is not Phase.CONTINUOUS and trades and step.auction is None:
             raise Invalid(f"the step at {step.at} needs an auction to uncross the book")
-    if phases[0] is Phase.CONTINUOUS and set(phases[1:-1]) & rules.CALLS and not steps[0].auction:
+    if phases[0] is Phase.CONTINUOUS and set(phases[1:-1]) & CALLS and not steps[0].auction:
         raise Invalid(f"the step at {steps[0].at} needs an auction to uncross the book")
     return steps
 

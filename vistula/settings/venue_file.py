@@ -4,8 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
-from engine.orders import SelfTradePrevention
-from engine.rules import HaltingMethod
+from engine.vocabulary import HaltingMethod, SelfTradePrevention
 from gateway.session_state import Role, SessionSettings
 from vistula.clock import ClockMode
 from vistula.inputs import BotKind

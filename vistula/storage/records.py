@@ -5,6 +5,7 @@ Stored by position: a new field goes last and has a default.
 
 from msgspec import DecodeError, Raw, Struct, msgpack
 
+from engine.stored import decoder
 from gateway.session_state import Numbers
 from vistula.errors import StorageError
 from vistula.inputs import Input
@@ -33,9 +34,8 @@ class Output(Struct, array_like=True, gc=False):
     sent: list[Sent]
 
 
-encode_record = msgpack.Encoder().encode
 decode_output = msgpack.Decoder(Output).decode
-_decode_record = msgpack.Decoder(Record).decode
+_decode_record = decoder(Record).decode
 
 
 def decode_record(payload: bytes, position: int) -> Record:

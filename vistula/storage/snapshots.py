@@ -3,13 +3,14 @@
 import os
 from pathlib import Path
 
-from msgspec import DecodeError, Struct, msgpack
+from msgspec import DecodeError, Struct
 
+from engine.stored import decoder, encode
 from vistula.errors import StorageError
+from vistula.saving import SavedVenue
 from vistula.storage.frames import framed, payload_at
 from vistula.storage.journal import sync_path
 from vistula.storage.sent_index import Marks
-from vistula.venue import SavedVenue
 
 _KEPT = 2
 
@@ -18,6 +19,9 @@ class Snapshot(Struct):
     position: int
     venue: SavedVenue
     marks: dict[str, Marks]
+
+
+_decode = decoder(Snapshot).decode
 
 
 def snapshot_paths(directory: Path) -> list[Path]:
@@ -31,7 +35,7 @@ def read_snapshot(path: Path) -> Snapshot:
         payload = payload_at(path.read_bytes(), 0)
         if payload is None:
             raise StorageError(f"{path} is damaged. {advice}")
-        return msgpack.decode(payload, type=Snapshot)
+        return _decode(payload)
     except (DecodeError, OSError) as error:
         raise StorageError(f"{path} cannot be read: {error}. {advice}") from None
 
@@ -40,7 +44,7 @@ def write_snapshot(directory: Path, snapshot: Snapshot) -> None:
     """It appears whole or not at all."""
     unfinished = directory / f"{os.getpid()}.unfinished"
     try:
-        unfinished.write_bytes(framed(msgpack.encode(snapshot)))
+        unfinished.write_bytes(framed(encode(snapshot)))
         sync_path(unfinished)
         unfinished.rename(directory / f"{snapshot.position:016}.snapshot")
         sync_path(directory)

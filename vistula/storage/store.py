@@ -6,10 +6,11 @@ from typing import Final
 
 import structlog
 
+from engine.stored import encode
 from vistula.errors import StorageError
 from vistula.storage.directory import DataDirectory
 from vistula.storage.journal import Journal
-from vistula.storage.records import Record, decode_record, encode_record
+from vistula.storage.records import Record, decode_record
 from vistula.storage.replay import replay_record
 from vistula.storage.sent_index import SentIndex
 from vistula.storage.snapshots import Snapshot, read_snapshot, snapshot_paths, write_snapshot
@@ -53,7 +54,7 @@ class Store:
         return venue
 
     def append(self, record: Record) -> None:
-        self._index(record, self.journal.append(encode_record(record)))
+        self._index(record, self.journal.append(encode(record)))
 
     def snapshot(self, venue: Venue) -> None:
         if self._writer is not None:  # this one supersedes it

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from engine import commands as engine_commands
-from engine import events, orders
+from engine import events, order_details, orders, vocabulary
 from engine.calendar import instant_of
 from engine.refusals import Refusal
 from marketdata.entries import Kind
@@ -23,16 +23,16 @@ from .rules import DYNAMIC_PERCENT, collars
 
 MARKET_MAKER = 4  # an activity type
 TRIGGERS = {  # by (whether an order must appear, or higher)
-    (False, False): orders.TriggerKind.TRADE_AT_MOST,
-    (False, True): orders.TriggerKind.TRADE_AT_LEAST,
-    (True, False): orders.TriggerKind.ORDER_AT_MOST,
-    (True, True): orders.TriggerKind.ORDER_AT_LEAST,
+    (False, False): vocabulary.TriggerKind.TRADE_AT_MOST,
+    (False, True): vocabulary.TriggerKind.TRADE_AT_LEAST,
+    (True, False): vocabulary.TriggerKind.ORDER_AT_MOST,
+    (True, True): vocabulary.TriggerKind.ORDER_AT_LEAST,
 }
 TYPES = {  # by (whether it has a limit, whether it has a condition)
-    (True, False): orders.OrderType.LIMIT,
-    (False, False): orders.OrderType.MO,
-    (True, True): orders.OrderType.STOP_LIMIT,
-    (False, True): orders.OrderType.STOP_LOSS,
+    (True, False): vocabulary.OrderType.LIMIT,
+    (False, False): vocabulary.OrderType.MO,
+    (True, True): vocabulary.OrderType.STOP_LIMIT,
+    (False, True): vocabulary.OrderType.STOP_LOSS,
 }
 
 
@@ -107,19 +107,19 @@ class ForwardComparison:
         try:
             match command:
                 case Enter(member, account, market_maker, symbol, side, terms):
-                    data = orders.OrderData(
+                    data = order_details.OrderData(
                         MARKET_MAKER if market_maker else None, account.encode()
                     )
-                    origin, terms = orders.Origin(member, member), engine_terms(terms)
+                    origin, terms = order_details.Origin(member, member), engine_terms(terms)
                     entry = engine_commands.Enter(
-                        origin, b"ID", symbol, orders.Side(side), terms, data
+                        origin, b"ID", symbol, vocabulary.Side(side), terms, data
                     )
                     happened = self.step(exchange.enter, entry)
                 case Modify(order_id, terms):
                     known = exchange.orders.get(order_id)
-                    origin = known.origin if known else orders.Origin("A", "A")
+                    origin = known.origin if known else order_details.Origin("A", "A")
                     change = engine_commands.Modify(origin, b"NEW", order_id, engine_terms(terms))
-                    change.data = known.data if known else orders.NO_DATA
+                    change.data = known.data if known else order_details.NO_DATA
                     happened = self.step(exchange.modify, change)
                 case Cancel(order_id):
                     happened = self.step(exchange.cancel, engine_commands.Cancel(order_id, "ASKED"))
@@ -182,7 +182,7 @@ class ForwardComparison:
         same("collars", series.collars, (state.lower_collar, state.upper_collar))
         same("dynamic collars", series.dynamic_collars, (state.dynamic_lower, state.dynamic_upper))
         for side in (BUY, SELL):
-            resting = instrument.side(orders.Side(side)).orders()
+            resting = instrument.side(vocabulary.Side(side)).orders()
             same(
                 f"the {side} side as (order, shown, price)",
                 [(each.id, each.remaining, each.terms.limit) for each in series.queue(side)],
@@ -217,12 +217,12 @@ def engine_terms(terms):
     if terms.condition:
         symbol, side, or_higher, stop = terms.condition
         kind = TRIGGERS[side is not None, or_higher]
-        trigger = orders.Trigger(kind, symbol, side and orders.Side(side))
+        trigger = order_details.Trigger(kind, symbol, side and vocabulary.Side(side))
     return orders.Terms(
         type=TYPES[terms.limit is not None, trigger is not None],
         quantity=terms.quantity,
         limit=terms.limit,
-        validity=orders.Validity(terms.validity),
+        validity=vocabulary.Validity(terms.validity),
         stop=stop,
         expire_date=terms.expire_date,
         expire_time=terms.expire_time and instant_of(terms.expire_time),

@@ -7,8 +7,7 @@ import csv
 from datetime import datetime, timedelta
 from io import StringIO
 
-from msgspec import msgpack
-
+from engine.stored import encode
 from tests.fix_client import check, stamp
 from tests.subscriber import Picture, subscription
 from tests.venues import Rig, Wire, venue_file
@@ -92,9 +91,9 @@ class Floor(Rig):
 
     def status(self, path, body=None):
         """Posts. Checks that a refusal changed nothing."""
-        before = msgpack.encode(self.sequencer.venue.save())
+        before = encode(self.sequencer.venue.save())
         status, _ = self.http("POST", path, body)
-        assert status == 200 or msgpack.encode(self.sequencer.venue.save()) == before
+        assert status == 200 or encode(self.sequencer.venue.save()) == before
         return status
 
     def order(self, client, side, quantity, price=None, extra="", **keys):

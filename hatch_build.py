@@ -15,28 +15,29 @@ from tempfile import TemporaryDirectory
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # None may define a msgspec struct, which would lose the annotations that its decoder needs.
+_ORDER_PATH = {
+    "engine": """
+        admission auction_price book calendar checks collars contract_notes entry events exchange
+        instrument level matching maximums memo modification money order_table orders placing
+        prices removals running_total self_trade stops tape trades vocabulary""",
+    "marketdata": "entries feed views",
+    "gateway": """
+        application client_orders connection contract_notes fields framing gap logon market_data
+        market_entries message order_data order_entry order_fields parser proposals publisher pulse
+        reports securities session signals throttle used_ids values""",
+    "vistula": "fix_port peers sequencer venue",
+}
 MODULES = [
-    f"{package}/{name}.py"
-    for package, names in {
-        "engine": "admission auction_price book calendar checks collars contract_notes entry events "
-        "exchange instrument level matching maximums memo modification money order_table orders "
-        "placing prices removals running_total self_trade stops tape trades vocabulary",
-        "marketdata": "entries feed views",
-        "gateway": "application client_orders connection contract_notes fields framing "
-        "gap logon market_data market_entries message order_data order_entry order_fields parser "
-        "proposals publisher pulse reports securities session signals throttle used_ids values",
-        "vistula": "fix_port peers sequencer venue",
-    }.items()
-    for name in names.split()
+    f"{package}/{name}.py" for package, names in _ORDER_PATH.items() for name in names.split()
 ]
 # Both forms pass the tests with this release of mypyc.
-_TOOLS = ["mypy~=2.5.0", "msgspec>=0.19", "setuptools", "sortedcontainers-stubs"]
+_TOOLS = ["mypy~=2.5.0", "setuptools", "sortedcontainers-stubs"]
 _CHOICE = os.environ.get("VISTULA_COMPILE")
 
 
 class CompileHook(BuildHookInterface):
     def dependencies(self):
-        return _TOOLS if _is_wanted() else []
+        return [*_TOOLS, *self.metadata.core.dependencies] if _is_wanted() else []
 
     def initialize(self, version, build_data):
         if version == "editable" or not _is_wanted():
@@ -65,11 +66,13 @@ def _compile_into(destination):
     with TemporaryDirectory() as scratch:
         extensions = mypycify(
             [f"--cache-dir={scratch}/cache", "--no-warn-unused-configs", *MODULES],
-            opt_level="2",
+            opt_level="3",
             debug_level="0",
             target_dir=f"{scratch}/c",
             group_name="engine._compiled",
         )
+        for extension in extensions if sys.platform == "linux" else ():
+            extension.extra_compile_args = [*extension.extra_compile_args, "-fno-plt"]
         build = Distribution({"ext_modules": extensions}).get_command_obj("build_ext")
         build.build_lib, build.build_temp = destination, f"{scratch}/objects"
         build.ensure_finalized()

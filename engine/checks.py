@@ -110,7 +110,7 @@ def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule:
                 f"in the {state.phase} phase"
             )
             raise instrument.refusal(Reason.COMBINATION_NOT_ALLOWED, explanation, rule)
-    if not instrument.listing.pre_trade_waiver and (terms.stop or terms.disclosed):
+    if (terms.stop or terms.disclosed) and not instrument.listing.pre_trade_waiver:
         raise no_waiver(instrument)
     if (restriction := state.restriction) is not None:
         barred = (*restriction.types, *restriction.validities, *restriction.conditions)
@@ -150,7 +150,7 @@ def check_price(instrument: Instrument, price: int) -> None:
     if price < MINIMUM_PRICE:
         explanation = f"{format_price(price)} is below the lowest price 0.01"
         raise instrument.refusal(Reason.INVALID_PRICE, explanation, "tick")
-    tick = instrument.listing.ticks.tick_at(price)
+    tick = instrument.tick_at(price)
     if price % tick:
         explanation = f"{format_price(price)} is not a multiple of the tick {format_price(tick)}"
         raise instrument.refusal(Reason.PRICE_OFF_TICK, explanation, "tick")

@@ -17,8 +17,8 @@ from engine.vocabulary import DAY, IMMEDIATE, PEG
 
 def enter(instrument: Instrument, command: Enter) -> None:
     tape, listing = instrument.tape, instrument.listing
-    side, terms, data = command.side, command.terms, command.data
-    check_access(instrument, command.origin, data)
+    origin, side, terms, data = command.origin, command.side, command.terms, command.data
+    check_access(instrument, origin, data)
     if terms.validity is not DAY or terms.stop or terms.trigger or terms.local:
         terms = effective_terms(instrument, side, terms)
     check_terms(instrument, side, terms, instrument.entry_table, "entry_table", tape.now)
@@ -29,11 +29,11 @@ def enter(instrument: Instrument, command: Enter) -> None:
             check_iceberg_value(instrument, terms.limit or 0, terms.quantity)
         check_maximums(instrument, side, terms, command.confirmed)
     if not listing.market.market_makers_may_self_trade:
-        check_self_trade(instrument, side, terms, terms.quantity, command.origin, data)
+        check_self_trade(instrument, side, terms, terms.quantity, origin, data)
     if listing.series is not None and not data.account:  # TGE §33.1
-        data = replace(data, account=command.origin.member.encode())
+        data = replace(data, account=origin.member.encode())
 
-    order = instrument.new_order(command.origin, command.client_id, side, terms, data)
+    order = instrument.new_order(origin, command.client_id, side, terms, data)
     instrument.count_message(order, 1, terms.quantity)
     if terms.type is PEG:
         own = instrument.side(side)

@@ -52,10 +52,10 @@ class Exchange:
 
     def enter(self, command: Enter) -> list[Event]:
         instrument = self._begin_for(command.symbol, command.origin, command.data)
-        if command.terms.trigger is not None:
-            self._check_watched(instrument, command.terms.trigger.symbol)
+        if (trigger := command.terms.trigger) is not None:
+            self._check_watched(instrument, trigger.symbol)
         enter(instrument, command)
-        return self._finish() if instrument.is_followed else self.tape.events
+        return self._finish()
 
     def modify(self, command: Modify) -> list[Event]:
         order = self._live_order(command.order_id)
@@ -194,6 +194,8 @@ class Exchange:
         return instrument
 
     def _finish(self) -> list[Event]:
+        if not any(each.is_followed for each in self.touched):
+            return self.tape.events
         if any(each.listing.is_linked for each in self.touched):
             follow_up(self.tape, self.instruments, self.touched)
             list_successors(self.instruments, self.touched)

@@ -21,6 +21,7 @@ from engine.vocabulary import BUY, INCOMING, RESTING, SELL, Auction, Side, Statu
 
 class Instrument:
     __slots__ = (
+        "_band",
         "asks",
         "awaiting_auction",
         "bids",
@@ -55,9 +56,15 @@ class Instrument:
 
     def relist(self, listing: Listing) -> None:
         self.listing = listing
+        self._band = (0, 0, 0)  # of the price last asked about
         self.is_followed = listing.is_linked or bool(listing.makers)
         self.entry_table = permitted(listing.market.entry)
         self.modification_table = permitted(listing.market.modification)
+
+    def tick_at(self, price: int) -> int:
+        if not self._band[1] <= price < self._band[2]:
+            self._band = self.listing.ticks.band_at(price)
+        return self._band[0]
 
     def side(self, side: Side) -> BookSide:
         return self.bids if side is BUY else self.asks
@@ -132,7 +139,8 @@ class Instrument:
     def count_message(self, order: Order, number: int, volume: int) -> None:
         """Toward the member's order-to-trade ratio (GC §25)."""
         if order.terms.block is None:
-            totals = self.state.messages.setdefault(order.origin.member, [0, 0])
+            messages, member = self.state.messages, order.origin.member
+            totals = messages.get(member) or messages.setdefault(member, [0, 0])
             totals[0] += number
             totals[1] += volume
 

@@ -33,12 +33,13 @@ def over_maximum(instrument: Instrument, side: Side, terms: Terms) -> Refusal | 
         value = order_value(
             instrument, price or _value_price(instrument, side, terms), terms.quantity
         )
-        if listing.max_order_value is not None and value > listing.max_order_value:
+        most_value, most_volume = listing.max_order_value, listing.max_order_volume
+        if most_value is not None and value > most_value:
             reason = Reason.VALUE_OVER_MAXIMUM
-            explanation = f"{format_price(value)} is above {format_price(listing.max_order_value)}"
-        elif listing.max_order_volume is not None and terms.quantity > listing.max_order_volume:
+            explanation = f"{format_price(value)} is above {format_price(most_value)}"
+        elif most_volume is not None and terms.quantity > most_volume:
             reason = Reason.VOLUME_OVER_MAXIMUM
-            explanation = f"{terms.quantity} is above {listing.max_order_volume}"
+            explanation = f"{terms.quantity} is above {most_volume}"
         else:
             return None
     if listing.market.maximums_can_be_confirmed:

@@ -91,9 +91,9 @@ def _execute(instrument: Instrument, order: Order, own: BookSide, other: BookSid
         explanation = f"NOT_ENOUGH_TO_FILL: {wanted} cannot trade at once inside the collars"
         instrument.cancel(order, explanation, _FOK if terms.validity is _FOK else "minimum")
         return
-    last = instrument.state.statistics.last
+    last = instrument.state.statistics.last if (is_dynamic := listing.dynamic_collars) else None
     obstacle = match(instrument, order, other)
-    if listing.dynamic_collars and instrument.state.statistics.last != last:
+    if is_dynamic and instrument.state.statistics.last != last:
         reset_dynamic_collars(instrument)  # they stand still while an order trades
     if not order.remaining:
         return

@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 from msgspec import Struct
 
-from engine.prices import MINIMUM_PRICE, divide_half_up
+from engine.prices import MINIMUM_PRICE, UNBOUNDED, divide_half_up
 
 
 class TickTable(Struct, frozen=True):
@@ -15,6 +15,11 @@ class TickTable(Struct, frozen=True):
 
     def tick_at(self, price: int) -> int:
         return self.ticks[bisect_right(self.starts, price) - 1]
+
+    def band_at(self, price: int) -> tuple[int, int, int]:
+        """The tick, from which price it applies, and below which."""
+        place = bisect_right(self.starts, price)
+        return self.ticks[place - 1], self.starts[place - 1], (*self.starts, UNBOUNDED)[place]
 
     def round_down(self, price: int) -> int:
         return price - price % self.tick_at(price)

@@ -159,7 +159,7 @@ class Application:
             self._reports.last_execution_id,
             self._client_orders.save(),
             self._notes.subscriptions,
-            [each for _, own in sorted(self._data.by_session.items()) for each in own.values()],
+            self._data.subscriptions(),
             sorted(
                 (each for group in self._status.subscriptions.values() for each in group),
                 key=lambda each: (each.session, each.symbol or ""),

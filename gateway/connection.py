@@ -148,7 +148,7 @@ class Connection:
         return (
             message.fault is None
             and message.type not in SESSION_LEVEL
-            and int(fields[tags.MSG_SEQ_NUM]) == self.session.numbers.next_in
+            and fields[tags.MSG_SEQ_NUM] == b"%d" % self.session.numbers.next_in
             and fields[tags.SENDER_COMP_ID] == self._sender
             and fields[tags.TARGET_COMP_ID] == self._doorkeeper.comp_id
             and fields[tags.BEGIN_STRING] == BEGIN_STRING

@@ -23,6 +23,7 @@ from gateway.values import field, write_cash, write_date, write_instant, write_p
 
 _SUCCESSFUL, _UNKNOWN_INSTRUMENT, _NOT_SUPPORTED = 0, 1, 8  # TradeRequestResult(749)
 _ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
+_EVERYONE: Final = ""  # in place of a member, for the clearing house
 _IN_PERCENT: Final = field(tags.PRICE_TYPE, 1)
 
 
@@ -35,30 +36,30 @@ class ContractNotes:
         self._securities = securities
         # Each subscribed session's TradeRequestID. It outlasts a connection, but not a reset.
         self.subscriptions: dict[str, bytes] = {}
-        self.recipients: dict[str, list[Session]] = {}  # by member; the clearing house's by ""
+        self.recipients: dict[str, list[Session]] = {}  # by member
 
     def find_recipients(self) -> None:
         self.recipients = {}
         for session in self._sessions.values():
             if session.settings.role is Role.CLEARING:
-                self.recipients.setdefault("", []).append(session)
+                self.recipients.setdefault(_EVERYONE, []).append(session)
             elif session.settings.role is Role.DROP_COPY or session.comp_id in self.subscriptions:
                 self.recipients.setdefault(session.settings.member, []).append(session)
         for member, sessions in self.recipients.items():
-            sessions += self.recipients.get("", ()) if member else ()
+            sessions += self.recipients.get(_EVERYONE, []) if member != _EVERYONE else []
 
     def unsubscribe(self, session: Session) -> None:
         if self.subscriptions.pop(session.comp_id, None):
             self.find_recipients()
 
     def issue(self, trade: Trade, order: Order) -> None:
-        recipients = self.recipients.get(order.origin.member) or self.recipients.get("")
+        recipients = self.recipients.get(order.origin.member) or self.recipients.get(_EVERYONE)
         if recipients is not None:
             body = self._write(trade, order, again=False)
             for session in recipients:
                 request_id = self.subscriptions.get(session.comp_id)
-                named = field(tags.TRADE_REQUEST_ID, request_id) if request_id else b""
-                session.send(message_types.TRADE_REPORT, named + body)
+                named = field(tags.TRADE_REQUEST_ID, request_id) + body if request_id else body
+                session.send(message_types.TRADE_REPORT, named)
 
     def request(self, session: Session, message: Message) -> None:
         fields = message.fields
@@ -130,18 +131,18 @@ class ContractNotes:
     def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
         instrument = self._exchange.instruments[order.symbol]
         note, listing = ContractNote(instrument, trade, order), instrument.listing
-        number = note.number
+        number, trade_id = note.number, b"%d" % trade.id
         return (
-            b"571=%b\x01%b%b880=%d\x0117=%b\x01527=%d\x01570=%b\x01%b%b32=%d\x0131=%b\x01%b"
+            b"571=%b\x01%b%b880=%b\x0117=%b\x01527=%b\x01570=%b\x01%b%b32=%d\x0131=%b\x01%b"
             b"75=%b\x0160=%b\x01768=1\x01769=%b\x01770=2\x0164=%b\x01"
             b"552=1\x0154=%b\x0137=%d\x0111=%b\x01%b%b"
         ) % (
             number,
             _write_standing(trade, order),
             write_trade_kind(trade.kind),
-            trade.id,
+            trade_id,
             number,
-            trade.id,
+            trade_id,
             b"Y" if again else b"N",
             _IN_PERCENT if listing.nominal else b"",
             self._securities.fields[order.symbol],

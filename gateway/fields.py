@@ -41,8 +41,8 @@ class Field:
         self.type: Final = type
         self.values: Final = values  # none where it may have any
         self.longest: Final = _LONGEST.get(type, limits.MESSAGE_BYTES)
-        self.is_quick_to_check: Final = type not in _GRAMMAR and not values
-        self._is_counter: Final = type in _COUNTERS
+        self.is_counter: Final = type in _COUNTERS
+        self.is_any_text: Final = not (type in _GRAMMAR or self.is_counter or values)
         self._grammar: Final = re.compile(_GRAMMAR[type]) if type in _GRAMMAR else None
 
     def __str__(self) -> str:
@@ -52,7 +52,7 @@ class Field:
         return 0 < len(value) <= self.longest and self.fits_type(value) and self.allows(value)
 
     def fits_type(self, value: bytes) -> bool:
-        if self._is_counter:
+        if self.is_counter:
             return value.isdigit()
         return self._grammar is None or self._grammar.fullmatch(value) is not None
 

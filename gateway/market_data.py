@@ -3,7 +3,7 @@
 from bisect import insort
 from collections import defaultdict
 from operator import attrgetter
-from typing import Final
+from typing import Final, final
 
 from engine.events import Event
 from engine.exchange import Exchange
@@ -37,6 +37,24 @@ class _Declined(Exception):
         self.reason = reason
 
 
+@final
+class _Subscriber:
+    """A subscription, and the entries that the present command has for it."""
+
+    def __init__(self, subscription: Subscription, session: Session) -> None:
+        self.subscription: Final = subscription
+        self.kinds: Final[tuple[Kind, ...]] = subscription.kinds
+        self.wanted: Final = frozenset(subscription.kinds)
+        self.full_refresh: Final[bool] = subscription.full_refresh
+        self.count = 0
+        self.entries = b""
+        self._session: Final = session
+        self._head: Final = subscription.route + field(tags.MD_REQ_ID, subscription.request_id)
+
+    def send(self, message_type: bytes, named: bytes, count: int, entries: bytes) -> None:
+        self._session.send(message_type, b"%b%b268=%d\x01%b" % (self._head, named, count, entries))
+
+
 class MarketData:
     def __init__(
         self, exchange: Exchange, sessions: dict[str, Session], securities: Securities
@@ -45,13 +63,13 @@ class MarketData:
         self._sessions = sessions
         self._securities = securities
         self._feed = Feed()
-        self.by_session: defaultdict[str, dict[bytes, Subscription]] = defaultdict(dict)
-        self.by_view: dict[tuple[str, int], list[Subscription]] = {}
+        self._by_session: defaultdict[str, dict[bytes, _Subscriber]] = defaultdict(dict)
+        self.by_view: dict[tuple[str, int], list[_Subscriber]] = {}
 
     def request(self, session: Session, message: Message) -> None:
         fields = message.fields
         request_id, action = fields[tags.MD_REQ_ID], fields[tags.SUBSCRIPTION_REQUEST_TYPE]
-        current = self.by_session[session.comp_id]
+        current = self._by_session[session.comp_id]
         try:
             if action == UNSUBSCRIBE:
                 if request_id not in current:
@@ -60,7 +78,7 @@ class MarketData:
                 return
             subscription = self._read(session, message)
             if action == SUBSCRIBE:
-                _check_room(current, subscription)
+                _check_room([each.subscription for each in current.values()], subscription)
                 self.subscribe(subscription)
         except _Declined as declined:
             session.send(
@@ -72,45 +90,51 @@ class MarketData:
             )
             return
         for symbol in subscription.symbols:
-            self._send_snapshot(subscription, symbol)
+            self._send_snapshot(_Subscriber(subscription, session), symbol)
 
     def subscribe(self, subscription: Subscription) -> None:
-        self.by_session[subscription.session][subscription.request_id] = subscription
+        subscriber = _Subscriber(subscription, self._sessions[subscription.session])
+        self._by_session[subscription.session][subscription.request_id] = subscriber
         for symbol in subscription.symbols:
             self._feed.watch(self._exchange.instruments[symbol], subscription.depth)
             alike = self.by_view.setdefault((symbol, subscription.depth), [])
-            insort(alike, subscription, key=attrgetter("kinds"))
+            insort(alike, subscriber, key=attrgetter("kinds"))
+
+    def subscriptions(self) -> list[Subscription]:
+        sessions = (self._by_session[comp_id] for comp_id in sorted(self._by_session))
+        return [each.subscription for own in sessions for each in own.values()]
 
     def drop(self, session: Session) -> None:
-        for subscription in list(self.by_session[session.comp_id].values()):
-            self._unsubscribe(subscription)
+        for subscriber in list(self._by_session[session.comp_id].values()):
+            self._unsubscribe(subscriber)
 
     def publish(self, touched: list[Instrument], events: list[Event]) -> None:
         """One increment message for each subscription whose view the command changed."""
-        increments: dict[Subscription, tuple[int, bytes]] = {}
-        for view, changes in self._feed.changes(touched, events).items():
-            kinds: tuple[Kind, ...] = ()
+        due: list[_Subscriber] = []
+        for symbol, depth, changes in self._feed.changes(touched, events):
+            named = self._securities.fields[symbol]
+            kinds: tuple[Kind, ...] | None = None
             count, entries = 0, b""
-            for subscription in self.by_view[view]:
-                if subscription.kinds != kinds:  # written once for all who want the same
-                    kinds = subscription.kinds
-                    named = self._securities.fields[view[0]]
+            for subscriber in self.by_view[symbol, depth]:
+                if kinds is None or subscriber.kinds != kinds:  # once for all who want the same
+                    kinds = subscriber.kinds
                     written = [
                         write_change(action, entry, named)
                         for action, entry in changes
-                        if entry.kind in kinds
+                        if entry.kind in subscriber.wanted
                     ]
                     count, entries = len(written), b"".join(written)
-                if not count:
-                    continue
-                if subscription.full_refresh:
-                    self._send_snapshot(subscription, view[0])
-                elif (earlier := increments.get(subscription)) is None:
-                    increments[subscription] = count, entries
-                else:
-                    increments[subscription] = earlier[0] + count, earlier[1] + entries
-        for subscription, (count, entries) in increments.items():
-            self._send(subscription, message_types.INCREMENT, b"", count, entries)
+                if count and subscriber.full_refresh:
+                    self._send_snapshot(subscriber, symbol)
+                elif count and subscriber.count:
+                    subscriber.count += count
+                    subscriber.entries += entries
+                elif count:
+                    subscriber.count, subscriber.entries = count, entries
+                    due.append(subscriber)
+        for subscriber in due:
+            subscriber.send(message_types.INCREMENT, b"", subscriber.count, subscriber.entries)
+            subscriber.count = 0
 
     def _read(self, session: Session, message: Message) -> Subscription:
         fields = message.fields
@@ -141,48 +165,30 @@ class MarketData:
             int(fields.get(tags.MD_UPDATE_TYPE, 1)) == _FULL_REFRESH,
         )
 
-    def _unsubscribe(self, subscription: Subscription) -> None:
-        del self.by_session[subscription.session][subscription.request_id]
+    def _unsubscribe(self, subscriber: _Subscriber) -> None:
+        subscription = subscriber.subscription
+        del self._by_session[subscription.session][subscription.request_id]
         for symbol in subscription.symbols:
             view = (symbol, subscription.depth)
             self._feed.unwatch(*view)
-            self.by_view[view].remove(subscription)
+            self.by_view[view].remove(subscriber)
             if not self.by_view[view]:
                 del self.by_view[view]
 
-    def _send_snapshot(self, subscription: Subscription, symbol: str) -> None:
+    def _send_snapshot(self, subscriber: _Subscriber, symbol: str) -> None:
         entries = [
             write_entry(entry)
-            for entry in snapshot(self._exchange.instruments[symbol], subscription.depth)
-            if entry.kind in subscription.kinds
+            for entry in snapshot(self._exchange.instruments[symbol], subscriber.subscription.depth)
+            if entry.kind in subscriber.wanted
         ]
-        self._send(
-            subscription,
-            message_types.SNAPSHOT,
-            self._securities.fields[symbol],
-            len(entries),
-            b"".join(entries),
-        )
-
-    def _send(
-        self,
-        subscription: Subscription,
-        message_type: bytes,
-        named: bytes,
-        count: int,
-        entries: bytes,
-    ) -> None:
-        self._sessions[subscription.session].send(
-            message_type,
-            b"%b262=%b\x01%b268=%d\x01%b"
-            % (subscription.route, subscription.request_id, named, count, entries),
-        )
+        named = self._securities.fields[symbol]
+        subscriber.send(message_types.SNAPSHOT, named, len(entries), b"".join(entries))
 
 
-def _check_room(current: dict[bytes, Subscription], new: Subscription) -> None:
-    if new.request_id in current:
+def _check_room(current: list[Subscription], new: Subscription) -> None:
+    if any(each.request_id == new.request_id for each in current):
         raise _Declined(_DUPLICATE_ID, f"DUPLICATE_ID: {quoted(new.request_id)} is in use")
-    watched = sum(len(each.symbols) for each in (new, *current.values()))
+    watched = sum(len(each.symbols) for each in (new, *current))
     if len(current) >= limits.SUBSCRIPTIONS or watched > limits.SUBSCRIBED_INSTRUMENTS:
         text = (
             f"TOO_MANY_SUBSCRIPTIONS: a session may have {limits.SUBSCRIPTIONS}, "

@@ -39,6 +39,7 @@ class _Slot:
         self.is_first: Final = is_first  # with this tag
         self._field: Final = field  # none for a tolerated tag
         self._prefix: Final = b"%d=" % tag
+        self._value_start: Final = len(self._prefix)
         self._passed: Final = passed
         self._shapes_message: Final = field is not None and (
             tag == tags.MSG_TYPE or field.type == "numingroup"
@@ -49,15 +50,16 @@ class _Slot:
         if self._shapes_message or not part.startswith(self._prefix):
             return b""
         field = self._field
-        if field is None or field.is_quick_to_check:
-            value = part[len(self._prefix) :]
-            return value if field is None or field.accepts(value) else b""
-        if (passed := self._passed.get(part)) is not None:
+        if field is None or field.is_any_text:
+            return part[self._value_start :]
+        if not field.is_counter and (passed := self._passed.get(part)) is not None:
             return passed
-        value = part[len(self._prefix) :]
+        value = part[self._value_start :]
         if not field.accepts(value):
             return b""
-        return value if len(part) > _LONGEST_KEPT_FIELD else remember(self._passed, part, value)
+        if not field.is_counter and len(part) <= _LONGEST_KEPT_FIELD:
+            remember(self._passed, part, value)
+        return value
 
 
 @final

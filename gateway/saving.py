@@ -5,7 +5,7 @@ from msgspec import Struct
 from marketdata.entries import Kind
 
 
-class Subscription(Struct, frozen=True, eq=False):
+class Subscription(Struct, frozen=True):
     session: str
     request_id: bytes
     route: bytes

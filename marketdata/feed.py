@@ -4,8 +4,9 @@ from collections import Counter
 
 from engine.events import Event, TradeAmended, Traded
 from engine.instrument import Instrument
+from engine.trades import Trade
 from engine.vocabulary import CONTINUOUS
-from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Change, Entry, Kind
+from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Action, Change, Entry, Kind
 from marketdata.views import SideView, day_prices, differences, figures, levels
 
 
@@ -34,12 +35,13 @@ class _Watched:
         self._volume = instrument.state.statistics.volume
 
     def changed_figures(self) -> list[Change]:
-        state, changes = self.instrument.state, []
-        prices = day_prices(state.statistics) if state.phase is CONTINUOUS else None
+        state = self.instrument.state
+        statistics, changes = state.statistics, []
+        prices = day_prices(statistics) if state.phase is CONTINUOUS else None
         if prices is None or prices != self._prices:
             before, self._figures, self._prices = self._figures, figures(self.instrument), prices
             changes = differences(before, self._figures)
-        if (volume := state.statistics.volume) != self._volume:
+        if (volume := statistics.volume) != self._volume:
             action = DELETE if not volume else CHANGE if self._volume else NEW
             changes.append((action, Entry(VOLUME, None, volume)))
             self._volume = volume
@@ -73,16 +75,15 @@ class Feed:
 
     def changes(
         self, touched: list[Instrument], events: list[Event]
-    ) -> dict[tuple[str, int], list[Change]]:
-        """By symbol and depth. To be called once after every command."""
+    ) -> list[tuple[str, int, list[Change]]]:
+        """With their symbol and depth. To be called once after every command."""
         trades: dict[str, list[Change]] = {}
         for event in events:
-            if type(event) is Traded or type(event) is TradeAmended:
-                trade = event.trade
-                entry = Entry(TRADE, trade.price, trade.quantity, None, trade)
-                action = NEW if type(event) is Traded else DELETE if trade.cancelled else CHANGE
-                trades.setdefault(trade.symbol, []).append((action, entry))
-        result = {}
+            if type(event) is Traded:
+                _note_trade(trades, NEW, event.trade)
+            elif type(event) is TradeAmended:
+                _note_trade(trades, DELETE if event.trade.cancelled else CHANGE, event.trade)
+        result = []
         for instrument in touched:
             watched = self._watched.get(instrument.symbol)
             if watched is None:
@@ -91,12 +92,17 @@ class Feed:
             bid_keys, ask_keys = instrument.bids.changed, instrument.asks.changed
             assert bid_keys is not None and ask_keys is not None
             for depth, (bids, asks) in watched.views.items():
-                changes = list(trades.get(instrument.symbol, ()))
+                changes = trades[instrument.symbol].copy() if instrument.symbol in trades else []
                 bids.update(bid_keys, changes)
                 asks.update(ask_keys, changes)
                 changes += changed_figures
                 if changes:
-                    result[instrument.symbol, depth] = changes
+                    result.append((instrument.symbol, depth, changes))
             bid_keys.clear()
             ask_keys.clear()
         return result
+
+
+def _note_trade(trades: dict[str, list[Change]], action: Action, trade: Trade) -> None:
+    entry = Entry(TRADE, trade.price, trade.quantity, None, trade)
+    trades.setdefault(trade.symbol, []).append((action, entry))

@@ -82,7 +82,8 @@ class SideView:
             self._published = levels(self._instrument, self._kind, self._depth)
             changes += differences(published, self._published)
             return
-        keys = sorted(changed_keys)
+        keys = list(changed_keys)
+        keys.sort()
         for key in keys:
             if key not in book and key in published:
                 changes.append((DELETE, published.pop(key)))
@@ -100,7 +101,7 @@ def _side(instrument: Instrument, kind: Kind) -> BookSide:
 
 def _level_shown_whole(instrument: Instrument, side: BookSide) -> int:
     """BS §50.4, §71.7a: in a call with no TOP, the best limit's key. Otherwise 0."""
-    in_call = instrument.listing.market.publish_hidden_in_calls and instrument.state.phase in CALLS
+    in_call = instrument.state.phase in CALLS and instrument.listing.market.publish_hidden_in_calls
     return side.sign * side.best_limit() if in_call and theoretical(instrument) is None else 0
 
 

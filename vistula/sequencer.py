@@ -128,15 +128,18 @@ class Sequencer:
 
     def look_after_snapshots(self) -> None:
         """Between batches."""
-        if self._day_ended or self.store.needs_snapshot:
-            self._time_matters = True  # so that the journal leads to the snapshot's very time
-            self.commit()
+        self.store.check_writer()
+        if not (self._day_ended or self.store.needs_snapshot):
+            return
+        self._time_matters = True  # so that the journal leads to the snapshot's very time
+        self.commit()
         if self._day_ended:
             self._day_ended = False
             self.store.snapshot(self.venue)
             if (keep_days := self.config.file.venue.keep_days) is not None:
                 prune(self.store, self.venue.exchange.tape.now, keep_days)
-        self.store.snapshot_if_due(self.venue)
+        else:
+            self.store.snapshot_aside(self.venue)
 
     def finish(self) -> None:
         self.begin()

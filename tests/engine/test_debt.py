@@ -46,13 +46,13 @@ def test_no_interest_accrues_between_a_record_date_and_its_payment():
     """BS §98.5. 357 of 365 days of 60.00 are 58.68."""
     keys = {"coupon_percent": "6", "interest_from": "2022-10-25", "record_days": 6}
     days = ("2023-10-17", "2023-10-18", "2023-10-25", "2023-10-26")
-    assert [cash(day, **keys).accrued_interest for day in days] == [5868, 0, 0, 16]
+    assert [cash(day, **keys)[1] for day in days] == [5868, 0, 0, 16]
 
 
 def test_nominal_falls_after_an_instalments_record_date():
     """BS §99"""
     keys = {"instalments": {"2027-01-15": "250"}, "record_days": 2}
-    assert [cash(day, "99", **keys).amount for day in ("2027-01-13", "2027-01-14")] == [
+    assert [cash(day, "99", **keys)[0] for day in ("2027-01-13", "2027-01-14")] == [
         99_000,
         74_250,
     ]

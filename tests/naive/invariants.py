@@ -116,7 +116,7 @@ class Subscriber:
 
     def follow(self, touched, happened):
         trades = [event.trade for event in happened if type(event) is events.Traded]
-        for (symbol, depth), changes in self.feed.changes(touched, happened).items():
+        for symbol, depth, changes in self.feed.changes(touched, happened):
             view, own = self.views[depth], [trade for trade in trades if trade.symbol == symbol]
             same("trades in the feed", own, [entry.trade for _, entry in changes if entry.trade])
             for action, entry in changes:

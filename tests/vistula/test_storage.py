@@ -4,13 +4,15 @@ from pathlib import Path
 
 import pytest
 
-from gateway import reports
+from engine.stored import encode
+from gateway.framing import frame, own_frames
 from tests.fix_client import check
 from tests.subscriber import subscription
 from tests.venues import ACME, Rig, venue_file, vistula
 from vistula.errors import ConfigError, StorageError
-from vistula.inspection import replay_directory
+from vistula.inspection import replay_directory, stored_records
 from vistula.storage import replay, sent_index, store
+from vistula.storage.frames import framed
 
 BETA = ACME.replace("ACME", "BETA").replace("isin", "#")
 
@@ -83,6 +85,7 @@ def test_snapshot_is_written_at_the_days_end_and_as_the_journal_grows(rig, monke
     rig.at("17:05")
     assert len(list(rig.data.glob("snapshots/*.snapshot"))) == 1
     monkeypatch.setattr(store, "_BYTES_BETWEEN_SNAPSHOTS", 1)
+    monkeypatch.setattr(store, "_WORK_SECONDS_BETWEEN_SNAPSHOTS", 0)
     rig.at("18:00")
     os.waitpid(rig.sequencer.store._writer, 0)
     assert replay_directory(rig.data).endswith("the same state in 2 snapshots.")
@@ -149,10 +152,19 @@ def test_journal_alone_rebuilds_the_venue(rig):
     assert rig.book() == [[("10.00", 6)], []]
 
 
-def test_replay_that_gives_other_output_stops_the_venue(rig, monkeypatch):
+def rewrite_what_was_sent(rig, old, new):
+    """As if a release that sends something else had written the journal."""
+    records = [record for _, record in stored_records(rig.data)]
+    for sent in (sent for record in records for sent in record.sent):
+        contents = (raw[raw.index(b"35=") : -7] for raw in own_frames(sent.data))
+        sent.data = b"".join(frame(content.replace(old, new)) for content in contents)
+    last_segment(rig).write_bytes(b"".join(framed(encode(record)) for record in records))
+
+
+def test_replay_that_gives_other_output_stops_the_venue(rig):
     trade_a_little(rig)
+    rewrite_what_was_sent(rig, b"31=10.00", b"31=9.99")
     before = files_in(rig.data)
-    monkeypatch.setattr(reports, "write_price", lambda price: b"9.99")
     with pytest.raises(StorageError, match=r"(?s)does not give its recorded output.*31=9\.99"):
         rig.start()
     assert files_in(rig.data) == before
@@ -161,10 +173,9 @@ def test_replay_that_gives_other_output_stops_the_venue(rig, monkeypatch):
 def test_later_release_may_add_a_field_but_not_change_one(rig, monkeypatch):
     trade_a_little(rig)
     monkeypatch.setattr(replay, "__version__", "99")
-    write_terms = reports.write_terms
-    monkeypatch.setattr(reports, "write_terms", lambda terms: write_terms(terms) + b"21=1\x01")
+    rewrite_what_was_sent(rig, b"40=2\x01", b"")
     assert "the same output" in replay_directory(rig.data)
-    monkeypatch.setattr(reports, "write_terms", lambda terms: b"38=1\x01")
+    rewrite_what_was_sent(rig, b"38=10\x01", b"38=1\x01")
     with pytest.raises(StorageError, match="does not give its recorded output"):
         replay_directory(rig.data)
 

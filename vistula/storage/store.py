@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from typing import Final
 
 import structlog
@@ -16,8 +17,10 @@ from vistula.storage.sent_index import SentIndex
 from vistula.storage.snapshots import Snapshot, read_snapshot, snapshot_paths, write_snapshot
 from vistula.venue import Venue
 
-# Replay runs at some 30,000 orders a second, and an order with its reports takes 700 bytes.
+# A snapshot is due after both. To replay a stretch takes no longer than it took to trade.
 _BYTES_BETWEEN_SNAPSHOTS: Final = 32 * 1024 * 1024
+_WORK_SECONDS_BETWEEN_SNAPSHOTS: Final = 1.5
+
 _log = structlog.get_logger()
 
 
@@ -27,7 +30,7 @@ class Store:
         self.directory = directory
         self.journal = Journal(directory.journal, fsync=fsync)
         self.sent = SentIndex(self.journal, {})
-        self._snapshot_position = 0
+        self._snapshot_position, self._snapshot_work = 0, time.process_time()
         self._writer: int | None = None  # the process that is writing a snapshot
 
     def recover(self) -> Venue | None:
@@ -70,33 +73,38 @@ class Store:
     @property
     def needs_snapshot(self) -> bool:
         grown = self.journal.end - self._snapshot_position
-        return self._writer is None and grown >= _BYTES_BETWEEN_SNAPSHOTS
+        return (
+            self._writer is None
+            and grown >= _BYTES_BETWEEN_SNAPSHOTS
+            and time.process_time() - self._snapshot_work >= _WORK_SECONDS_BETWEEN_SNAPSHOTS
+        )
 
-    def snapshot_if_due(self, venue: Venue) -> None:
-        """A forked copy of the process does the work, so trading does not wait for it."""
+    def check_writer(self) -> None:
         if self._writer is not None:
             finished, status = os.waitpid(self._writer, os.WNOHANG)
             if finished:
                 self._writer = None
                 if (code := os.waitstatus_to_exitcode(status)) > 0:
                     raise self._unwritable(code)
-        elif self.needs_snapshot:
-            try:
-                self._writer = os.fork()
-            except OSError as error:
-                _log.warning("cannot fork, so trading waits for a snapshot", cause=error.strerror)
-                self.snapshot(venue)
-                return
-            if not self._writer:
-                os._exit(self._write_in_child(venue))
-            self._note_snapshot()
+
+    def snapshot_aside(self, venue: Venue) -> None:
+        """A forked copy of the process does the work, so trading does not wait for it."""
+        try:
+            self._writer = os.fork()
+        except OSError as error:
+            _log.warning("cannot fork, so trading waits for a snapshot", cause=error.strerror)
+            self.snapshot(venue)
+            return
+        if not self._writer:
+            os._exit(self._write_in_child(venue))
+        self._note_snapshot()
 
     def _index(self, record: Record, position: int) -> None:
         for sent in record.sent:
             self.sent.note(sent, position)
 
     def _note_snapshot(self) -> None:
-        self._snapshot_position = self.journal.end
+        self._snapshot_position, self._snapshot_work = self.journal.end, time.process_time()
         self.journal.close_segment()
 
     def _write(self, venue: Venue) -> None:

@@ -25,7 +25,7 @@ _ORDER_PATH = {
         application client_orders connection contract_notes fields framing gap logon market_data
         market_entries message order_data order_entry order_fields parser proposals publisher pulse
         reports securities session signals throttle used_ids values""",
-    "vistula": "fix_port peers sequencer venue",
+    "vistula": "fix_port peers sequencer storage/frames storage/journal storage/sent_index venue",
 }
 MODULES = [
     f"{package}/{name}.py" for package, names in _ORDER_PATH.items() for name in names.split()

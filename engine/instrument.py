@@ -9,7 +9,7 @@ from engine.combinations import permitted
 from engine.commands import Leg
 from engine.events import Accepted, Announced, MadeLocal, Proposed, Removed, Traded
 from engine.order_details import OrderData, Origin
-from engine.orders import Order, Terms
+from engine.orders import Order, Tally, Terms
 from engine.refusals import Reason, Refusal
 from engine.rules import Listing
 from engine.state import State
@@ -140,9 +140,9 @@ class Instrument:
         """Toward the member's order-to-trade ratio (GC §25)."""
         if order.terms.block is None:
             messages, member = self.state.messages, order.origin.member
-            totals = messages.get(member) or messages.setdefault(member, [0, 0])
-            totals[0] += number
-            totals[1] += volume
+            tally = messages.get(member) or messages.setdefault(member, Tally())
+            tally.number += number
+            tally.volume += volume
 
     def watch_expiry(self, order: Order) -> None:
         expiry = order.terms.expire_time

@@ -13,7 +13,7 @@ _TERMS: Final = (
     "type", "quantity", "limit", "validity", "stop", "minimum", "disclosed", "expire_date",
     "expire_time", "trigger", "local", "block",
 )  # fmt: skip
-values_of: Final = attrgetter(*_TERMS)
+_values_of: Final = attrgetter(*_TERMS)
 
 
 @final
@@ -52,7 +52,7 @@ class Terms:
         self.block: Final = block
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Terms) and values_of(self) == values_of(other)
+        return isinstance(other, Terms) and _values_of(self) == _values_of(other)
 
     def __hash__(self) -> int:
         return hash(
@@ -60,10 +60,10 @@ class Terms:
         )
 
     def __repr__(self) -> str:
-        return f"Terms{values_of(self)}"
+        return f"Terms{_values_of(self)}"
 
     def but(self, **changes: Any) -> "Terms":
-        return Terms(**{**dict(zip(_TERMS, values_of(self), strict=True)), **changes})
+        return Terms(**{**dict(zip(_TERMS, _values_of(self), strict=True)), **changes})
 
 
 @final
@@ -130,3 +130,15 @@ class Order:
             self.submitted, self.remaining, self.accepted, self.priority, self.price, self.visible,
             self.filled, self.filled_value, self.status, self.peak_traded, self.trades_before,
         )  # fmt: skip
+
+
+@final
+@mypyc_attr(acyclic=True)
+class Tally:
+    """One member's order messages on one instrument, for its order-to-trade ratio (GC §25)."""
+
+    __slots__ = ("number", "volume")
+
+    def __init__(self, number: int = 0, volume: int = 0) -> None:
+        self.number = number
+        self.volume = volume

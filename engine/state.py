@@ -8,7 +8,7 @@ from datetime import date, time
 from msgspec import Struct, field
 
 from engine.calendar import NEVER
-from engine.orders import Terms
+from engine.orders import Tally, Terms
 from engine.prices import UNBOUNDED
 from engine.procedures import (
     Cancellation,
@@ -150,7 +150,7 @@ class State(Struct):
     cancellations: list[Cancellation] = []  # these five last until the next day begins
     corrections: list[Correction] = []
     objections: list[Objection] = []
-    messages: dict[str, list[int]] = {}  # by member: orders by number and by volume; GC §25
+    messages: dict[str, Tally] = {}  # by member
     makers: dict[str, MakerRecord] = {}
     conditions: MarketConditions = MarketConditions.NORMAL
     actions: list[CorporateAction] = []

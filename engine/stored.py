@@ -1,17 +1,18 @@
-"""How terms, orders and trades are stored.
+"""How terms, tallies, orders and trades are stored.
 
 The classes that hold them in memory are compiled, and so have no annotations for a decoder to
 read. Each struct here has the same fields in the same order. A new one goes last, with a default.
 """
 
 from datetime import date
+from operator import attrgetter
 from typing import TypeVar
 
 from msgspec import Struct, convert, msgpack
 from msgspec.structs import astuple
 
 from engine.order_details import Block, OrderData, Origin, Trigger
-from engine.orders import Terms, values_of
+from engine.orders import Tally, Terms
 from engine.vocabulary import Auction, OrderType, Side, Status, TradeKind, Validity
 
 _Kind = TypeVar("_Kind")
@@ -30,6 +31,11 @@ class StoredTerms(Struct, array_like=True, gc=False):
     trigger: Trigger | None
     local: bool
     block: Block | None
+
+
+class StoredTally(Struct, array_like=True, gc=False):
+    number: int
+    volume: int
 
 
 class StoredOrder(Struct):
@@ -72,13 +78,21 @@ class StoredTrade(Struct):
     cancelled: bool
 
 
-def _read_terms(kind: type, stored: object) -> Terms:
-    return Terms(*astuple(convert(stored, StoredTerms)))
+# These two lie inside other stored data. Orders and trades are stored by column.
+_ROWS: dict[type, type[Struct]] = {Terms: StoredTerms, Tally: StoredTally}
+_GETTERS = {kind: attrgetter(*row.__struct_fields__) for kind, row in _ROWS.items()}
 
 
-# For whatever may hold terms.
-encode = msgpack.Encoder(enc_hook=values_of).encode
+def _write_row(value: object) -> object:
+    return _GETTERS[type(value)](value)
+
+
+def _read_row(kind: type, stored: object) -> object:
+    return kind(*astuple(convert(stored, _ROWS[kind])))
+
+
+encode = msgpack.Encoder(enc_hook=_write_row).encode
 
 
 def decoder(kind: type[_Kind]) -> "msgpack.Decoder[_Kind]":
-    return msgpack.Decoder(kind, dec_hook=_read_terms)
+    return msgpack.Decoder(kind, dec_hook=_read_row)

@@ -13,7 +13,10 @@ _RESEND_WEIGHT: Final = 64 * 1024
 
 class LinkUser(Protocol):
     def opened(self, link: "Link") -> None: ...
-    def received(self, link: "Link", data: bytes) -> None: ...
+    def received(self, link: "Link", data: bytes) -> bool:
+        """Whether to call `answer`, once the other sockets that are ready have been read."""
+
+    def answer(self) -> None: ...
     def lost(self, link: "Link", cause: str) -> None: ...
 
 
@@ -21,6 +24,7 @@ class Link(asyncio.Protocol):
     """Writes in order: whatever follows a resend waits for it, and only on this link."""
 
     _transport: asyncio.Transport
+    _loop: asyncio.AbstractEventLoop
 
     def __init__(self, user: LinkUser) -> None:
         self.peer = ""
@@ -37,13 +41,17 @@ class Link(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
+        self._loop = asyncio.get_running_loop()
         host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
         self.peer = f"{host}:{port}"
         self._user.opened(self)
 
     def data_received(self, data: bytes) -> None:
-        if not self._closing:
-            self._user.received(self, data)
+        if not self._closing and self._user.received(self, data):
+            self._loop.call_soon(self._user.answer)
+
+    def eof_received(self) -> None:
+        self._user.answer()  # while it can still be written
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._closing = self._finished = True
@@ -94,7 +102,7 @@ class Link(asyncio.Protocol):
     def _pump_soon(self) -> None:
         if not self._pumping and not self._paused:
             self._pumping = True
-            asyncio.get_running_loop().call_soon(self._pump)
+            self._loop.call_soon(self._pump)
 
     def _pump(self) -> None:
         self._pumping = False

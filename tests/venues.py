@@ -97,6 +97,7 @@ class Wire:
     def write(self, data):
         if not self._closed:
             self._rig.port.received(self.link, data)
+            self._rig.port.answer()
         self._rig.raise_failure()
 
     def read(self):

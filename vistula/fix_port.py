@@ -1,6 +1,5 @@
 """The FIX port: joins each socket to its session protocol, and both to the sequencer."""
 
-import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -37,7 +36,8 @@ from vistula.sequencer import Sequencer
 from vistula.storage.records import Sent
 
 _REFUSALS_KEPT: Final = 100
-# A long read is answered in parts, so that the client works on one while the venue does the next.
+# Reads are answered together, up to this much. So clients work on one batch of answers while the
+# venue makes the next. With fsync, the fewer batches the better.
 _BATCH_BYTES: Final = 8192
 _log = structlog.get_logger()
 
@@ -65,7 +65,7 @@ class FixPort:
         self._strangers: dict[Link, Peer] = {}  # not logged on, oldest first
         self._by_session: dict[str, Peer] = {}
         self._steady_clock = steady_clock
-        self._batch_bytes = sys.maxsize if sequencer.config.file.venue.fsync else _BATCH_BYTES
+        self._gathered = 0  # bytes read in the present batch
         sequencer.deliver = self._deliver
 
     @property
@@ -81,17 +81,31 @@ class FixPort:
             self._note_refusal(oldest, Refused(cause))
             oldest.link.abort()
 
-    def received(self, link: Link, data: bytes) -> None:
-        peer = self._peers[link]
-        sequencer = self._sequencer
+    def received(self, link: Link, data: bytes) -> bool:
+        peer, sequencer = self._peers[link], self._sequencer
+        was_gathering = sequencer.is_gathering
         try:
-            for start in range(0, len(data), self._batch_bytes):
-                sequencer.begin()
-                piece = data[start : start + self._batch_bytes]
+            for start in range(0, len(data), _BATCH_BYTES):
+                if not sequencer.is_gathering:
+                    sequencer.begin()
+                    sequencer.is_gathering, self._gathered = True, 0
+                piece = data[start : start + _BATCH_BYTES]
                 self._follow(peer, peer.connection.receive(piece, self._now()))
-                sequencer.conclude()
+                self._gathered += len(piece)
+                if self._gathered >= _BATCH_BYTES and not sequencer.config.file.venue.fsync:
+                    sequencer.conclude()
         except Exception as error:
             sequencer.fail(error)
+        if len(self._by_session) < 2:  # there is no one else to wait for
+            self.answer()
+        return sequencer.is_gathering and not was_gathering
+
+    def answer(self) -> None:
+        try:
+            if self._sequencer.is_gathering:
+                self._sequencer.conclude()
+        except Exception as error:
+            self._sequencer.fail(error)
 
     def lost(self, link: Link, cause: str) -> None:
         peer = self._peers.pop(link)

@@ -1,7 +1,8 @@
 """The one place where inputs get their time and their order, and reach the journal.
 
-Work goes in batches, one for each socket read, timer tick or HTTP request: `begin`, any number
-of inputs, `commit`. Nothing is handed to a socket until its batch is in the journal.
+Work goes in batches: `begin`, any number of inputs, `commit`. A batch is a timer tick, an HTTP
+request, or the reads from the sockets that were ready together. Nothing is handed to a socket
+until its batch is in the journal.
 """
 
 from collections import deque
@@ -53,6 +54,7 @@ class Sequencer:
         self.news: deque[News] = deque(maxlen=_NEWS_KEPT)
         self.failure: BaseException | None = None
         self.batches_of_messages = 0
+        self.is_gathering = False  # a batch of reads is open; any other batch ends it first
         self._inputs: list[Input] = []
         self._sender: Session | None = None  # of the last input, if that is messages
         self._messages: list[bytes] = []
@@ -65,6 +67,8 @@ class Sequencer:
     def begin(self, *, catch_up: bool = True) -> None:
         if self.failure is not None:
             raise VenueError("the venue is stopping")
+        if self.is_gathering:
+            self.conclude()
         self.wall_time = wall_time()
         self.venue.outbox.sending_time = write_instant(self.wall_time)
         if catch_up:
@@ -87,6 +91,7 @@ class Sequencer:
 
     def conclude(self) -> None:
         """The last commit of a batch in which a member may have acted."""
+        self.is_gathering = False
         if self.after_inputs is not None:
             self.after_inputs()
         self.commit()
@@ -95,7 +100,10 @@ class Sequencer:
         changed = self.venue.outbox.sessions
         if not (self._inputs or changed or self._time_matters):
             return
-        sent = [Sent(comp_id, *each.drain(), each.numbers) for comp_id, each in changed.items()]
+        sent = []
+        for session in changed.values():
+            first, data = session.drain()
+            sent.append(Sent(session.comp_id, first, data, session.numbers))
         self.store.append(Record(self.venue.exchange.tape.now, self.wall_time, self._inputs, sent))
         changed.clear()
         self._inputs, self._sender, self._time_matters = [], None, False
@@ -150,7 +158,7 @@ class Sequencer:
     def fail(self, error: BaseException) -> None:
         """The state in memory can no longer be trusted, so nothing more is stored or sent."""
         if self.failure is None:
-            self.failure = error
+            self.failure, self.is_gathering = error, False
             self.on_failure()
 
     def _observe(self, event: Event) -> None:

@@ -64,7 +64,10 @@ def test_resend_goes_no_faster_than_the_client_reads():
 
 
 def test_client_that_has_stopped_reading_is_cut_off_and_a_slow_one_is_not():
-    stopped, slow, idle = Peer(), Peer(), Peer()
+    async def connect():
+        return Peer(), Peer(), Peer()
+
+    stopped, slow, idle = asyncio.run(connect())
     idle.link.write(b"x" * limits.BACKLOG_BYTES)
     for _ in range(20):
         stopped.link.write(b"x" * 2**20)

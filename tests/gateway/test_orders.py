@@ -2,6 +2,7 @@ import pytest
 
 from tests.fix_client import check, stamp
 from tests.venues import ACME
+from vistula.inspection import replay_directory, stored_records
 
 
 @pytest.fixture
@@ -327,3 +328,22 @@ def test_trading_session_gets_contract_notes_while_it_subscribes(one, two):
     check(two.sell(5, "10"), "150=0", "35=8|150=F", "35=AE|568=T|54=2|381=50.00")
     check(two.ask("35=AD|568=T|569=0|263=2"), "35=AQ|750=1")
     check(two.sell(5, "10"), "150=0", "35=8|150=F")
+
+
+def test_reads_that_come_together_are_one_record_and_nothing_is_sent_before_it(rig):
+    one, two = rig.log_on("BRK1"), rig.log_on("BRK2")
+    before = len(list(stored_records(rig.data)))
+    assert rig.port.received(one.wire.link, one.frame(one.order_text(1, 5, "10")))
+    assert not rig.port.received(two.wire.link, two.frame(two.order_text(2, 5, "10")))
+    assert (one.wire.read(), two.wire.read()) == (b"", b"")
+    assert rig.get("/api/instruments/ACME")["volume"] == 5  # which ends the batch first
+    assert len(list(stored_records(rig.data))) == before + 1
+    check(one.take(), "150=0", "150=F")
+    check(two.take(), "150=0", "150=F")
+    assert "the same output" in replay_directory(rig.data)
+
+
+def test_long_read_is_answered_whole_and_in_order(rig):
+    one = rig.log_on("BRK1")
+    one.wire.write(b"".join(one.frame(one.order_text(1, 1, "9", id=f"N{n}")) for n in range(300)))
+    assert [each[11] for each in one.take()] == [f"N{n}" for n in range(300)]

@@ -86,6 +86,7 @@ async def _follow(
     watches: dict[str, _Watch] = {}
     last_news, quiet = sequencer.news[-1].id if sequencer.news else 0, 0
     while not is_stopping():
+        current(sequencer)  # nothing is shown that is not in the journal
         news = [each for each in sequencer.news if each.id > last_news]
         last_news = news[-1].id if news else last_news
         events: list[str] = []

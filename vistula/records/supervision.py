@@ -28,7 +28,8 @@ def order_to_trade(exchange: Exchange, most_by_number: int, most_by_volume: int)
             for order in parties(instrument, trade) if in_book and not trade.cancelled else ():
                 trades[order.origin.member] += 1
                 volumes[order.origin.member] += trade.quantity
-        for member, (number, volume) in sorted(instrument.state.messages.items()):
+        for member, tally in sorted(instrument.state.messages.items()):
+            number, volume = tally.number, tally.volume
             by_number = Fraction(number, trades[member] or 1) - 1
             by_volume = Fraction(volume, volumes[member] or 1) - 1
             yield (

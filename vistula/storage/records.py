@@ -18,6 +18,14 @@ class Sent(Struct, array_like=True, gc=False):
     numbers: Numbers  # afterwards
 
 
+class Marks(Struct):
+    """Where in the journal a session's messages lie. Snapshots store it by field name."""
+
+    resets: int
+    numbers: list[int] = []
+    positions: list[int] = []
+
+
 class Record(Struct, array_like=True, gc=False):
     time: int  # venue time: what was due by then came before the inputs
     wall_time: int

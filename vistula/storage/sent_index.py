@@ -10,20 +10,12 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import Final
 
-from msgspec import Struct
-
 from vistula.storage.journal import Journal
-from vistula.storage.records import Sent, decode_output
+from vistula.storage.records import Marks, Sent, decode_output
 
-_STRETCH: Final = 256 * 1024
+_STRETCH = 256 * 1024
 _RECORDS_PER_TURN: Final = 200
 _LATEST: Final = 500
-
-
-class Marks(Struct):
-    resets: int
-    numbers: list[int] = []
-    positions: list[int] = []
 
 
 class SentIndex:

@@ -10,7 +10,7 @@ from vistula.errors import StorageError
 from vistula.saving import SavedVenue
 from vistula.storage.frames import framed, payload_at
 from vistula.storage.journal import sync_path
-from vistula.storage.sent_index import Marks
+from vistula.storage.records import Marks
 
 _KEPT = 2
 

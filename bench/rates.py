@@ -5,7 +5,7 @@ from statistics import median, quantiles
 
 from bench import servers
 from bench.load import Flow, Session, run
-from bench.mixes import busy_mix, count_trades, simple_mix
+from bench.mixes import busy_mix, count_trades, simple_mix, varied_mix
 
 SUBSCRIPTION = "262=ALL|263=1|264=0|265=1|267=5|269=0|269=1|269=2|269=4|269=5|146=1|55=ACME|"
 
@@ -57,6 +57,14 @@ def against_peers(options):
         )
 
 
+def varied(root, count, seed):
+    with servers.venue(root) as server:
+        session = Session(server.port)
+        return run(
+            [Flow(session, [session.frame("D", body) for body in varied_mix(count, seed)], 100)]
+        )
+
+
 def busy(root, count, in_flight, seed):
     symbols, names = [f"S{n}" for n in range(500)], [f"M{n}" for n in range(50)]
     with servers.venue(root, servers.venue_file(symbols=symbols, sessions=names)) as server:
@@ -90,6 +98,7 @@ def against_itself(root, options):
     count = options.orders
     loads = {
         "simple mix": partial(simple, partial(servers.venue, root), count, 100),
+        "varied mix": partial(varied, root, count // 2),
         "busy mix, 100 in flight a session": partial(busy, root, count, 100),
         "busy mix, 2 in flight a session": partial(busy, root, count // 2, 2),
         "1 subscriber and a drop copy": partial(watched, root, count, 1),

@@ -3,7 +3,7 @@
 from engine.calendar import format_instant
 from engine.instrument import Instrument
 from engine.order_details import OrderData, Origin
-from engine.refusals import Reason
+from engine.refusals import Reason, Refusal
 from engine.vocabulary import CONTINUOUS, Phase
 
 
@@ -28,3 +28,8 @@ def check_eligibility(instrument: Instrument, origin: Origin, data: OrderData) -
     if data.activity_type is not None and data.activity_type not in listing.market.activity_types:
         explanation = f"activity type {data.activity_type} is not one of this market's"
         raise instrument.refusal(Reason.INVALID_ORDER_DATA, explanation, "activity_type")
+
+
+def no_waiver(instrument: Instrument) -> Refusal:
+    explanation = "stop, iceberg, cross and block orders await the transparency waiver"
+    return instrument.refusal(Reason.ORDER_RESTRICTED, explanation, "waiver")

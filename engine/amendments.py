@@ -1,16 +1,19 @@
 """Undoing or repricing a trade of the present day, and all that followed from it."""
 
-from bisect import bisect_left
-
 from engine import decisions
 from engine.block_checks import check_precision
 from engine.calendar import MINUTE, date_of, format_instant
 from engine.checks import check_price
 from engine.collars import move_reference, reset_dynamic_collars
 from engine.corporate_actions import reference_after
+from engine.days_trades import (
+    parties,
+    settles_same_day,
+    standing_trade,
+    standing_trades,
+)
 from engine.events import TradeAmended
 from engine.instrument import Instrument
-from engine.orders import Order
 from engine.phases import reseat
 from engine.placing import settle
 from engine.prices import format_price
@@ -20,33 +23,6 @@ from engine.trades import Trade
 from engine.vocabulary import PRICE_SETTING, Auction, Phase, Status, TradeKind
 
 _OBJECTION_MINUTES = 30  # GC §71.4
-
-
-def todays_trade(instrument: Instrument, trade_id: int) -> Trade:
-    trades = todays_trades(instrument)
-    place = bisect_left(trades, trade_id, key=lambda trade: trade.id)
-    if place == len(trades) or trades[place].id != trade_id:
-        raise instrument.cannot(f"has no trade {trade_id} today")
-    if trades[place].cancelled:
-        raise instrument.cannot(f"has had trade {trade_id} cancelled already")
-    return trades[place]
-
-
-def todays_trades(instrument: Instrument) -> list[Trade]:
-    is_today = instrument.state.session_record.day == date_of(instrument.tape.now)
-    return instrument.trades if is_today else []
-
-
-def standing_trades(instrument: Instrument) -> list[Trade]:
-    return [each for each in todays_trades(instrument) if not each.cancelled]
-
-
-def parties(instrument: Instrument, trade: Trade) -> tuple[Order, Order]:
-    return instrument.tape.orders[trade.buy_id], instrument.tape.orders[trade.sell_id]
-
-
-def settles_same_day(trade: Trade) -> bool:
-    return trade.settlement_date == date_of(trade.time)
 
 
 def cancel_trades(instrument: Instrument, trades: list[Trade], cause: str) -> None:
@@ -64,13 +40,13 @@ def cancel_trades(instrument: Instrument, trades: list[Trade], cause: str) -> No
 
 
 def cancel_directly(decision: decisions.CancelTrade, instrument: Instrument) -> str:
-    trade = todays_trade(instrument, decision.trade_id)
+    trade = standing_trade(instrument, decision.trade_id)
     cancel_trades(instrument, [trade], "TRADE_CANCELLED: by the exchange's decision")
     return f"trade {trade.id} is cancelled"
 
 
 def reprice_directly(decision: decisions.RepriceTrade, instrument: Instrument) -> str:
-    trade = todays_trade(instrument, decision.trade_id)
+    trade = standing_trade(instrument, decision.trade_id)
     (check_price if trade.sets_price else check_precision)(instrument, decision.price)
     for order in parties(instrument, trade):
         order.filled_value += (decision.price - trade.price) * trade.quantity
@@ -114,7 +90,7 @@ def invalidate(decision: decisions.Invalidate, instrument: Instrument) -> str:
 
 def note_objection(decision: decisions.ObjectToNote, instrument: Instrument) -> str:
     """GC §71.4-7"""
-    trade, now = todays_trade(instrument, decision.trade_id), instrument.tape.now
+    trade, now = standing_trade(instrument, decision.trade_id), instrument.tape.now
     closed_at = instrument.state.session_record.closed_at
     if decision.member not in (order.origin.member for order in parties(instrument, trade)):
         raise instrument.cannot(f"has no trade {trade.id} of {decision.member}")

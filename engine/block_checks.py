@@ -2,8 +2,8 @@
 
 from datetime import date, timedelta
 
+from engine.admission import no_waiver
 from engine.calendar import date_of, instant_on
-from engine.checks import no_waiver
 from engine.debt import record_date
 from engine.instrument import Instrument
 from engine.money import bond_on, order_value, settlement_date

@@ -4,7 +4,7 @@ from datetime import date, time
 from typing import Final
 
 from engine import decisions
-from engine.amendments import cancel_trades, parties, settles_same_day, todays_trade
+from engine.amendments import cancel_trades
 from engine.block_checks import (
     block_rules,
     check_precision,
@@ -13,6 +13,7 @@ from engine.block_checks import (
 )
 from engine.calendar import MINUTE, NEVER, date_of, format_instant, instant_on
 from engine.checks import check_quantity
+from engine.days_trades import parties, settles_same_day, standing_trade
 from engine.instrument import Instrument
 from engine.orders import Order
 from engine.procedures import Correction, Stage
@@ -27,7 +28,7 @@ _PENDING: Final = (Stage.OPEN, Stage.AGREED, Stage.APPROVED)
 
 
 def apply(decision: decisions.ApplyToCorrect, instrument: Instrument) -> str:
-    trade, tape = todays_trade(instrument, decision.trade_id), instrument.tape
+    trade, tape = standing_trade(instrument, decision.trade_id), instrument.tape
     members = sorted({order.origin.member for order in parties(instrument, trade)})
     if not instrument.listing.market.block_corrections or trade.kind is not TradeKind.BLOCK:
         raise instrument.cannot(
@@ -99,7 +100,7 @@ def correction_for(instrument: Instrument, buy: Order, sell: Order) -> Correctio
 def complete_correction(instrument: Instrument, correction: Correction) -> None:
     """GC §86.1"""
     correction.stage, correction.due = Stage.DONE, NEVER
-    old, new_id = todays_trade(instrument, correction.trade_id), instrument.tape.last_trade_id
+    old, new_id = standing_trade(instrument, correction.trade_id), instrument.tape.last_trade_id
     old.replaced_by = new_id
     rule = instrument.listing.market.cite("correction")
     cancel_trades(instrument, [old], f"TRADE_CORRECTED: trade {new_id} takes its place {rule}")

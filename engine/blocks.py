@@ -1,7 +1,6 @@
 """Block and BISO trades (GC §95-106). An order with one side waits for its counterpart."""
 
 from engine.admission import check_eligibility
-from engine.amendments import standing_trades
 from engine.block_checks import (
     block_rules,
     check_precision,
@@ -12,6 +11,7 @@ from engine.block_corrections import complete_correction, correction_for
 from engine.calendar import MINUTE, date_of, instant_on
 from engine.checks import check_quantity
 from engine.commands import Propose
+from engine.days_trades import standing_trades
 from engine.instrument import Instrument
 from engine.offers import sell_into_offer
 from engine.order_details import Block

@@ -14,8 +14,9 @@ from collections import Counter
 from typing import Final
 
 from engine import decisions
-from engine.amendments import cancel_trades, parties, settles_same_day, standing_trades
+from engine.amendments import cancel_trades
 from engine.calendar import MINUTE, NEVER, ONE_DAY, SECOND, date_of, format_instant, instant_on
+from engine.days_trades import parties, settles_same_day, standing_trades
 from engine.instrument import Instrument
 from engine.orders import Order
 from engine.prices import HUNDRED_PERCENT, format_price

@@ -6,6 +6,7 @@
 from datetime import timedelta
 from typing import Final
 
+from engine.admission import no_waiver
 from engine.calendar import SECOND, date_of, format_instant
 from engine.collars import breach_at
 from engine.combinations import Table
@@ -14,7 +15,7 @@ from engine.money import order_value
 from engine.order_details import Trigger
 from engine.orders import Terms
 from engine.prices import MINIMUM_PRICE, format_price
-from engine.refusals import Reason, Refusal
+from engine.refusals import Reason
 from engine.vocabulary import (
     AUCTION_ONLY,
     BUY,
@@ -118,11 +119,6 @@ def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule:
             if feature in barred:
                 explanation = f"{feature} orders are not taken through {restriction.until}"
                 raise instrument.refusal(Reason.ORDER_RESTRICTED, explanation, "restriction")
-
-
-def no_waiver(instrument: Instrument) -> Refusal:
-    explanation = "stop, iceberg, cross and block orders await the transparency waiver"
-    return instrument.refusal(Reason.ORDER_RESTRICTED, explanation, "waiver")
 
 
 def check_quantity(instrument: Instrument, name: str, quantity: int) -> None:

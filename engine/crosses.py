@@ -1,8 +1,8 @@
 """Cross trades: one member's buy against its own sell, outside the book (GC §46-47)."""
 
-from engine.admission import check_access
+from engine.admission import check_access, no_waiver
 from engine.book import MARKET_KEY
-from engine.checks import check_price, check_quantity, no_waiver
+from engine.checks import check_price, check_quantity
 from engine.collars import price_limits, reset_dynamic_collars
 from engine.commands import Cross
 from engine.instrument import Instrument

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from engine.amendments import parties, standing_trades
 from engine.calendar import date_of
 from engine.contract_notes import ContractNote, note_number
+from engine.days_trades import parties, standing_trades
 from engine.exchange import Exchange
 from engine.money import Cash
 from engine.orders import Order

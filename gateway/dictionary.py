@@ -114,8 +114,3 @@ class Dictionary:
 @cache
 def inbound_dictionary() -> Dictionary:
     return Dictionary(with_additions=True)
-
-
-@cache
-def stock_dictionary() -> Dictionary:
-    return Dictionary(with_additions=False)

@@ -1,4 +1,4 @@
-"""Phases, collars, the state of each market, and announcements."""
+"""Subscriptions to phases and collars, to the state of each market, and to announcements."""
 
 from collections.abc import Iterable
 from typing import Final
@@ -6,7 +6,6 @@ from typing import Final
 from engine.events import Announced, Event, Indicated, IndicationEnded
 from engine.exchange import Exchange
 from engine.instrument import Instrument
-from engine.prices import format_price
 from engine.refusals import Refusal
 from engine.vocabulary import Phase
 from gateway import limits, message_types, requests, tags
@@ -16,27 +15,11 @@ from gateway.requests import SUBSCRIBE, UNSUBSCRIBE, business_reject
 from gateway.saving import StatusSubscription
 from gateway.securities import Securities, echo_instrument
 from gateway.session import Session
-from gateway.values import field, quoted, to_text, write_instant, write_price
+from gateway.status_messages import write_market_state, write_news, write_status
+from gateway.values import field, quoted, to_text
 from marketdata.status import MarketState, Status, market_states, status_of
 
-_TRADING_STATUS: Final = {  # SecurityTradingStatus(326)
-    Phase.CLOSED: 18,
-    Phase.OPENING_CALL: 21,
-    Phase.CLOSING_CALL: 21,
-    Phase.CONTINUOUS: 17,
-    Phase.TRADE_AT_LAST: 17,
-    Phase.HALTED: 2,
-    Phase.SUSPENDED: 2,
-}
 _UNKNOWN_INSTRUMENT: Final = 20
-_SESSION_STATUS: Final = {  # TradSesStatus(340)
-    MarketState.OPEN: 2,
-    MarketState.CLOSED: 3,
-    MarketState.PRE_OPEN: 4,
-    MarketState.PRE_CLOSE: 5,
-}
-_CORPORATE_ACTIONS: Final = {"bd": "A", "bzd": "A", "bs": "B", "bp": "C", "pw": "D"}
-_HEADLINE_LENGTH: Final = 120
 _REQUEST_REJECTED: Final = 6
 _UNKNOWN_MARKET: Final = 1  # TradSesStatusRejReason(567)
 
@@ -95,15 +78,10 @@ class MarketStatus:
         if self._take(session, message, wanted):
             self._send_states(wanted, states, unsolicited=False)
             for instrument in self._exchange.instruments.values():
-                for each in (
-                    instrument.state.indications
-                    if market in (None, instrument.listing.market.id)
-                    else ()
-                ):
-                    session.send(
-                        message_types.IOI,
-                        routed(wanted.route, write_indication(each, self._securities)),
-                    )
+                if market in (None, instrument.listing.market.id):
+                    for each in instrument.state.indications:
+                        body = write_indication(each, self._securities)
+                        session.send(message_types.IOI, routed(wanted.route, body))
 
     def subscribe(self, subscription: StatusSubscription) -> None:
         instruments = self._exchange.instruments
@@ -143,7 +121,8 @@ class MarketStatus:
                 self._send_states(subscription, changed, unsolicited=True)
         for event in events:
             if isinstance(event, Announced):
-                self._broadcast(message_types.NEWS, self._write_news(event), event.symbol)
+                body = write_news(event, self._securities, self._exchange.tape.now)
+                self._broadcast(message_types.NEWS, body, event.symbol)
             elif isinstance(event, Indicated | IndicationEnded):
                 indication = event.indication
                 body = write_indication(
@@ -194,28 +173,11 @@ class MarketStatus:
     def _send_status(
         self, subscription: StatusSubscription, instrument: Instrument, *, unsolicited: bool
     ) -> None:
-        status = status_of(instrument)
-        prices = {
-            "reference_price": status.reference,
-            "dynamic_lower_collar": status.dynamic_lower_collar,
-            "dynamic_upper_collar": status.dynamic_upper_collar,
-        }
-        facts = {name: format_price(price) for name, price in prices.items() if price}
-        facts |= {"marker": status.marker, "designations": ",".join(map(str, status.designations))}
         self._sessions[subscription.session].send(
             message_types.SECURITY_STATUS,
             subscription.route
             + field(tags.SECURITY_STATUS_REQ_ID, subscription.request_id)
-            + self._securities.fields[instrument.symbol]
-            + field(tags.TRADING_SESSION_ID, instrument.listing.market.id)
-            + field(tags.TRADING_SESSION_SUB_ID, status.phase)
-            + field(tags.UNSOLICITED_INDICATOR, "Y" if unsolicited else "N")
-            + field(tags.SECURITY_TRADING_STATUS, _TRADING_STATUS[status.phase])
-            + field(tags.HIGH_PX, status.upper_collar and write_price(status.upper_collar))
-            + field(tags.LOW_PX, status.lower_collar and write_price(status.lower_collar))
-            + field(tags.TRANSACT_TIME, write_instant(self._exchange.tape.now))
-            + field(tags.CORPORATE_ACTION, _CORPORATE_ACTIONS.get(status.marker))
-            + field(tags.TEXT, " ".join(f"{name}={fact}" for name, fact in facts.items() if fact)),
+            + write_status(instrument, self._securities, unsolicited=unsolicited),
         )
 
     def _send_states(
@@ -227,16 +189,5 @@ class MarketStatus:
                     message_types.SESSION_STATUS,
                     subscription.route
                     + field(tags.TRAD_SES_REQ_ID, subscription.request_id)
-                    + field(tags.TRADING_SESSION_ID, market)
-                    + field(tags.UNSOLICITED_INDICATOR, "Y" if unsolicited else "N")
-                    + field(tags.TRAD_SES_STATUS, _SESSION_STATUS[state]),
+                    + write_market_state(market, state, unsolicited=unsolicited),
                 )
-
-    def _write_news(self, news: Announced) -> bytes:
-        text = f"{news.symbol}: {news.text}"
-        return b"42=%b\x01%b146=1\x01%b33=1\x01%b" % (
-            write_instant(self._exchange.tape.now),
-            field(tags.HEADLINE, text[:_HEADLINE_LENGTH]),
-            self._securities.fields[news.symbol],
-            field(tags.TEXT, text),
-        )

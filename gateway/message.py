@@ -119,6 +119,8 @@ class Message:
     def reply_route(self) -> bytes:
         """The header fields that send a reply back the way this message came."""
         fields = self.fields
+        if not self.layout.places_of(ROUTING_TAGS):
+            return b""
         return b"".join(
             b"%d=%b\x01" % (reply_tag, fields[tag])
             for tag, reply_tag in _REPLY_TAGS.items()

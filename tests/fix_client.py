@@ -5,10 +5,10 @@ import socket
 import time
 from collections import deque
 
-from gateway.dictionary import stock_dictionary
+from gateway.dictionary import Dictionary
 from gateway.parser import Parser
 
-_STOCK = Parser(stock_dictionary())
+_STOCK = Parser(Dictionary(with_additions=False))
 _FRAME = re.compile(rb"8=FIX\.4\.4\x019=(\d+)\x01")
 # One message of each layout that any test was sent, for QuickFIX to judge at the end.
 LAYOUTS_SEEN = {}

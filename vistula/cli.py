@@ -91,7 +91,7 @@ def check(
 ) -> None:
     """Validate a venue file and all that it names, and show what was read."""
     from vistula.settings.loading import load_config
-    from vistula.starter import describe
+    from vistula.settings.summary import describe
 
     print(describe(load_config(config or file)))
 

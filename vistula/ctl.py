@@ -156,8 +156,8 @@ def decide(context: typer.Context, symbol: str, action: str, terms: Terms = None
 
 @app.command()
 def fault(context: typer.Context, session: str, name: str, terms: Terms = None) -> None:
-    """A fault on a session: drop, logout, skip, sequence, duplicate, lose, garble, delay,
-    withhold-heartbeats, reject or clear. Such as: BRK1 skip count=5."""
+    """A fault on a session: drop, logout, skip, sequence, sequence-reset, test-request, duplicate,
+    lose, garble, delay, withhold-heartbeats, reject or clear. Such as: BRK1 skip count=5."""
     context.obj.post("sessions", session, "faults", name, terms=terms)
 
 

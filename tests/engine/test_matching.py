@@ -190,3 +190,16 @@ def test_a_bonds_price_is_rounded_before_it_is_multiplied():
     """NC §75a. 99.99% of 50 is 49.995, which is 50.00 a bond."""
     bond = listing("newconnect", "100", **{"class": "bond", "nominal": "50"})
     assert cash_amount(bond, scaled("99.99"), 100) == 500_000
+
+
+def test_time_priority_outlasts_many_cancels_in_one_queue():
+    """GC §42"""
+    book = continuous(orders=[buy(1, at="10.00")] * 100)
+    for order_id in range(1, 101):
+        if order_id % 25:
+            book.cancel(order_id)
+    book.enter(buy(1, at="10.00"))
+    book.cancel(50)
+    assert book.enter(sell(4, at="10.00"))[1:] == [
+        trade(1, at="10.00", buy=order_id, sell=102) for order_id in (25, 75, 100, 101)
+    ]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.dictionary import inbound_dictionary, stock_dictionary
+from gateway.dictionary import Dictionary, inbound_dictionary
 from gateway.framing import BadFrame, Framer, checksum
 from gateway.message import Garbled
 from gateway.parser import Parser
@@ -32,8 +32,8 @@ def frames_in(data, step):
     return [each for each in found if each is not BadFrame.NO_HEAD]
 
 
-def test_table_of_facts_agrees_with_the_stock_dictionary():
-    root, ours = ElementTree.parse(STOCK_DICTIONARY).getroot(), stock_dictionary()
+def test_table_of_facts_agrees_with_the_Dictionary(with_additions=False):
+    root, ours = ElementTree.parse(STOCK_DICTIONARY).getroot(), Dictionary(with_additions=False)
     numbers = {field.get("name"): int(field.get("number")) for field in root.find("fields")}
     components = {each.get("name"): each for each in root.find("components")}
 

@@ -82,6 +82,9 @@ def test_oldest_connection_awaiting_a_logon_makes_room(rig):
     waiting = [rig.connect("BRK1") for _ in range(limits.CONNECTIONS_AWAITING_LOGON + 1)]
     assert [(each.take(), each.closed) for each in waiting[:2]] == [([], True), ([], False)]
     check(waiting[-1].ask(LOGON), "35=A")
+    assert [each["cause"] for each in rig.get("/api/refused-logons")] == [
+        "512 newer connections also await a Logon"
+    ]
 
 
 def test_second_logon_is_dropped_and_leaves_the_first_alone(rig, client):

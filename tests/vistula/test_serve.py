@@ -3,6 +3,7 @@
 import re
 import resource
 import signal
+import socket
 import ssl
 
 import pytest
@@ -108,3 +109,11 @@ def test_client_that_stops_reading_is_cut_off_while_others_trade(serve):
 def test_nothing_is_lost_to_kill_9(tmp_path):
     orders, reports = kills.run(tmp_path, rounds=6, seed=1)
     assert reports > orders > 6
+
+
+def test_client_that_closes_its_end_behind_an_order_is_still_answered(serve):
+    venue = serve(venue_file())
+    one, _ = venue.log_on("BRK1"), venue.log_on("BRK2")
+    one.send(one.order_text(1, 1, "10"))
+    one.wire.socket.shutdown(socket.SHUT_WR)
+    check(list(iter(one.next, None)), "150=0")

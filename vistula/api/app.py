@@ -33,6 +33,7 @@ from vistula.api import (
     sessions,
     stream,
     trades,
+    venue,
 )
 from vistula.api.guard import Guard, error_response
 from vistula.errors import ConfigError, VenueError
@@ -42,7 +43,7 @@ from vistula.station import Station
 _ROUTES = (
     *(clock, instruments, history, stream, listings, decisions, members, orders, trades),
     *(cancellations, offers, corporate_actions, positions, records, sessions, messages),
-    *(faults, bots),
+    *(faults, bots, venue),
 )
 _CONSOLE = Path(__file__).parents[1] / "console"
 _STATUS = {

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Query, Request
+from fastapi import Depends, HTTPException, Request
 
 from engine.refusals import Refusal
 from vistula.errors import ConfigError, VenueError
@@ -25,7 +25,6 @@ async def _sequencer(request: Request) -> Sequencer:
 
 Serving = Annotated[Station, Depends(_station)]
 Running = Annotated[Sequencer, Depends(_sequencer)]
-Limit = Annotated[int, Query(ge=1, le=10_000, description="At most so many, the latest")]
 
 
 @contextmanager

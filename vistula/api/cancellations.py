@@ -4,13 +4,13 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel
 
 from engine import decisions
-from engine.calendar import NEVER, format_instant
+from engine.calendar import format_instant
 from engine.exchange import Exchange
 from engine.procedures import Cancellation, Stage
 from vistula.api.batches import Running, batch, current
+from vistula.api.shapes import MoreTime, deadline_text
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model
-from vistula.settings.rulebook_file import Seconds
 from vistula.settings.values import Name
 
 router = APIRouter(tags=["trade cancellation"], prefix="/cancellations")
@@ -37,10 +37,6 @@ class Application(Model):
 class Answer(Model):
     member: Name
     consent: bool
-
-
-class MoreTime(Model):
-    seconds: Seconds
 
 
 class Ruling(Model):
@@ -121,5 +117,5 @@ def _view(symbol: str, case: Cancellation) -> CancellationView:
         trade_ids=case.trade_ids,
         answers=case.answers,
         filed=format_instant(case.filed),
-        due=None if case.due == NEVER else format_instant(case.due),
+        due=deadline_text(case.due),
     )

@@ -1,4 +1,4 @@
-"""Reading, moving and pacing the venue's clock, and starting afresh."""
+"""Reading, moving and pacing the venue's clock."""
 
 from typing import Annotated
 
@@ -45,7 +45,7 @@ class Scope(Model):
 @router.get("/clock")
 async def read_clock(sequencer: Running) -> ClockView:
     current(sequencer)
-    return _view(sequencer)
+    return clock_view(sequencer)
 
 
 @router.post("/clock")
@@ -53,14 +53,14 @@ async def move_clock(move: Move, station: Serving) -> ClockView:
     """Moves forward, running in order everything due up to and including that time."""
     with batch(station.sequencer):
         _move(station, instant_of(move.time))
-    return _view(station.sequencer)
+    return clock_view(station.sequencer)
 
 
 @router.post("/clock/advance")
 async def advance_clock(span: Span, station: Serving) -> ClockView:
     with batch(station.sequencer) as venue:
         _move(station, venue.exchange.tape.now + round(span.seconds * 1000))
-    return _view(station.sequencer)
+    return clock_view(station.sequencer)
 
 
 @router.post("/clock/next-phase")
@@ -78,7 +78,7 @@ async def move_to_next_phase(station: Serving, scope: Scope | None = None) -> Cl
         if target == NEVER:
             raise HTTPException(409, "there is no further phase")
         _move(station, target)
-    return _view(station.sequencer)
+    return clock_view(station.sequencer)
 
 
 @router.post("/clock/speed")
@@ -97,14 +97,6 @@ async def resume_clock(sequencer: Running) -> ClockView:
     return _run(sequencer, sequencer.clock.speed, paused=False)
 
 
-@router.post("/reset")
-async def reset(station: Serving) -> ClockView:
-    """Logs everyone out, and starts again as on a fresh data directory."""
-    with batch(station.sequencer):
-        station.reset()
-    return _view(station.sequencer)
-
-
 def _check_not_real(sequencer: Sequencer) -> None:
     if sequencer.clock.mode is ClockMode.REAL:
         raise HTTPException(409, "the real clock cannot be moved")
@@ -114,7 +106,7 @@ def _run(sequencer: Sequencer, speed: float, *, paused: bool) -> ClockView:
     _check_not_real(sequencer)
     sequencer.clock.run(speed, paused=paused)
     current(sequencer)
-    return _view(sequencer)
+    return clock_view(sequencer)
 
 
 def _move(station: Station, target: int) -> None:
@@ -128,7 +120,7 @@ def _move(station: Station, target: int) -> None:
     station.crew.move_clock(target)
 
 
-def _view(sequencer: Sequencer) -> ClockView:
+def clock_view(sequencer: Sequencer) -> ClockView:
     clock, time = sequencer.clock, format_instant(sequencer.venue.exchange.tape.now)
     running = clock.mode is not ClockMode.MANUAL and not clock.paused
     return ClockView(time=time, mode=clock.mode, speed=clock.speed, running=running)

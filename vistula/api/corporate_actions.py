@@ -16,8 +16,7 @@ from engine.timetable import last_day_settling_by
 from vistula.api.batches import Running, batch, current
 from vistula.settings.listings import band_ticks
 from vistula.settings.models import Invalid, Model
-from vistula.settings.rulebook_file import LiquidityBand
-from vistula.settings.values import Amount, Count, Day, read_decimal
+from vistula.settings.values import Amount, Count, Day, LiquidityBand, read_decimal
 
 router = APIRouter(tags=["corporate actions"], prefix="/instruments/{symbol}/corporate-actions")
 

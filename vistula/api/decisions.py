@@ -11,23 +11,15 @@ from engine.procedures import MarketConditions
 from engine.vocabulary import Condition, OrderType, Validity
 from vistula.api.batches import Running, batch
 from vistula.api.instruments import InstrumentView, on_market, view_of
+from vistula.api.shapes import MoreTime, NewPrice, Nothing
 from vistula.settings.models import Model
-from vistula.settings.rulebook_file import Seconds
-from vistula.settings.values import Day, Instant, Percent, Price
+from vistula.settings.values import Day, Instant, Percent, Price, Seconds
 
 router = APIRouter(tags=["decisions"])
 
 
-class Nothing(Model):
-    pass
-
-
 class Extension(Model):
     seconds: Seconds | None = None
-
-
-class Reference(Model):
-    price: Price
 
 
 class Bounds(Model):
@@ -60,10 +52,6 @@ class Width(Lifting):
 
 class Suspension(Model):
     order_entry: bool = True
-
-
-class Delay(Model):
-    seconds: Seconds
 
 
 class Holiday(Model):
@@ -105,17 +93,17 @@ ACTIONS: dict[str, tuple[type[Model], type[decisions.InstrumentDecision], str]] 
     "halt": (Nothing, decisions.BeginHalt, "Halt, as if a collar had been reached"),
     "end-halt": (Nothing, decisions.EndHalt, "End a halt with its auction"),
     "extend-halt": (Extension, decisions.ExtendHalt, "Put off a halt's review"),
-    "reference-price": (Reference, decisions.MoveReference, "Move the reference price"),
+    "reference-price": (NewPrice, decisions.MoveReference, "Move the reference price"),
     "collars": (Bounds, decisions.SetCollars, "Set either collar"),
     "collar-width": (Width, decisions.SetCollarWidth, "Set the collars' width in percent"),
     "lift-collars": (Lifting, decisions.SetCollarWidth, "Lift the collars"),
     "restore-collars": (Nothing, decisions.RestoreCollars, "Restore the rulebook's collars"),
     "price-limits": (Multiple, decisions.WidenPriceLimits, "Widen the limits on order prices"),
-    "settlement-price": (Reference, decisions.SetSettlementPrice, "Change the settlement price"),
+    "settlement-price": (NewPrice, decisions.SetSettlementPrice, "Change the settlement price"),
     "close": (Nothing, decisions.CloseTrading, "Close for the day, with no auction"),
     "suspend": (Suspension, decisions.Suspend, "Suspend trading"),
     "resume": (Nothing, decisions.Resume, "Resume trading"),
-    "delay": (Delay, decisions.DelayPhase, "Extend this phase, and so delay the next"),
+    "delay": (MoreTime, decisions.DelayPhase, "Extend this phase, and so delay the next"),
     "hours": (Hours, decisions.ChangeHours, "Change a coming day's hours"),
     "cancel-day": (Holiday, decisions.ChangeHours, "Cancel a coming day's trading"),
     "restrict-orders": (Restriction, decisions.RestrictOrders, "Stop taking some kinds of order"),

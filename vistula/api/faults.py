@@ -12,8 +12,8 @@ from gateway.session import Session
 from gateway.values import field
 from vistula import sequence_faults
 from vistula.api.batches import Serving, batch
-from vistula.api.decisions import Nothing
 from vistula.api.sessions import SessionView, find_session, session_view
+from vistula.api.shapes import Nothing
 from vistula.inputs import RejectOrders
 from vistula.peers import Faults
 from vistula.settings.models import Model

@@ -5,13 +5,14 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
-from engine.amendments import todays_trades
 from engine.calendar import NEVER, format_instant, instant_on
+from engine.days_trades import todays_trades
 from engine.prices import format_price
 from engine.state import PlannedStep
 from engine.timetable import steps_on
 from engine.vocabulary import Auction, Phase
 from vistula.api.batches import Running, current
+from vistula.api.shapes import deadline_text
 from vistula.sequencer import News
 
 router = APIRouter(tags=["instruments"])
@@ -56,7 +57,7 @@ async def read_schedule(symbol: str, sequencer: Running) -> ScheduleView:
             )
             for step in (*past, *state.steps)
         ],
-        halt_review=None if review == NEVER else format_instant(review),
+        halt_review=deadline_text(review),
     )
 
 

@@ -13,6 +13,7 @@ from marketdata.entries import Kind
 from marketdata.status import status_of
 from marketdata.views import levels, top_and_tov
 from vistula.api.batches import Running, current
+from vistula.api.shapes import price_text
 
 router = APIRouter(tags=["instruments"])
 Depth = Annotated[int, Query(ge=0, le=10**6, description="Levels on each side; 0 for all")]
@@ -69,10 +70,6 @@ def on_market(exchange: Exchange, market: str) -> list[Instrument]:
     if instruments := [each for each in exchange.listed() if each.listing.market.id == market]:
         return instruments
     raise HTTPException(404, f"no instrument is listed on a market named {market}")
-
-
-def price_text(price: int | None) -> str | None:
-    return None if price is None else format_price(price)
 
 
 def view_of(instrument: Instrument, depth: int = 0) -> InstrumentView:

@@ -9,8 +9,9 @@ from pydantic import BaseModel
 
 from engine.calendar import format_instant
 from gateway import message_types, tags
-from vistula.api.batches import Limit, Running, current
+from vistula.api.batches import Running, current
 from vistula.api.sessions import find_session
+from vistula.api.shapes import Limit
 from vistula.storage.records import decode_record
 from vistula.storage.store import Store
 from vistula.traffic import Passage, field_name, is_refusal, message_name, passages, shown

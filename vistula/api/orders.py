@@ -13,8 +13,8 @@ from engine.orders import Order
 from engine.vocabulary import OrderType, Side, Status, Validity
 from gateway.session_state import Role
 from gateway.values import readable, write_average
-from vistula.api.batches import Limit, Running, batch, current
-from vistula.api.instruments import price_text
+from vistula.api.batches import Running, batch, current
+from vistula.api.shapes import Limit, price_text
 from vistula.inputs import Amend, Place, Withdraw
 from vistula.settings.models import Model
 from vistula.settings.orders import OrderFields, Quantity

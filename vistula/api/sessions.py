@@ -51,25 +51,6 @@ class SessionView(BaseModel):
     faults: FaultsView
 
 
-class VenueView(BaseModel):
-    comp_id: str
-    fix_port: int
-    tls: bool
-    conformance: bool
-
-
-@router.get("/venue")
-async def read_venue(station: Serving, request: Request) -> VenueView:
-    """What a FIX client needs in order to connect."""
-    config, port = station.sequencer.config, request.app.state.fix_port
-    return VenueView(
-        comp_id=config.setup.comp_id,
-        fix_port=port,
-        tls=config.tls is not None,
-        conformance=request.app.state.in_conformance_run,
-    )
-
-
 @router.get("/sessions")
 async def list_sessions(station: Serving) -> list[SessionView]:
     return [session_view(station, each) for each in current(station.sequencer).sessions.values()]

@@ -7,15 +7,16 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
 from engine import decisions
-from engine.amendments import parties, todays_trades
-from engine.calendar import NEVER, format_instant
+from engine.calendar import format_instant
+from engine.days_trades import find_trade, parties, todays_trades
 from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.prices import format_price
 from engine.procedures import Stage
 from engine.trades import Trade
 from engine.vocabulary import Side, TradeKind
-from vistula.api.batches import Limit, Running, batch, current
+from vistula.api.batches import Running, batch, current
+from vistula.api.shapes import Limit, NewPrice, deadline_text
 from vistula.sequencer import Sequencer
 from vistula.settings.models import Model
 from vistula.settings.values import Count, Day, Name, Price
@@ -48,10 +49,6 @@ class CorrectionView(BaseModel):
     due: str | None
 
 
-class NewPrice(Model):
-    price: Price
-
-
 class NoteObjection(Model):
     member: Name
     text: Annotated[str, Field(min_length=1, max_length=2000)]
@@ -81,25 +78,25 @@ async def list_trades(
             trades = [each for each in trades if member in _members(instrument, each)]
         found += ((instrument, trade) for trade in trades[-limit:])
     found.sort(key=lambda pair: pair[1].id)
-    return [trade_view(*pair) for pair in found[-limit:]]
+    return [_view(*pair) for pair in found[-limit:]]
 
 
 @router.post("/trades/{id}/cancel")
 async def cancel_trade(id: int, sequencer: Running) -> TradeView:
     """At once, with no procedure."""
-    return trade_view(*_decide(sequencer, id, decisions.CancelTrade(id)))
+    return _view(*_decide(sequencer, id, decisions.CancelTrade(id)))
 
 
 @router.post("/trades/{id}/reprice")
 async def reprice_trade(id: int, body: NewPrice, sequencer: Running) -> TradeView:
     """At once, with no procedure."""
-    return trade_view(*_decide(sequencer, id, decisions.RepriceTrade(id, body.price)))
+    return _view(*_decide(sequencer, id, decisions.RepriceTrade(id, body.price)))
 
 
 @router.post("/trades/{id}/objections")
 async def object_to_note(id: int, body: NoteObjection, sequencer: Running) -> TradeView:
     """A party objects to its contract note."""
-    return trade_view(*_decide(sequencer, id, decisions.ObjectToNote(id, **dict(body))))
+    return _view(*_decide(sequencer, id, decisions.ObjectToNote(id, **dict(body))))
 
 
 @router.get("/trades/{id}/correction")
@@ -120,7 +117,7 @@ async def rule_on_correction(id: int, body: CorrectionRuling, sequencer: Running
     return _correction_view(*_decide(sequencer, id, decisions.RuleOnCorrection(id, body.approve)))
 
 
-def trade_view(instrument: Instrument, trade: Trade) -> TradeView:
+def _view(instrument: Instrument, trade: Trade) -> TradeView:
     buyer, seller = _members(instrument, trade)
     return TradeView(
         id=trade.id,
@@ -144,9 +141,8 @@ def _members(instrument: Instrument, trade: Trade) -> list[str]:
 
 def _find(exchange: Exchange, trade_id: int) -> tuple[Instrument, Trade]:
     for instrument in exchange.instruments.values():
-        for trade in todays_trades(instrument):
-            if trade.id == trade_id:
-                return instrument, trade
+        if (trade := find_trade(instrument, trade_id)) is not None:
+            return instrument, trade
     raise HTTPException(404, f"there is no trade {trade_id} today")
 
 
@@ -169,6 +165,6 @@ def _correction_view(instrument: Instrument, trade: Trade) -> CorrectionView:
                 quantity=each.quantity,
                 settlement_date=each.settlement_date,
                 awaited=each.awaited,
-                due=None if each.due == NEVER else format_instant(each.due),
+                due=deadline_text(each.due),
             )
     raise HTTPException(404, f"no one has applied to correct trade {trade.id}")

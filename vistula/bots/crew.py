@@ -47,6 +47,11 @@ class _Bot:
 class Crew:
     def __init__(self, sequencer: Sequencer) -> None:
         self._sequencer = sequencer
+        self._bots: dict[tuple[str, BotKind], _Bot] = {}
+        # The orders that a counterparty is to fill, each with how it stood at the last try.
+        self._waiting: dict[int, tuple[Order, object]] = {}
+        self._last_seen = 0  # the id of the last order looked at
+        self._listings_changed = False
         sequencer.venue.observers.append(self._observe)
         self.start()
 
@@ -58,11 +63,7 @@ class Crew:
         self._replays = [
             Replay(each, exchange, after) for each in self._sequencer.config.order_files
         ]
-        self._bots: dict[tuple[str, BotKind], _Bot] = {}
-        self._waiting: dict[
-            int, tuple[Order, object]
-        ] = {}  # for the counterparty; how it last stood
-        self._last_seen = exchange.tape.last_order_id
+        self._bots = {}
         self._muster()
 
     def is_on(self, symbol: str, kind: BotKind) -> bool:
@@ -105,18 +106,22 @@ class Crew:
     def move_clock(self, target: int) -> None:
         """Within a batch that has had no input. Stops on the way wherever a bot is due."""
         sequencer = self._sequencer
-        while (due := self._next_due(target)) < target:
+        self._skip_early_turns(target)
+        while (due := self._next_due()) < target:
             sequencer.move_clock(max(due, sequencer.venue.exchange.tape.now))
             self.take_turns()
             sequencer.commit()
+            self._skip_early_turns(target)  # of the bots of an instrument listed on the way
         sequencer.move_clock(target)
         self.take_turns()
 
-    def _next_due(self, target: int) -> int:
-        now = self._sequencer.venue.exchange.tape.now
-        fills = (self._fill_time(order) for order, _ in self._waiting.values())
+    def _skip_early_turns(self, target: int) -> None:
         for bot in self._bots.values():
             bot.due = max(bot.due, target - _TURNS_MADE_UP * _interval(bot))
+
+    def _next_due(self) -> int:
+        now = self._sequencer.venue.exchange.tape.now
+        fills = (self._fill_time(order) for order, _ in self._waiting.values())
         turns = [bot.due for (_, kind), bot in self._bots.items() if kind in _TURNS]
         rows = [replay.due for replay in self._replays]
         return min((*turns, *rows, *(due for due in fills if due > now)), default=NEVER)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import time
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any, Final, Literal, Self
+from typing import Annotated, Any, Final, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -20,6 +20,7 @@ from vistula.settings.orders import OrderFields
 from vistula.settings.toml_file import TomlFile
 
 Step = dict[str, Any]
+_Market = Literal["globalconnect", "newconnect", "bondspot", "tge-rtpm"]
 SYMBOLS: Final = {
     "globalconnect": "ACME",
     "newconnect": "BURSZTYN",
@@ -106,10 +107,7 @@ class Case(Model):
     title: str
     rule: Annotated[str, Field(min_length=1)]
     profile: Literal["order-entry", "drop-copy", "market-data"] = "order-entry"
-    markets: Annotated[
-        tuple[Literal["globalconnect", "newconnect", "bondspot", "tge-rtpm"], ...],
-        Field(min_length=1),
-    ] = ("globalconnect", "newconnect", "bondspot", "tge-rtpm")
+    markets: Annotated[tuple[_Market, ...], Field(min_length=1)] = get_args(_Market)
     required: bool = True
     start: time = time(10)
     steps: Annotated[list[Annotated[Step, AfterValidator(_check_step)]], Field(min_length=1)]

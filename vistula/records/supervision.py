@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
-from engine.amendments import parties
+from engine.days_trades import parties
 from engine.exchange import Exchange
 from engine.market_making import add_time
 from engine.prices import HUNDRED_PERCENT, divide_half_up, format_cash, format_price

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from engine.amendments import parties
 from engine.calendar import date_of, format_instant
 from engine.contract_notes import ContractNote
+from engine.days_trades import parties
 from engine.exchange import Exchange
 from engine.instrument import Instrument
 from engine.prices import format_cash, format_price

@@ -2,7 +2,7 @@
 
 from datetime import time
 from itertools import pairwise
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -20,13 +20,21 @@ from engine.vocabulary import (
     Validity,
 )
 from vistula.settings.models import Invalid, Model, suggestion
-from vistula.settings.values import Amount, Count, Flag, Percent, Threshold, Whole
+from vistula.settings.values import (
+    Amount,
+    Count,
+    Flag,
+    LiquidityBand,
+    Percent,
+    Seconds,
+    Threshold,
+    Whole,
+)
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday"]
 _WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
-LiquidityBand = Annotated[Whole, Field(ge=1, le=6)]
+_AS_USUAL: Any = None  # a key that is left out has the default that `rules.Market` gives it
 Mic = Annotated[str, Field(pattern="^([A-Z0-9]{4})?$")]
-Seconds = Annotated[Count, Field(le=86_400)]
 
 
 class Step(Model):
@@ -170,35 +178,35 @@ class Orders(Model):
     type_changes: dict[OrderType, tuple[OrderType, ...]] = {}
     validity_changes: dict[Validity, tuple[Validity, ...]] = {}
     activity_types: tuple[Annotated[int, Field(ge=1, le=9)], ...]
-    void_validities: tuple[Validity, ...] = ()
-    longest_validity_days: Annotated[Count, Field(le=3660)] = 365
-    minimum_disclosed_units: Count = 10
-    confirmation_seconds: Seconds = 30
-    review_seconds: Seconds = 300
-    settlement_days: Annotated[Whole, Field(ge=0, le=30)] = 2
-    maximums_can_be_confirmed: Flag = True
-    call_limit_multiple: Count = 1
-    expiry_changes: tuple[Validity, ...] = (Validity.GTD, Validity.GTT)
-    any_disclosed_change_loses_priority: Flag = False
-    iceberg_value_counts_filled: Flag = False
-    publish_hidden_in_calls: Flag = False
-    mtl_needs_opposite: Flag = True
-    stop_loss_validity: Validity | None = None
-    stops_wait_in: tuple[Phase, ...] = (Phase.TRADE_AT_LAST,)
-    trade_at_last_by_time: Flag = False
-    conditional_orders: Flag = False
-    local_orders: Flag = False
-    market_makers_may_self_trade: Flag = True
-    remove_outside_limits: Flag = False
-    suspend_without_interest_table: Flag = False
-    reference_follows_collar: Flag = True
-    tie_break: TieBreak = TieBreak.REFERENCE
-    crosses_trigger_stops: Flag = True
-    indications: Flag = False
-    block_corrections: Flag = False
-    invalidation_minutes: Count | None = None
-    invalidation_voids_orders: Flag = True
-    extreme_conditions_excuse_makers: Flag = False
+    void_validities: tuple[Validity, ...] = _AS_USUAL
+    longest_validity_days: Annotated[Count, Field(le=3660)] = _AS_USUAL
+    minimum_disclosed_units: Count = _AS_USUAL
+    confirmation_seconds: Seconds = _AS_USUAL
+    review_seconds: Seconds = _AS_USUAL
+    settlement_days: Annotated[Whole, Field(ge=0, le=30)] = _AS_USUAL
+    maximums_can_be_confirmed: Flag = _AS_USUAL
+    call_limit_multiple: Count = _AS_USUAL
+    expiry_changes: tuple[Validity, ...] = _AS_USUAL
+    any_disclosed_change_loses_priority: Flag = _AS_USUAL
+    iceberg_value_counts_filled: Flag = _AS_USUAL
+    publish_hidden_in_calls: Flag = _AS_USUAL
+    mtl_needs_opposite: Flag = _AS_USUAL
+    stop_loss_validity: Validity | None = _AS_USUAL
+    stops_wait_in: tuple[Phase, ...] = _AS_USUAL
+    trade_at_last_by_time: Flag = _AS_USUAL
+    conditional_orders: Flag = _AS_USUAL
+    local_orders: Flag = _AS_USUAL
+    market_makers_may_self_trade: Flag = _AS_USUAL
+    remove_outside_limits: Flag = _AS_USUAL
+    suspend_without_interest_table: Flag = _AS_USUAL
+    reference_follows_collar: Flag = _AS_USUAL
+    tie_break: TieBreak = _AS_USUAL
+    crosses_trigger_stops: Flag = _AS_USUAL
+    indications: Flag = _AS_USUAL
+    block_corrections: Flag = _AS_USUAL
+    invalidation_minutes: Count | None = _AS_USUAL
+    invalidation_voids_orders: Flag = _AS_USUAL
+    extreme_conditions_excuse_makers: Flag = _AS_USUAL
 
 
 class NoCancellation(Model):
@@ -264,7 +272,7 @@ class RulebookFile(Model):
         return self
 
     def build(self, market_id: str) -> rules.Market:
-        orders = dict(self.orders)
+        orders = {key: value for key, value in self.orders if value is not _AS_USUAL}
         for table in ("entry", "modification"):
             orders[table] = tuple(rules.Combination(**dict(row)) for row in orders[table])
         if self.basic_halts is not None:

@@ -9,13 +9,13 @@ from gateway.session_state import Role, SessionSettings
 from vistula.clock import ClockMode
 from vistula.inputs import BotKind
 from vistula.settings.models import Invalid, Model
-from vistula.settings.rulebook_file import LiquidityBand
 from vistula.settings.values import (
     Amount,
     Count,
     Day,
     Flag,
     Isin,
+    LiquidityBand,
     Moment,
     Name,
     Percent,

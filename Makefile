@@ -27,7 +27,9 @@ bench: build/compiled
 build/compiled: .venv/testing $(shell git ls-files 2>/dev/null)
 	rm -rf $@ $@.new && mkdir -p $@.new
 	git ls-files | tar -c -T - | tar -x -C $@.new
-	cd $@.new && ../../$(BIN)/python hatch_build.py .
+	cd $@.new && VISTULA_COMPILE=1 ../../$(BIN)/python -m build --wheel --no-isolation .
+	cd $@.new && ../../$(BIN)/python -m zipfile --extract dist/*.whl . && rm -r dist vistula/data *.dist-info
+	ls $@.new/engine/book.*.so
 	mv $@.new $@
 
 $(BIN)/python:

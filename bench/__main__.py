@@ -18,11 +18,15 @@ PARTS = ONCE | FOR_EACH_FORM
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all by default")
 parser.add_argument("--orders", type=int, default=200_000, help="all sizes follow from this")
-parser.add_argument("--form", choices=("Python", "compiled"), help="both by default")
+parser.add_argument(
+    "--form", choices=("Python", "compiled"), help="both by default, and always in peers"
+)
 parser.add_argument("--runs", type=int, default=3)
 options = parser.parse_args()
 if unknown := set(options.parts) - PARTS.keys():
     parser.error(f"there is no part {unknown.pop()}")
+if options.form not in (None, *servers.forms()):
+    parser.error("there is no compiled form; `make build/compiled` makes it")
 for name in options.parts or PARTS:
     if name in ONCE:
         print(name, flush=True)

@@ -244,7 +244,7 @@ class Served(Venue):
     def stop(self, how=signal.SIGTERM):
         """Gives the exit status."""
         self.process.send_signal(how)
-        self.more_output = self.process.communicate(timeout=30)[0]
+        self.process.communicate(timeout=30)
         return self.process.returncode
 
     def close(self):

@@ -35,10 +35,10 @@ class _Control:
     def show(self, answer: Any, columns: list[str] | None = None) -> None:
         if isinstance(answer, bytes):
             sys.stdout.buffer.write(answer)
-        elif self._as_json or (columns is None and not isinstance(answer, dict)):
+        elif self._as_json or (columns is None and not _fits_in_rows(answer)):
             print(json.dumps(answer, indent=2))
         elif columns is None:
-            _print_rows([(key, value) for key, value in answer.items() if _is_told(value)])
+            _print_rows([(key, value) for key, value in answer.items() if _is_told(key, value)])
         else:
             _print_rows([columns, *([each[key] for key in columns] for each in answer)])
 
@@ -213,8 +213,17 @@ def _read_terms(terms: list[str] | None) -> dict[str, object]:
     return read
 
 
-def _is_told(value: object) -> bool:
-    return value is not None and not isinstance(value, list)
+def _fits_in_rows(answer: object) -> bool:
+    """Not where it holds a table of its own."""
+    return isinstance(answer, dict) and not any(
+        isinstance(value, list) and any(isinstance(each, dict) for each in value)
+        for key, value in answer.items()
+        if _is_told(key, value)
+    )
+
+
+def _is_told(key: str, value: object) -> bool:
+    return value is not None and key not in ("bids", "asks")  # `book` shows those
 
 
 def _print_rows(rows: list[Any]) -> None:

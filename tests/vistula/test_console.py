@@ -59,6 +59,9 @@ def test_a_desk_trades_halts_and_sees_the_curves(serve, open_console):
     page.click("#next-phase")
     expect(page.locator("#time")).to_have_text("10:05:00")
     expect(page.locator("#curves")).to_be_hidden()
+    page.route("**/next-phase", lambda route: route.fulfill(status=409, json={"detail": "no more"}))
+    page.click("#next-phase")
+    expect(page.locator("#refused")).to_have_text("no more")
 
 
 def test_sessions_page_explains_refusals_and_keeps_text_as_text(serve, open_console):

@@ -39,6 +39,36 @@ def test_handle_drives_clock_orders_chairman_and_faults(vistula_venue):
     client.wire.hang_up()
 
 
+def test_handle_reaches_every_fault_decision_and_switch(vistula_venue):
+    venue, faults = vistula_venue, vistula_venue.faults("BRK1")
+    client = Client(Socket(venue.fix_port), "BRK1").log_on()
+    faults.skip_numbers(3)
+    faults.duplicate()
+    check([client.next(), client.next()], "35=0|34=5", "35=4|34=5|43=Y")
+    faults.set_numbers(next_out=20)
+    faults.log_out()
+    check([client.next()], "35=5|34=20")
+    faults.drop_connection()
+    assert (client.next(), venue.session("BRK1").online) == (None, False)
+    client.wire.hang_up()
+
+    faults.lose_next(2)
+    faults.garble_next(3)
+    faults.delay(40)
+    faults.withhold_heartbeats()
+    standing = {"lose": 2, "garble": 3, "delay_milliseconds": 40, "withhold_heartbeats": True}
+    assert standing.items() <= venue.get("/api/sessions/BRK1")["faults"].items()
+
+    assert venue.chairman.suspend("ACME").phase == "suspended"
+    assert venue.chairman.resume("ACME").phase == "continuous"
+    assert venue.chairman.move_reference("ACME", "101").reference_price == 101
+    venue.switch_bot("ACME", "market-maker")
+    assert {each.member for each in venue.orders(live=True)} == {"BOT-MAKER"}
+    venue.clock.run()
+    venue.clock.pause()
+    assert venue.get("/api/clock").items() >= {"mode": "scaled", "running": False}.items()
+
+
 def test_venue_that_cannot_start_or_be_reached_says_why(tmp_path):
     (tmp_path / "venue.toml").write_text("[[sesion]]")
     with pytest.raises(VenueError, match="did you mean 'session'"):
@@ -95,5 +125,8 @@ def test_ctl_covers_the_common_calls(serve):
     assert "T10:05:00" in ctl("clock 10:05")
     assert "ACME globalconnect continuous" in ctl("instruments")
     assert "market-maker true" in ctl("bots ACME market-maker=on")
+    assert 'days ["2027-01-05"]' in ctl("get records")
+    assert '"phase": "opening-call"' in ctl("get instruments/ACME/schedule")
+    assert ctl("post orders/cancel member=BRK2") == "cancelled []"
     assert ctl("buy NONE 1") == "vistula: UNKNOWN_INSTRUMENT: NONE is not listed here"
     check(client.take(), "150=0", "35=0|34=8")

@@ -1,7 +1,7 @@
 // The progress of a conformance run, on the venue that the run has started.
 
 import { get, post } from "./api.js";
-import { byId, cell, fill, html, quiet } from "./dom.js";
+import { byId, cell, fill, html, quiet, showOutcome } from "./dom.js";
 
 export async function refreshConformance() {
   const { instruction, cases } = await get("conformance");
@@ -13,9 +13,11 @@ export async function refreshConformance() {
     cell(each.detail, "wrap quiet"))));
 }
 
+const answer = (text) =>
+  showOutcome(byId("refused"), async () => { await post("conformance/answer", { text }); });
 byId("answer").addEventListener("submit", (event) => {
   event.preventDefault();
-  post("conformance/answer", { text: new FormData(event.target).get("text") });
+  answer(new FormData(event.target).get("text"));
   event.target.reset();
 });
-byId("skip").onclick = () => post("conformance/answer", { text: "skip" });
+byId("skip").onclick = () => answer("skip");

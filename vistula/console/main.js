@@ -3,7 +3,7 @@
 
 import { get, post } from "./api.js";
 import { refreshConformance } from "./conformance.js";
-import { byId, fill, html, onClick } from "./dom.js";
+import { byId, fill, html, onClick, showOutcome } from "./dom.js";
 import { chosenSymbol, refreshMarket } from "./market.js";
 import { refreshConnect, refreshSessions } from "./sessions.js";
 
@@ -71,8 +71,9 @@ async function refresh() {
 }
 
 onClick(document.querySelector("nav"), "page", show);
-byId("pause").onclick = () => post(clock.running ? "clock/pause" : "clock/resume");
-byId("speed").onchange = (event) => post("clock/speed", { speed: Number(event.target.value) });
-byId("next-phase").onclick = () => post("clock/next-phase", { symbol: chosenSymbol() });
+const steer = (path, body) => showOutcome(byId("refused"), async () => { await post(path, body); });
+byId("pause").onclick = () => steer(clock.running ? "clock/pause" : "clock/resume");
+byId("speed").onchange = (event) => steer("clock/speed", { speed: Number(event.target.value) });
+byId("next-phase").onclick = () => steer("clock/next-phase", { symbol: chosenSymbol() });
 show("market");
 refresh();

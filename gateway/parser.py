@@ -114,7 +114,7 @@ class Parser:
         try:
             groups = validate(self._dictionary, fields, self._tolerant)
         except Fault as found:
-            fault = fault or found
+            fault = fault or found.with_traceback(None)  # which could lead back to the message
         by_tag, order = dict(reversed(fields)), [tag for tag, _ in fields]
         has_secret = not _SECRETS.isdisjoint(by_tag)
         parts = [b"%d=%b" % (tag, value) for tag, value in fields]

@@ -63,6 +63,8 @@ class Feed:
         if depth not in watched.views:
             bids = SideView(instrument, Kind.BID, depth)
             watched.views[depth] = bids, SideView(instrument, Kind.ASK, depth)
+            # The order of what is sent must not depend on who came first, which is not stored.
+            watched.views = {each: watched.views[each] for each in sorted(watched.views)}
 
     def unwatch(self, symbol: str, depth: int) -> None:
         watched = self._watched[symbol]

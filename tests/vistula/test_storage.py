@@ -73,6 +73,23 @@ def test_waiting_orders_and_timers_outlast_a_restart(rig, how):
     )
 
 
+def subscribe_at_two_depths(rig):
+    rig.log_on("MD").ask(subscription(depth=5))
+    one = rig.log_on("BRK1")
+    one.ask(subscription("TOP", depth=1))
+    one.ask(subscription("DEEP", depth=5))
+    return one
+
+
+def test_crash_after_a_snapshot_replays_market_data_whoever_subscribed_first(rig):
+    one = subscribe_at_two_depths(rig)
+    rig.at("2027-01-07T10:00")
+    one.take()
+    check(one.buy(1, "10"), "150=0", "35=X|262=TOP", "35=X|262=DEEP")
+    rig.start()
+    assert rig.book() == [[("10.00", 1)], []]
+
+
 def test_crash_counts_as_a_disconnect(make_rig):
     rig = make_rig(brk1="cancel_on_disconnect = true")
     trade_a_little(rig)
@@ -152,11 +169,12 @@ def test_journal_alone_rebuilds_the_venue(rig):
     assert rig.book() == [[("10.00", 6)], []]
 
 
-def rewrite_what_was_sent(rig, old, new):
+def rewrite_what_was_sent(rig, old=b"", new=b"", order=None):
     """As if a release that sends something else had written the journal."""
     records = [record for _, record in stored_records(rig.data)]
     for sent in (sent for record in records for sent in record.sent):
-        contents = (raw[raw.index(b"35=") : -7] for raw in own_frames(sent.data))
+        contents = [raw[raw.index(b"35=") : -7] for raw in own_frames(sent.data)]
+        contents.sort(key=order or (lambda content: 0))
         sent.data = b"".join(frame(content.replace(old, new)) for content in contents)
     last_segment(rig).write_bytes(b"".join(framed(encode(record)) for record in records))
 
@@ -178,6 +196,21 @@ def test_later_release_may_add_a_field_but_not_change_one(rig, monkeypatch):
     rewrite_what_was_sent(rig, b"38=10\x01", b"38=1\x01")
     with pytest.raises(StorageError, match="does not give its recorded output"):
         replay_directory(rig.data)
+
+
+def test_later_release_may_order_subscriptions_and_name_a_rejected_request_otherwise(
+    rig, monkeypatch
+):
+    one = subscribe_at_two_depths(rig)
+    one.buy(1, "10")
+    orders = "|".join(f"11={name}|67={n}|55=ACME|54=1" for n, name in enumerate("AB", 1))
+    for _ in range(20):
+        check(one.ask(f"35=E|66=LIST|394=3|68=2|73=2|{orders}"), "35=j|379=A")
+    rewrite_what_was_sent(rig, b"379=A", b"379=B", order=lambda content: b"262=TOP" in content)
+    with pytest.raises(StorageError, match="does not give its recorded output"):
+        replay_directory(rig.data)
+    monkeypatch.setattr(replay, "__version__", "99")
+    assert "the same output" in replay_directory(rig.data)
 
 
 def test_added_instruments_and_sessions_just_work(rig):

@@ -13,7 +13,7 @@ from vistula.inputs import Reset
 from vistula.storage.records import Record
 from vistula.venue import Venue
 
-_TEXT = b"%d=" % tags.TEXT
+_EXPLANATIONS = (b"%d=" % tags.TEXT, b"%d=" % tags.BUSINESS_REJECT_REF_ID)
 _SHOWN_BYTES = 400
 
 
@@ -38,8 +38,13 @@ def replay_record(venue: Venue, record: Record, position: int) -> None:
 
 
 def _compare(venue: Venue, position: int, recorded: bytes, replayed: bytes) -> None:
-    for was, now in zip_longest(_application(recorded), _application(replayed), fillvalue=b""):
-        if was != now and (venue.release == __version__ or not _says_the_same(was, now)):
+    before, after = _application(recorded), _application(replayed)
+    is_other_release = venue.release != __version__
+    if is_other_release:
+        before.sort(key=_subscription)
+        after.sort(key=_subscription)
+    for was, now in zip_longest(before, after, fillvalue=b""):
+        if was != now and not (is_other_release and _says_the_same(was, now)):
             raise _differs(position, f"recorded: {_shown(was)}\nreplayed: {_shown(now)}")
 
 
@@ -53,10 +58,15 @@ def _application(data: bytes) -> list[bytes]:
     ]
 
 
+def _subscription(message: bytes) -> bytes:
+    """Its MDReqID, if any. A later release may serve a session's subscriptions in another order."""
+    return message.partition(b"\x01%d=" % tags.MD_REQ_ID)[2].partition(SOH)[0]
+
+
 def _says_the_same(recorded: bytes, replayed: bytes) -> bool:
-    """A later release may add fields and reword texts, but must give every recorded value."""
+    """A later release may add fields and explain otherwise, but must give every other value."""
     fields = iter(replayed.split(SOH))
-    kept = (field for field in recorded.split(SOH) if not field.startswith(_TEXT))
+    kept = (field for field in recorded.split(SOH) if not field.startswith(_EXPLANATIONS))
     return bool(recorded) and all(field in fields for field in kept)
 
 

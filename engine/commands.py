@@ -24,7 +24,7 @@ class Modify(Struct, gc=False):
     client_id: bytes
     order_id: int
     terms: Terms
-    data: OrderData = NO_DATA
+    data: OrderData = NO_DATA  # all of it; see `OrderData.over`
     confirmed: bool = False
 
 

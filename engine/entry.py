@@ -1,5 +1,7 @@
 """Entering a new order."""
 
+from msgspec.structs import replace
+
 from engine.admission import check_access
 from engine.checks import check_iceberg_value, check_stop_price, check_terms, effective_terms
 from engine.commands import Enter
@@ -28,7 +30,8 @@ def enter(instrument: Instrument, command: Enter) -> None:
         check_maximums(instrument, side, terms, command.confirmed)
     if not listing.market.market_makers_may_self_trade:
         check_self_trade(instrument, side, terms, terms.quantity, origin, data)
-    data = instrument.with_account(data, origin)
+    if listing.series is not None and not data.account:  # TGE §33.1
+        data = replace(data, account=origin.member.encode())
 
     order = instrument.new_order(origin, command.client_id, side, terms, data)
     instrument.count_message(order, 1, terms.quantity)

@@ -3,8 +3,6 @@
 from datetime import date
 from heapq import heappush
 
-from msgspec.structs import replace
-
 from engine.book import BookSide
 from engine.calendar import NEVER
 from engine.combinations import permitted
@@ -112,12 +110,6 @@ class Instrument:
     def cannot(self, explanation: str) -> Refusal:
         """The refusal of a decision."""
         return Refusal(Reason.DECISION_NOT_POSSIBLE, f"{self.symbol} {explanation}")
-
-    def with_account(self, data: OrderData, origin: Origin) -> OrderData:
-        """TGE §33.1: an order in a series that names no account is for the member's own."""
-        if self.listing.series is None or data.account:
-            return data
-        return replace(data, account=origin.member.encode())
 
     def new_order(
         self, origin: Origin, client_id: bytes, side: Side, terms: Terms, data: OrderData

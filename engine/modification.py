@@ -47,8 +47,7 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
             order.peak_traded = False
             order.accepted = order.priority = tape.next_rank()
     order.terms = new
-    order.origin, order.client_id = command.origin, command.client_id
-    order.data = instrument.with_account(command.data, command.origin)
+    order.origin, order.client_id, order.data = command.origin, command.client_id, command.data
     if not new.local or old.local:  # to suspend an order is answered as such
         tape.events.append(Replaced(order))
     if new.expire_time != old.expire_time:

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Final
 
 from msgspec import Struct
+from msgspec.structs import asdict, replace
 
 from engine.vocabulary import SelfTradePrevention, Side, TradeKind, TriggerKind
 
@@ -34,6 +35,11 @@ class OrderData(Struct, frozen=True, array_like=True, gc=False, cache_hash=True)
     non_executing_member: bytes = b""
     direct_access: bool = False
     reply_route: bytes = b""  # opaque: the gateway addresses the order's reports with it
+
+    def over(self, old: "OrderData") -> "OrderData":
+        """For a modification: what it leaves out stays as it was."""
+        given = {name: value for name, value in asdict(self).items() if value}
+        return replace(old, **given) if given else old
 
 
 NO_DATA: Final = OrderData()

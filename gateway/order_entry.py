@@ -2,8 +2,6 @@
 
 from typing import Final
 
-from msgspec.structs import replace
-
 from engine.commands import Cancel, Enter, Modify
 from engine.events import MadeLocal, OrderEvent, Removed, Replaced
 from engine.exchange import Exchange
@@ -135,11 +133,8 @@ class OrderEntry:
 
 
 def _replacing_data(session: Session, message: Message, old: OrderData) -> OrderData:
-    """What a replace leaves out stays as it was."""
     new = data_of(message)
-    if new is not NO_DATA:
-        given = {name: value for name in new.__struct_fields__ if (value := getattr(new, name))}
-        old = replace(old, **given)
+    data = old if new is NO_DATA else new.over(old)
     if session.settings.require_short_codes:
-        check_short_codes(old)
-    return old
+        check_short_codes(data)
+    return data

@@ -21,7 +21,6 @@ from tests.engine.market import (
     restated,
     scaled,
     sell,
-    terms,
     text,
     trade,
 )
@@ -110,15 +109,6 @@ def test_trades_are_at_the_resting_limit_and_build_positions_by_account():
         trade(1, "101.00", 3, 1),
     ]
     assert book.state.positions == {"A": {b"A": 4}, "S": {b"X": -3, b"S": -1}}
-
-
-def test_order_modified_with_no_account_stays_on_the_members_own():
-    """TGE §33"""
-    book = series(orders=[sell(3, "100", by="S"), buy(1, "100")])
-    command = Modify(book.exchange.orders[1].origin, b"NEW", 1, terms(3, "101"))
-    assert book.run(book.exchange.modify, command) == [replaced(1)]
-    book.enter(buy(2, "101"))
-    assert book.state.positions["S"] == {b"S": -3}
 
 
 def test_halt_ends_phase_orders_and_suspends_timed_ones():

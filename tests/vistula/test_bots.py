@@ -177,3 +177,19 @@ def test_bots_orders_do_not_keep_an_instrument_in_the_venue_file(make_rig):
     rig.restart(venue_file(more=LIVELY))
     assert {each["symbol"] for each in rig.get("/api/orders")} == {"ACME"}
     assert "the same output" in vistula("replay", rig.data).stdout
+
+
+def test_modified_forward_orders_stay_on_their_members_own_account(tmp_path, make_rig):
+    """TGE §33"""
+    (tmp_path / "orders.csv").write_text(
+        "time,action,client_order_id,member,symbol,side,quantity,price\n"
+        "10:00:01,new,A,FUND,F-OZE_05-27,buy,1,95.00\n"
+        "10:00:02,replace,A,FUND,F-OZE_05-27,buy,1,102.00\n"
+    )
+    bots = REPLAY + '\n[[bot]]\nkind = "market-maker"\n[[bot]]\nkind = "flow"\n'
+    series = '[[instrument]]\nsymbol = "F-OZE_05-27"\nmarket = "tge-rtpm"\nreference_price = "100"'
+    rig = make_rig(more=bots, instruments=series)
+    rig.at("10:01")
+    held = rig.get("/api/instruments/F-OZE_05-27/positions")
+    assert {"member": "FUND", "account": "FUND", "contracts": 1} in held
+    assert all(each["account"] == each["member"] for each in held)

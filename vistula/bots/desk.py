@@ -46,7 +46,7 @@ class Desk:
 
     def amend(self, order: Order, remaining: int, price: int) -> None:
         terms = Terms(LIMIT, order.filled + remaining, price)
-        command = Modify(self._origin, order.client_id, order.id, terms, self._data)
+        command = Modify(self._origin, order.client_id, order.id, terms, order.data)
         # The maximums count what has been filled too.
         if self.fitted(terms.quantity, price) < terms.quantity or not self._try(Amend(command)):
             self.withdraw(order)

@@ -53,7 +53,7 @@ class Replay:
         elif row.action == "cancel":
             take(Withdraw(order.id))
         else:
-            terms, data = command.terms, command.data
+            terms, data = command.terms, command.data.over(order.data)
             take(Amend(Modify(order.origin, order.client_id, order.id, terms, data, row.confirmed)))
 
     def _time_of(self, row: OrderRow) -> int:

@@ -92,7 +92,8 @@ class Flow:
     def take(self):
         data = self.session.receive()
         if b"\x01150=8\x01" in data or b"\x0135=3\x01" in data:
-            raise SystemExit(f"a message was refused: {data[:600]!r}")
+            cause = data.partition(b"\x0158=")[2].partition(b"\x01")[0]
+            raise SystemExit(f"a message was refused: {cause.decode()}")
         for mark in self._marks:
             self.answered += data.count(mark)
 

@@ -1,6 +1,7 @@
 """The servers under test, each on a core of its own, away from the load generator. Linux only."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -48,7 +49,9 @@ class Server:
         os.sched_setaffinity(0, self._cores)  # which it inherits, with all its threads
         with (self._directory / "log").open("a") as log:
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
-            self.process = subprocess.Popen(self._command, cwd=self._directory, text=True, **pipes)
+            self.process = subprocess.Popen(
+                self._command, cwd=self._directory, text=True, process_group=0, **pipes
+            )
         os.sched_setaffinity(0, _CORES[-1:])
         ready = self.process.stdout.readline().split()
         if not ready:
@@ -57,7 +60,10 @@ class Server:
             self.port, self.http_port = (int(each.rpartition(":")[2]) for each in ready[1:])
 
     def stop(self, *, cleanly=False):
-        (self.process.terminate if cleanly else self.process.kill)()
+        if cleanly:
+            self.process.terminate()
+        else:  # with the process that may be writing its snapshot
+            os.killpg(self.process.pid, signal.SIGKILL)
         self.process.communicate()
 
     def resident_bytes(self):

@@ -1,7 +1,8 @@
 """Keeping the garbage collector's full passes out of trading.
 
-Orders form no cycles, so a full pass finds little, yet it walks every order. Young passes go on as
-usual, and take what requests leave behind.
+Orders form no cycles, so a full pass finds little, yet in the Python form it walks every order: a
+second for a million. So what has outlived the young passes is searched once more and then frozen.
+It is searched again only once the day's orders have been forgotten, and members are quiet.
 """
 
 import gc
@@ -13,16 +14,23 @@ _NEVER = 2**31 - 1
 
 class Collector:
     def __init__(self) -> None:
-        young, middle, self._due_after = gc.get_threshold()
+        young, middle, _ = gc.get_threshold()
         gc.set_threshold(young, middle, _NEVER)
-        gc.freeze()  # what exists by now lasts, and need not be searched again
+        gc.freeze()
         self._traffic, self._since = 0, time.monotonic()
+        self._orders, self._has_forgotten = 0, False
 
-    def tick(self, traffic: int) -> None:
-        """With a count that moves whenever a member trades."""
+    def tick(self, traffic: int, orders: int) -> None:
+        """With a count that moves whenever a member trades, and the number of orders held."""
+        now = time.monotonic()
         if traffic != self._traffic:
-            self._traffic, self._since = traffic, time.monotonic()
-        elif (
-            gc.get_count()[2] > self._due_after and time.monotonic() - self._since > _QUIET_SECONDS
-        ):
-            gc.collect()
+            self._traffic, self._since = traffic, now
+        self._has_forgotten |= orders < self._orders
+        self._orders = orders
+        if self._has_forgotten and now - self._since > _QUIET_SECONDS:
+            self._has_forgotten = False
+            gc.unfreeze()
+        elif not gc.get_count()[2]:  # nothing has grown old since the last pass
+            return
+        gc.collect()
+        gc.freeze()

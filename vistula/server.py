@@ -134,7 +134,7 @@ async def _run(
     while not stopping.is_set():
         await asyncio.sleep(_TICK_SECONDS)
         station.tick()
-        collector.tick(sequencer.batches_of_messages)
+        collector.tick(sequencer.batches_of_messages, len(sequencer.venue.exchange.orders))
         if options.exit_with_parent and os.getppid() != parent:
             stopping.set()
 

@@ -1,16 +1,17 @@
-"""A bounded cache for the order path. Compiled, it is a third of the cost of `lru_cache`.
+"""A bounded cache for the order path, which compiles natively where `lru_cache` does not.
 
-written = _WRITTEN.get(price) or remember(_WRITTEN, price, write(price))
+It is used as in `_WRITTEN.get(price) or remember(_WRITTEN, price, write(price))`.
 """
 
-from typing import TypeVar
+from typing import Final, TypeVar
 
+_MOST: Final = 16_384
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
 
 
-def remember(memo: dict[_Key, _Value], key: _Key, value: _Value, most: int = 16_384) -> _Value:
-    if len(memo) >= most:
+def remember(memo: dict[_Key, _Value], key: _Key, value: _Value) -> _Value:
+    if len(memo) >= _MOST:
         memo.clear()
     memo[key] = value
     return value

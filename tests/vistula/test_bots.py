@@ -2,6 +2,7 @@ import pytest
 
 from tests.fix_client import check
 from tests.venues import ACME, Rig, venue_file, vistula
+from vistula.bots.desk import Desk
 from vistula.errors import ConfigError
 from vistula.settings import bundled
 
@@ -34,18 +35,16 @@ def test_sandbox_has_four_open_markets_with_moving_two_sided_books(tmp_path):
         assert new["volume"] or new["phase"] == "opening-call"
 
 
-def test_bots_keep_every_rulebook_through_a_day_and_replay_alike(tmp_path, logs):
+def test_bots_keep_every_rulebook_through_a_day_and_replay_alike(tmp_path, logs, monkeypatch):
+    refusals = []
+
+    def watched(desk, entry, try_it=Desk._try):
+        if not (accepted := try_it(desk, entry)):
+            refusals.append(entry)
+        return accepted
+
+    monkeypatch.setattr(Desk, "_try", watched)
     rig = sandbox(tmp_path, "2027-01-05T07:58:00")
-    take, refusals = rig.sequencer.venue.apply, []
-
-    def watched(entry):
-        try:
-            take(entry)
-        except Exception as refusal:
-            refusals.append(str(refusal))
-            raise
-
-    rig.sequencer.venue.apply = watched
     for moment in ("08:01", "08:31", "09:01", "09:06", "11:01", "13:59", "16:51", "17:01", "17:06"):
         rig.at(moment)
     assert refusals == []

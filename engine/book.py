@@ -94,8 +94,7 @@ class BookSide:
         if order.terms.type is PEG:
             level.pegs += 1
             self.pegs[order.id] = order
-        if self.changed is not None or self.total is not None:
-            self._note_change(key)
+        self._note_change(key)
 
     def merge(self, orders: Iterable[Order]) -> None:
         """Puts orders where their time priority places them."""
@@ -128,8 +127,7 @@ class BookSide:
         """Takes a quantity from the order that `first` gave."""
         order.remaining -= quantity
         level.quantity -= quantity
-        if self.changed is not None or self.total is not None:
-            self._note_change(level.key)
+        self._note_change(level.key)
         if order.visible:
             order.visible -= quantity
             level.visible -= quantity
@@ -160,8 +158,7 @@ class BookSide:
 
     def _level_of(self, order: Order) -> Level:
         key = self.key_of(order)
-        if self.changed is not None or self.total is not None:
-            self._note_change(key)
+        self._note_change(key)
         return self.levels[key]
 
     def _unqueue(self, level: Level, order: Order) -> None:

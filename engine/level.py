@@ -1,5 +1,6 @@
 """The orders at one price, in time priority."""
 
+from collections.abc import Iterator
 from typing import Final, final
 
 from engine.orders import Order
@@ -24,8 +25,11 @@ class Level:
         self._queue: list[Order | None] = []
         self._head = 0  # there are only gaps before it
 
-    def orders(self) -> list[Order]:
-        return [order for order in self._queue if order is not None]
+    def orders(self) -> Iterator[Order]:
+        """One by one, as most who look stop at the first. The level must not change meanwhile."""
+        for place in range(self.first().place if self.count else 0, len(self._queue)):
+            if (order := self._queue[place]) is not None:
+                yield order
 
     def first(self) -> Order:
         while (order := self._queue[self._head]) is None:
@@ -34,7 +38,7 @@ class Level:
 
     def append(self, order: Order) -> None:
         if len(self._queue) > 2 * self.count + _GAPS_TOLERATED:
-            self._line_up(self.orders())
+            self._line_up(list(self.orders()))
         order.place = len(self._queue)
         self._queue.append(order)
         self.count += 1

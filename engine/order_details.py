@@ -38,8 +38,9 @@ class OrderData(Struct, frozen=True, array_like=True, gc=False, cache_hash=True)
 
     def over(self, old: "OrderData") -> "OrderData":
         """For a modification: what it leaves out stays as it was."""
-        given = {name: value for name, value in asdict(self).items() if value}
-        return replace(old, **given) if given else old
+        if self == NO_DATA:
+            return old
+        return replace(old, **{name: value for name, value in asdict(self).items() if value})
 
 
 NO_DATA: Final = OrderData()

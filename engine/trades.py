@@ -1,13 +1,11 @@
 """A trade: one buy against one sell. `stored.py` says how it is kept."""
 
 from datetime import date
-from typing import Final, final
+from typing import final
 
 from mypy_extensions import mypyc_attr
 
 from engine.vocabulary import PRICE_SETTING, Auction, Side, TradeKind
-
-_BOOK: Final = TradeKind.BOOK
 
 
 @final
@@ -30,7 +28,7 @@ class Trade:
         aggressor: Side | None,
         cause: int = 0,
         auction: Auction | None = None,
-        kind: TradeKind = _BOOK,
+        kind: TradeKind = TradeKind.BOOK,
         settlement_date: date | None = None,
         replaces: int = 0,
         replaced_by: int = 0,

@@ -4,7 +4,6 @@ All that it sends follows from its saved state and its inputs, so a replay sends
 """
 
 from collections.abc import Callable
-from typing import Final
 
 from engine.commands import CancelMany, Enter
 from engine.events import DayStarted, Event, Listed
@@ -31,7 +30,6 @@ from gateway.session import Session
 from gateway.session_state import Role
 from gateway.values import quoted, write_instant
 
-_TRADING: Final = Role.TRADING
 Handler = Callable[[Session, Message], None]
 
 
@@ -63,7 +61,6 @@ class Application:
             exchange, sessions, securities, self._client_orders, self._reports, self.publisher
         )
 
-        self._entry = entry
         self._orders: dict[bytes, Callable[..., None]] = {
             message_types.NEW_ORDER: entry.new,
             message_types.CANCEL: entry.change,
@@ -93,9 +90,6 @@ class Application:
 
     def handle(self, session: Session, message: Message) -> None:
         role = session.settings.role
-        if role is _TRADING and message.type == message_types.NEW_ORDER:  # spared the table
-            self._entry.new(session, message)
-            return
         handler = self._handlers[role].get(message.type)
         if handler is not None:
             handler(session, message)

@@ -148,7 +148,7 @@ class ContractNotes:
             self._securities.fields[order.symbol],
             trade.quantity,
             write_price(trade.price),
-            field(tags.LAST_MKT, listing.mic) if listing.mic else b"",
+            field(tags.LAST_MKT, listing.mic),
             write_date(note.trade_date),
             write_instant(trade.time),
             write_instant(order.submitted),

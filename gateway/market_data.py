@@ -78,7 +78,7 @@ class MarketData:
                 return
             subscription = self._read(session, message)
             if action == SUBSCRIBE:
-                _check_room([each.subscription for each in current.values()], subscription)
+                _check_room(current, subscription)
                 self.subscribe(subscription)
         except _Declined as declined:
             session.send(
@@ -89,8 +89,9 @@ class MarketData:
                 + field(tags.TEXT, str(declined)),
             )
             return
+        subscriber = _Subscriber(subscription, session)
         for symbol in subscription.symbols:
-            self._send_snapshot(_Subscriber(subscription, session), symbol)
+            self._send_snapshot(subscriber, symbol)
 
     def subscribe(self, subscription: Subscription) -> None:
         subscriber = _Subscriber(subscription, self._sessions[subscription.session])
@@ -185,10 +186,10 @@ class MarketData:
         subscriber.send(message_types.SNAPSHOT, named, len(entries), b"".join(entries))
 
 
-def _check_room(current: list[Subscription], new: Subscription) -> None:
-    if any(each.request_id == new.request_id for each in current):
+def _check_room(current: dict[bytes, _Subscriber], new: Subscription) -> None:
+    if new.request_id in current:
         raise _Declined(_DUPLICATE_ID, f"DUPLICATE_ID: {quoted(new.request_id)} is in use")
-    watched = sum(len(each.symbols) for each in (new, *current))
+    watched = len(new.symbols) + sum(len(each.subscription.symbols) for each in current.values())
     if len(current) >= limits.SUBSCRIPTIONS or watched > limits.SUBSCRIBED_INSTRUMENTS:
         text = (
             f"TOO_MANY_SUBSCRIPTIONS: a session may have {limits.SUBSCRIPTIONS}, "

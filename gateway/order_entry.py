@@ -5,7 +5,7 @@ from typing import Final
 from engine.commands import Cancel, Enter, Modify
 from engine.events import MadeLocal, OrderEvent, Removed, Replaced
 from engine.exchange import Exchange
-from engine.order_details import NO_DATA, OrderData
+from engine.order_details import OrderData
 from engine.orders import Order
 from engine.refusals import Reason, Refusal
 from gateway import message_types, tags
@@ -133,8 +133,7 @@ class OrderEntry:
 
 
 def _replacing_data(session: Session, message: Message, old: OrderData) -> OrderData:
-    new = data_of(message)
-    data = old if new is NO_DATA else new.over(old)
+    data = data_of(message).over(old)
     if session.settings.require_short_codes:
         check_short_codes(data)
     return data

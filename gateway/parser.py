@@ -41,13 +41,11 @@ class _Slot:
         self._prefix: Final = b"%d=" % tag
         self._value_start: Final = len(self._prefix)
         self._passed: Final = passed
-        self._shapes_message: Final = field is not None and (
-            tag == tags.MSG_TYPE or field.type == "numingroup"
-        )
+        self._counts_group: Final = field is not None and field.type == "numingroup"
 
     def read(self, part: bytes) -> bytes:
         """The value of a field that differs from the precedent's; nothing if it will not do."""
-        if self._shapes_message or not part.startswith(self._prefix):
+        if self._counts_group or not part.startswith(self._prefix):
             return b""
         field = self._field
         if field is None or field.is_any_text:

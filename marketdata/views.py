@@ -82,8 +82,7 @@ class SideView:
             self._published = levels(self._instrument, self._kind, self._depth)
             changes += differences(published, self._published)
             return
-        keys = list(changed_keys)
-        keys.sort()
+        keys = sorted(changed_keys)
         for key in keys:
             if key not in book and key in published:
                 changes.append((DELETE, published.pop(key)))

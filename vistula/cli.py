@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from vistula import __version__, ctl
+from vistula.cli_options import FIX_PORT, HOST, HTTP_PORT, Host, Port
 from vistula.conformance import commands as conformance
 from vistula.errors import VenueError
 
@@ -49,9 +50,9 @@ def serve(
         Path | None, typer.Option(metavar="FILE", help="A venue file; without one, the sandbox.")
     ] = None,
     data: Data = _DEFAULT_DATA,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    fix_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 9878,
-    http_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8080,
+    host: Host = HOST,
+    fix_port: Port = FIX_PORT,
+    http_port: Port = HTTP_PORT,
     allow_open_sessions: Annotated[
         bool, typer.Option("--allow-open-sessions", help="Beyond loopback, ask for no passwords.")
     ] = False,

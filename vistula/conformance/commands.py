@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from vistula.cli_options import FIX_PORT, HOST, HTTP_PORT, Host, Port
 from vistula.errors import VenueError
 
 app = typer.Typer(help="Certify a member's system.", no_args_is_help=True)
@@ -52,9 +53,9 @@ def run(
     profiles: Profiles = None,
     patterns: Patterns = None,
     paths: Paths = None,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    fix_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 9878,
-    http_port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8080,
+    host: Host = HOST,
+    fix_port: Port = FIX_PORT,
+    http_port: Port = HTTP_PORT,
     allow_open_sessions: Annotated[
         bool, typer.Option("--allow-open-sessions", help="Needed beyond loopback.")
     ] = False,

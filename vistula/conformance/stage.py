@@ -24,11 +24,9 @@ class Stage:
 
     def prepare(self, start: time) -> None:
         """An empty book with a reference price of 100.00, on a day that no other case has had."""
-        venue, self.day = self._venue, self._venue.clock.now().date()
+        venue, self.day = self._venue, self._venue.clock.now().date() + ONE_DAY
         while not (
-            self.day.weekday() in _ALL_MARKETS_TRADE
-            and warsaw_calendar().is_business_day(self.day)
-            and self.day > venue.clock.now().date()
+            self.day.weekday() in _ALL_MARKETS_TRADE and warsaw_calendar().is_business_day(self.day)
         ):
             self.day += ONE_DAY
         venue.clock.move_to(f"{self.day}T07:00")

@@ -32,7 +32,7 @@ def frames_in(data, step):
     return [each for each in found if each is not BadFrame.NO_HEAD]
 
 
-def test_table_of_facts_agrees_with_the_Dictionary(with_additions=False):
+def test_table_of_facts_agrees_with_the_stock_dictionary():
     root, ours = ElementTree.parse(STOCK_DICTIONARY).getroot(), Dictionary(with_additions=False)
     numbers = {field.get("name"): int(field.get("number")) for field in root.find("fields")}
     components = {each.get("name"): each for each in root.find("components")}

@@ -201,6 +201,24 @@ def test_too_much_behind_a_gap_ends_the_session(client):
     check(client.ask("35=0", last + 1), "35=5|58=more than 50000 messages*")
 
 
+@pytest.mark.parametrize("text", ["35=0", "35=4|123=Y|36=9"])
+def test_number_too_low_ends_the_session_unless_it_is_a_duplicate(client, text):
+    assert (
+        client.ask(
+            text.replace("|", f"|{DUPLICATE}|", 1) if "|" in text else f"{text}|{DUPLICATE}", 1
+        )
+        == []
+    )
+    check(client.ask(text, 1), "35=5|58=MsgSeqNum too low, expecting 2 but received 1")
+    assert client.closed
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_duplicate_needs_an_original_time_no_later_than_its_own(client, number):
+    check(client.ask("35=0|43=Y", number), f"35=3|45={number}|371=122|373=1")
+    check(client.ask(f"35=0|43=Y|122={stamp(20)}", 1), "35=3|373=10", "35=5")
+
+
 def test_sequence_reset_may_raise_the_number_but_not_lower_it(client):
     assert client.ask("35=4|36=20", 0) == client.ask("35=4|123=N|36=20", 0) == []
     check(client.ask("35=4|36=19", 0), "35=3|45=0|371=36|373=5")

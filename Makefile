@@ -28,8 +28,8 @@ build/compiled: .venv/testing $(shell git ls-files 2>/dev/null)
 	rm -rf $@ $@.new && mkdir -p $@.new
 	git ls-files | tar -c -T - | tar -x -C $@.new
 	cd $@.new && VISTULA_COMPILE=1 ../../$(BIN)/python -m build --wheel --no-isolation .
-	cd $@.new && ../../$(BIN)/python -m zipfile --extract dist/*.whl . && rm -r dist vistula/data *.dist-info
-	ls $@.new/engine/book.*.so
+	cd $@.new && ../../$(BIN)/python -m zipfile --extract dist/*.whl . && cp -R vistula/_private/. .
+	cd $@.new && rm -r vistula/_private vistula/data *.dist-info && ls engine/book/side.*.so
 	mv $@.new $@
 
 $(BIN)/python:

@@ -1,9 +1,10 @@
-"""Compiles the order path with mypyc when a wheel is built, where that can be done.
+"""Lays out a wheel, and compiles its order path with mypyc where that can be done.
 
 Without a C compiler, or with VISTULA_COMPILE=0, the wheel is plain Python and does the same. With
 VISTULA_COMPILE=1, a failure to compile fails the build. An editable install is never compiled.
 """
 
+import ast
 import os
 import shutil
 import subprocess
@@ -14,33 +15,34 @@ from tempfile import TemporaryDirectory
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-# None may define a msgspec struct, which would lose the annotations that its decoder needs.
-_ORDER_PATH = {
-    "engine": """
-        admission auction_price book calendar checks collars contract_notes entry events exchange
-        instrument level matching maximums memo modification money order_table orders placing
-        prices removals running_total self_trade stops tape trades vocabulary""",
-    "marketdata": "entries feed views",
-    "gateway": """
-        application client_orders connection contract_notes fields framing gap logon market_data
-        market_entries message order_data order_entry order_fields parser proposals publisher pulse
-        reports securities session signals throttle used_ids values""",
-    "vistula": "fix_port peers sequencer storage/frames storage/journal storage/sent_index venue",
+# A wheel adds one top-level name, as its user's project may have an `engine` or `gateway` too.
+_INSIDE_THE_PACKAGE = {
+    "engine": "vistula/_private/engine",
+    "gateway": "vistula/_private/gateway",
+    "marketdata": "vistula/_private/marketdata",
+    "config": "vistula/data",
+    "examples": "vistula/data/examples",
 }
-MODULES = [
-    f"{package}/{name}.py" for package, names in _ORDER_PATH.items() for name in names.split()
-]
+# The folders that every order passes through, each without its subfolders.
+_ORDER_PATH = """
+    engine engine/rulebook engine/model engine/book engine/pricing engine/trading engine/post_trade
+    marketdata gateway gateway/codec gateway/session gateway/orders gateway/feeds
+    vistula/venue vistula/storage vistula/runtime
+""".split()  # noqa: SIM905
 # Both forms pass the tests with this release of mypyc.
 _TOOLS = ["mypy~=2.5.0", "setuptools", "sortedcontainers-stubs"]
 _CHOICE = os.environ.get("VISTULA_COMPILE")
 
 
-class CompileHook(BuildHookInterface):
+class WheelHook(BuildHookInterface):
     def dependencies(self):
         return [*_TOOLS, *self.metadata.core.dependencies] if _is_wanted() else []
 
     def initialize(self, version, build_data):
-        if version == "editable" or not _is_wanted():
+        if version == "editable":
+            return
+        build_data["force_include"].update(_INSIDE_THE_PACKAGE)
+        if not _is_wanted():
             return
         self._output = TemporaryDirectory()
         output = Path(self._output.name)
@@ -50,8 +52,25 @@ class CompileHook(BuildHookInterface):
             self.app.display_warning("The order path could not be compiled, and stays Python.")
             return
         for path in output.rglob("*.so"):
-            build_data["force_include"][str(path)] = str(path.relative_to(output))
+            build_data["force_include"][str(path)] = _place_in_wheel(path.relative_to(output))
         build_data["infer_tag"], build_data["pure_python"] = True, False
+
+
+def compiled_modules():
+    """All on the order path, less those that define a msgspec struct. Compiled, it would lose the
+    annotations that its decoder needs."""
+    paths = (path for folder in _ORDER_PATH for path in sorted(Path(folder).glob("[!_]*.py")))
+    return [str(path) for path in paths if not _defines_struct(path)]
+
+
+def _defines_struct(path):
+    classes = (each for each in ast.parse(path.read_bytes()).body if isinstance(each, ast.ClassDef))
+    return any(ast.unparse(base) == "Struct" for each in classes for base in each.bases)
+
+
+def _place_in_wheel(path):
+    top, *rest = path.parts
+    return "/".join((_INSIDE_THE_PACKAGE.get(top, top), *rest))
 
 
 def _is_wanted():
@@ -65,11 +84,11 @@ def _compile_into(destination):
 
     with TemporaryDirectory() as scratch:
         extensions = mypycify(
-            [f"--cache-dir={scratch}/cache", "--no-warn-unused-configs", *MODULES],
+            [f"--cache-dir={scratch}/cache", "--no-warn-unused-configs", *compiled_modules()],
             opt_level="3",
             debug_level="0",
             target_dir=f"{scratch}/c",
-            group_name="engine._compiled",
+            group_name="vistula._compiled",
         )
         for extension in extensions if sys.platform == "linux" else ():
             extension.extra_compile_args = [*extension.extra_compile_args, "-fno-plt"]

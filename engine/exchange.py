@@ -7,34 +7,51 @@ A command that is refused raises `Refusal` and changes nothing. Time moves only 
 from collections.abc import Iterable
 from datetime import date
 from heapq import heappop
+from typing import Final
 
-from engine import blocks, crosses, indications, members
-from engine.calendar import Calendar, date_of, instant_on
-from engine.commands import Cancel, CancelMany, Cross, Enter, Indicate, Modify, Propose, Retract
-from engine.decision_table import carry_out
-from engine.decisions import CancelOrders, Decide, Decision, ReinstateMember, SuspendMember
-from engine.entry import enter
-from engine.events import DayEnded, DayStarted, Event
-from engine.forwards import follow_up
-from engine.halts import schedule_review
-from engine.instrument import Instrument
-from engine.market_making import observe_makers
-from engine.modification import modify
-from engine.order_details import OrderData, Origin
-from engine.orders import Order
-from engine.refusals import Reason, Refusal
-from engine.removals import cancel, remove_where
-from engine.roster import list_instrument, list_successors
-from engine.rules import Listing
-from engine.tape import Tape
+from engine.admission_to_trading import list_instrument, list_successors
+from engine.book.instrument import Instrument
+from engine.day.market_making import observe_makers
+from engine.forwards.follow_up import follow_up
+from engine.model.causes import Reason, Refusal
+from engine.model.commands import (
+    Cancel,
+    CancelMany,
+    Cross,
+    Enter,
+    Indicate,
+    Modify,
+    Propose,
+    Retract,
+)
+from engine.model.decisions import CancelOrders, Decide, Decision, ReinstateMember, SuspendMember
+from engine.model.events import DayEnded, DayStarted, Event
+from engine.model.order_details import OrderData, Origin
+from engine.model.orders import Order
+from engine.model.shared import Shared
+from engine.model.state import InstrumentState
+from engine.off_book import blocks, crosses, indications
+from engine.rulebook.calendar import Calendar, date_of, instant_on
+from engine.rulebook.rules import Listing
+from engine.rulebook.vocabulary import Phase
+from engine.supervision import members
+from engine.supervision.decision_table import carry_out
 from engine.timers import run_due
-from engine.vocabulary import Phase
+from engine.trading.entry import enter
+from engine.trading.halts import schedule_review
+from engine.trading.modification import modify
+from engine.trading.removals import cancel, remove_where
 
 
 class Exchange:
     def __init__(self, calendar: Calendar, now: int) -> None:
-        self.tape = Tape(calendar, now)
-        self.orders = self.tape.orders
+        self._shared: Final = Shared(calendar, now)
+        self.clock: Final = self._shared.clock
+        self.ids: Final = self._shared.ids
+        self.orders: Final = self._shared.orders
+        self.conditional: Final = self._shared.conditional
+        self.settings: Final = self._shared.settings
+        self.events: Final = self._shared.events
         self.instruments: dict[str, Instrument] = {}
         self.member_suspensions: list[SuspendMember] = []
         self.touched: list[Instrument] = []  # what the last command may have changed
@@ -48,7 +65,7 @@ class Exchange:
 
     def listed(self) -> list[Instrument]:
         """Without those whose last trading day is over."""
-        return [each for each in self.instruments.values() if not each.state.ended]
+        return [each for each in self.instruments.values() if not each.schedule.ended]
 
     def enter(self, command: Enter) -> list[Event]:
         instrument = self._begin_for(command.symbol, command.origin, command.data)
@@ -124,15 +141,15 @@ class Exchange:
         return self._finish()
 
     def appoint_chairman(self, *, automatic: bool) -> None:
-        if automatic != self.tape.auto_chairman:
-            self.tape.auto_chairman = automatic
+        if automatic != self.settings.auto_chairman:
+            self.settings.auto_chairman = automatic
             for instrument in self.instruments.values():
-                if instrument.state.halt is not None and not instrument.state.halt.basic:
-                    schedule_review(instrument, instrument.state.halt)
+                if instrument.trading.halt is not None and not instrument.trading.halt.basic:
+                    schedule_review(instrument, instrument.trading.halt)
 
     def list_instruments(self, listings: Iterable[Listing]) -> list[Event]:
         self._begin([])
-        self.touched += (list_instrument(self.instruments, self.tape, each) for each in listings)
+        self.touched += (list_instrument(self.instruments, self._shared, each) for each in listings)
         return self._finish()
 
     def admit(self, listing: Listing) -> list[Event]:
@@ -140,10 +157,16 @@ class Exchange:
         for other in self.instruments.values():
             if listing.symbol == other.symbol or "" != listing.isin == other.listing.isin:
                 raise other.cannot("is listed already under this symbol or ISIN")
-        events = self.list_instruments([listing])
+        self.list_instruments([listing])
         instrument = self.instruments[listing.symbol]
-        instrument.announce(f"it is listed, and trades from {instrument.state.day}")
-        return events
+        instrument.announce(f"it is listed, and trades from {instrument.schedule.day}")
+        return self.events.copy()
+
+    def restore_instrument(self, listing: Listing, state: InstrumentState) -> Instrument:
+        """As it was stored, but without its orders and trades."""
+        instrument = self.instruments[listing.symbol] = Instrument(listing, state, self._shared)
+        self.clock.wake(instrument.next_due(), listing.symbol)
+        return instrument
 
     def forget_instrument(self, symbol: str) -> None:
         """It must have no live order."""
@@ -151,21 +174,21 @@ class Exchange:
         self.orders.keep_only([order for order in self.orders if order.symbol != symbol])
 
     def next_due(self) -> int:
-        alarms = self.tape.alarms
+        alarms = self.clock.alarms
         return min(alarms[0][0], self.midnight) if alarms else self.midnight
 
     def run_next_due(self) -> list[Event]:
         """Moves the time to `next_due` and does all that is due then."""
-        tape = self.tape
-        tape.now = max(tape.now, self.next_due())
+        clock = self.clock
+        clock.now = max(clock.now, self.next_due())
         symbols = set()
-        while tape.alarms and tape.alarms[0][0] <= tape.now:
-            symbols.add(heappop(tape.alarms)[1])
+        while clock.alarms and clock.alarms[0][0] <= clock.now:
+            symbols.add(heappop(clock.alarms)[1])
         self._begin(self._named(symbols & self.instruments.keys()))
-        if tape.now >= self.midnight:
-            self.start_day(date_of(tape.now))
+        if clock.now >= self.midnight:
+            self.start_day(date_of(clock.now))
             self.orders.keep_only([order for order in self.orders if order.remaining])
-            tape.events.append(DayStarted(self.day))
+            self.events.append(DayStarted(self.day))
         was_open = self._any_open()
         for instrument in self.touched:
             run_due(instrument)
@@ -174,16 +197,16 @@ class Exchange:
 
     def advance(self, now: int) -> None:
         """Moves the time to an instant before `next_due`."""
-        self.tape.now = max(self.tape.now, now)
+        self.clock.now = max(self.clock.now, now)
 
     def start_day(self, day: date) -> None:
         self.day = day
-        self.midnight = instant_on(self.tape.calendar.add_business_days(day, 1))
+        self.midnight = instant_on(self.clock.calendar.add_business_days(day, 1))
 
     def _begin(self, touched: list[Instrument]) -> None:
         self.touched = touched
-        self.tape.events = []
-        self.tape.cause = 0
+        self.events.clear()
+        self.ids.entered_order = 0
 
     def _begin_for(self, symbol: str, origin: Origin, *datas: OrderData) -> Instrument:
         instrument = self.instrument(symbol)
@@ -195,14 +218,14 @@ class Exchange:
 
     def _finish(self) -> list[Event]:
         if not any(each.is_followed for each in self.touched):
-            return self.tape.events
+            return self.events.copy()
         if any(each.listing.is_linked for each in self.touched):
-            follow_up(self.tape, self.instruments, self.touched)
-            list_successors(self.instruments, self.touched)
+            follow_up(self.conditional, self.events, self.instruments, self.touched)
+            list_successors(self.instruments, self._shared, self.touched)
         for instrument in self.touched:
             if instrument.listing.makers:
                 observe_makers(instrument)
-        return self.tape.events
+        return self.events.copy()
 
     def _check_watched(self, instrument: Instrument, symbol: str | None) -> None:
         """TGE §37.2(a)"""
@@ -230,14 +253,16 @@ class Exchange:
                     instrument.announce(text)
             except Refusal as refusal:
                 refusals.append(refusal)
-            self.tape.wake(instrument.next_due(), instrument.symbol)
+            self.clock.wake(instrument.next_due(), instrument.symbol)
         if refusals and len(refusals) == len(self.touched):
             raise refusals[0]
         self._note_day_end(was_open)
 
     def _any_open(self) -> bool:
-        return any(each.state.scheduled is not Phase.CLOSED for each in self.instruments.values())
+        return any(
+            each.schedule.scheduled is not Phase.CLOSED for each in self.instruments.values()
+        )
 
     def _note_day_end(self, was_open: bool) -> None:
         if was_open and not self._any_open():
-            self.tape.events.append(DayEnded(self.day))
+            self.events.append(DayEnded(self.day))

@@ -5,30 +5,31 @@ All that it sends follows from its saved state and its inputs, so a replay sends
 
 from collections.abc import Callable
 
-from engine.commands import CancelMany, Enter
-from engine.events import DayStarted, Event, Listed
 from engine.exchange import Exchange
-from engine.refusals import Reason, Refusal
-from gateway import message_types, requests
-from gateway.client_orders import ClientOrders
-from gateway.contract_notes import ContractNotes
-from gateway.dictionary import inbound_dictionary
-from gateway.market_data import MarketData
-from gateway.market_status import MarketStatus
-from gateway.mass_requests import MassRequests
-from gateway.message import Message
-from gateway.off_book import OffBook
-from gateway.order_entry import OrderEntry
-from gateway.proposals import Proposals
+from engine.model.causes import Cause, Reason, Refusal
+from engine.model.commands import CancelMany, Enter
+from engine.model.events import Event
+from gateway.codec import message_types
+from gateway.codec.dictionary import inbound_dictionary
+from gateway.codec.message import Message
+from gateway.codec.securities import Securities
+from gateway.codec.values import quoted, write_instant
+from gateway.feeds.contract_notes import ContractNotes
+from gateway.feeds.market_data import MarketData
+from gateway.feeds.market_status import MarketStatus
+from gateway.feeds.security_list import SecurityList
+from gateway.orders.client_orders import ClientOrders
+from gateway.orders.mass_requests import MassRequests
+from gateway.orders.off_book import OffBook
+from gateway.orders.order_entry import OrderEntry
+from gateway.orders.proposals import Proposals
+from gateway.orders.reports import Reports
 from gateway.publisher import Publisher
-from gateway.reports import Reports
-from gateway.requests import business_reject
-from gateway.saving import SavedApplication
-from gateway.securities import Securities
-from gateway.security_list import SecurityList
-from gateway.session import Session
-from gateway.session_state import Role
-from gateway.values import quoted, write_instant
+from gateway.session import business_rejects
+from gateway.session.business_rejects import business_reject
+from gateway.session.session import Session
+from gateway.session.state import Role
+from gateway.snapshot import SavedApplication
 
 Handler = Callable[[Session, Message], None]
 
@@ -44,24 +45,21 @@ class Application:
         self._status = MarketStatus(exchange, sessions, securities)
         self.publisher = Publisher(
             exchange,
+            securities,
+            self._client_orders,
             self._reports,
             self._notes,
             self._data,
             self._status,
             Proposals(sessions, securities, self._reports),
         )
-        self.publisher.observers.append(self._observe)
-        entry = OrderEntry(exchange, securities, self._client_orders, self._reports, self.publisher)
-        mass = MassRequests(
-            exchange, securities, self._client_orders, self._reports, self.publisher
-        )
+        entry = OrderEntry(exchange, securities, self._client_orders, self._reports)
+        mass = MassRequests(exchange, securities, self._client_orders, self._reports)
         self.to_reject = entry.to_reject
         self.refusals = self._reports.refusals
-        off_book = OffBook(
-            exchange, sessions, securities, self._client_orders, self._reports, self.publisher
-        )
+        off_book = OffBook(exchange, sessions, securities, self._client_orders, self._reports)
 
-        self._orders: dict[bytes, Callable[..., None]] = {
+        self._orders: dict[bytes, Callable[..., list[Event] | None]] = {
             message_types.NEW_ORDER: entry.new,
             message_types.CANCEL: entry.change,
             message_types.REPLACE: entry.change,
@@ -81,26 +79,28 @@ class Application:
             message_types.SESSION_STATUS_REQUEST: self._status.request_market,
             message_types.SECURITY_LIST_REQUEST: SecurityList(exchange, securities).request,
         }
-        self._handlers: dict[Role, dict[bytes, Callable[..., None]]] = {
+        self._handlers: dict[Role, dict[bytes, Callable[..., list[Event] | None]]] = {
             Role.TRADING: {**self._orders, **private, **public},
             Role.DROP_COPY: {**private},
             Role.CLEARING: {message_types.TRADE_REPORT_REQUEST: self._notes.request},
             Role.MARKET_DATA: {**public},
         }
 
-    def handle(self, session: Session, message: Message) -> None:
+    def handle(self, session: Session, message: Message) -> list[Event]:
+        """Gives the public events that the message caused."""
         role = session.settings.role
         handler = self._handlers[role].get(message.type)
         if handler is not None:
-            handler(session, message)
-            return
+            events = handler(session, message)
+            return [] if events is None else self.publisher.publish(events)
         name = inbound_dictionary().message_names[message.type]
         if message.type in self._handlers[Role.TRADING]:
             text = f"NOT_AUTHORISED: a {role} session may not send {name}"
-            business_reject(session, message, requests.NOT_AUTHORISED, text)
+            business_reject(session, message, business_rejects.NOT_AUTHORISED, text)
         elif message.type != message_types.BUSINESS_REJECT:  # to answer it could start a loop
             text = f"UNSUPPORTED: the venue does not serve {name}"
-            business_reject(session, message, requests.UNSUPPORTED_MESSAGE_TYPE, text)
+            business_reject(session, message, business_rejects.UNSUPPORTED_MESSAGE_TYPE, text)
+        return []
 
     def refuse_throttled(self, session: Session, message: Message) -> None:
         limit = session.settings.throttle
@@ -108,9 +108,9 @@ class Application:
         if message.type in self._orders and session.settings.role is Role.TRADING:
             self._orders[message.type](session, message, refusal)
         elif message.type != message_types.BUSINESS_REJECT:
-            business_reject(session, message, requests.OTHER, str(refusal))
+            business_reject(session, message, business_rejects.OTHER, str(refusal))
 
-    def place(self, command: Enter) -> None:
+    def place(self, command: Enter) -> list[Event]:
         """An order that did not come over FIX. Its session, if it has one, gets its reports."""
         session = command.origin.session
         used = self._client_orders.used_by(session) if session else None
@@ -119,12 +119,12 @@ class Application:
             raise Refusal(Reason.DUPLICATE_CLORDID, text)
         events = self._exchange.enter(command)
         if used is not None:
-            used.name(command.client_id, self._exchange.tape.last_order_id)
-        self.publisher.publish(events)
+            used.name(command.client_id, self._exchange.ids.last_order_id)
+        return self.publisher.publish(events)
 
     def note_time(self) -> None:
         """To be called whenever the exchange's time has moved."""
-        self._reports.transact_time = write_instant(self._exchange.tape.now)
+        self._reports.transact_time = write_instant(self._exchange.clock.now)
 
     def note_configuration(self) -> None:
         """To be called whenever an instrument or a session has been added or changed."""
@@ -141,12 +141,13 @@ class Application:
         self._data.drop(session)
         self._status.drop(session)
 
-    def disconnect(self, session: Session) -> None:
+    def disconnect(self, session: Session) -> list[Event]:
         self.end_subscriptions(session)
-        if session.settings.cancel_on_disconnect:  # GC §51.1
-            cause = "CANCEL_ON_DISCONNECT: the session's connection ended"
-            command = CancelMany(cause, session=session.comp_id)
-            self.publisher.publish(self._exchange.cancel_many(command))
+        if not session.settings.cancel_on_disconnect:  # GC §51.1
+            return []
+        cause = Cause(Reason.CANCEL_ON_DISCONNECT, "the session's connection ended")
+        command = CancelMany(cause, session=session.comp_id)
+        return self.publisher.publish(self._exchange.cancel_many(command))
 
     def save(self) -> SavedApplication:
         return SavedApplication(
@@ -170,9 +171,3 @@ class Application:
             self._data.subscribe(subscription)
         for status_subscription in saved.status_subscriptions:
             self._status.subscribe(status_subscription)
-
-    def _observe(self, event: Event) -> None:
-        if isinstance(event, Listed):
-            self._securities.add(self._exchange.instruments[event.symbol].listing)
-        elif isinstance(event, DayStarted):
-            self._client_orders.forget_finished()

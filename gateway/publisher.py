@@ -1,12 +1,13 @@
 """The engine's events, on their way to members and subscribers."""
 
-from collections.abc import Callable
-
-from engine.events import (
+from engine.exchange import Exchange
+from engine.model.events import (
     Accepted,
+    DayStarted,
     Event,
     Indicated,
     IndicationEnded,
+    Listed,
     MadeLocal,
     Proposed,
     Removed,
@@ -15,21 +16,22 @@ from engine.events import (
     TradeAmended,
     Traded,
 )
-from engine.exchange import Exchange
-from engine.vocabulary import SELL
-from gateway import tags
-from gateway.contract_notes import ContractNotes
-from gateway.market_data import MarketData
-from gateway.market_status import MarketStatus
-from gateway.proposals import Proposals
-from gateway.reports import NEW, REPLACED, SUSPENDED, Reports
-from gateway.values import field
+from engine.rulebook.vocabulary import SELL
+from gateway.codec.securities import Securities
+from gateway.feeds.contract_notes import ContractNotes
+from gateway.feeds.market_data import MarketData
+from gateway.feeds.market_status import MarketStatus
+from gateway.orders.client_orders import ClientOrders
+from gateway.orders.proposals import Proposals
+from gateway.orders.reports import NEW, REPLACED, SUSPENDED, Reports, write_cause
 
 
 class Publisher:
     def __init__(
         self,
         exchange: Exchange,
+        securities: Securities,
+        client_orders: ClientOrders,
         reports: Reports,
         contract_notes: ContractNotes,
         market_data: MarketData,
@@ -37,15 +39,19 @@ class Publisher:
         proposals: Proposals,
     ) -> None:
         self._exchange = exchange
+        self._securities = securities
+        self._client_orders = client_orders
         self._reports = reports
         self._contract_notes = contract_notes
         self._market_data = market_data
         self._market_status = market_status
         self._proposals = proposals
-        self.observers: list[Callable[[Event], None]] = []  # of events that are not an order's
 
-    def publish(self, events: list[Event]) -> None:
-        """To be called once after every command that the engine carried out."""
+    def publish(self, events: list[Event]) -> list[Event]:
+        """To be called once after every command that the engine carried out.
+
+        Gives the public events, which are those that are not an order's.
+        """
         reports = self._reports
         public: list[Event] = []
         for event in events:
@@ -74,7 +80,7 @@ class Publisher:
             elif type(event) is Restated:
                 reports.restatement(event)
             elif type(event) is MadeLocal:
-                reports.report(event.order, SUSPENDED, field(tags.TEXT, event.cause))
+                reports.report(event.order, SUSPENDED, write_cause(event.cause))
             elif type(event) is Replaced:
                 reports.report(event.order, REPLACED)
             else:
@@ -84,9 +90,12 @@ class Publisher:
                 self._proposals.tell_author(
                     event.indication, ended=isinstance(event, IndicationEnded)
                 )
-            for observer in self.observers:
-                observer(event)
+            elif isinstance(event, Listed):
+                self._securities.add(self._exchange.instruments[event.symbol].listing)
+            elif isinstance(event, DayStarted):
+                self._client_orders.forget_finished()
         if self._market_data.by_view:
             self._market_data.publish(self._exchange.touched, events)
         if self._market_status.subscriptions:
             self._market_status.publish(self._exchange.touched, public)
+        return public

@@ -5,7 +5,7 @@ from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
-from engine.trades import Trade
+from engine.model.trades import Trade
 
 
 class Kind(StrEnum):

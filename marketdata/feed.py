@@ -2,23 +2,23 @@
 
 from collections import Counter
 
-from engine.events import Event, TradeAmended, Traded
-from engine.instrument import Instrument
-from engine.trades import Trade
-from engine.vocabulary import CONTINUOUS
+from engine.book.instrument import Instrument
+from engine.model.events import Event, TradeAmended, Traded
+from engine.model.trades import Trade
+from engine.rulebook.vocabulary import CONTINUOUS
 from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Action, Change, Entry, Kind
 from marketdata.views import SideView, day_prices, differences, figures, levels
 
 
 def snapshot(instrument: Instrument, depth: int) -> list[Entry]:
-    last, volume = instrument.state.statistics.last, instrument.state.statistics.volume
+    last, volume = instrument.prices.statistics.last, instrument.prices.statistics.volume
     return [
         *levels(instrument, Kind.BID, depth).values(),
         *levels(instrument, Kind.ASK, depth).values(),
         *(
             []
             if last is None
-            else [Entry(Kind.TRADE, last, instrument.state.statistics.last_quantity)]
+            else [Entry(Kind.TRADE, last, instrument.prices.statistics.last_quantity)]
         ),
         *figures(instrument).values(),
         *([Entry(VOLUME, None, volume)] if volume else []),
@@ -32,12 +32,11 @@ class _Watched:
         self.views: dict[int, tuple[SideView, SideView]] = {}
         self._figures = figures(instrument)
         self._prices: object = None  # in continuous trading, where they are all the figures
-        self._volume = instrument.state.statistics.volume
+        self._volume = instrument.prices.statistics.volume
 
     def changed_figures(self) -> list[Change]:
-        state = self.instrument.state
-        statistics, changes = state.statistics, []
-        prices = day_prices(statistics) if state.phase is CONTINUOUS else None
+        statistics, changes = self.instrument.prices.statistics, []
+        prices = day_prices(statistics) if self.instrument.trading.phase is CONTINUOUS else None
         if prices is None or prices != self._prices:
             before, self._figures, self._prices = self._figures, figures(self.instrument), prices
             changes = differences(before, self._figures)

@@ -5,9 +5,9 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from engine.instrument import Instrument
-from engine.prices import UNBOUNDED
-from engine.vocabulary import Phase
+from engine.book.instrument import Instrument
+from engine.rulebook.prices import UNBOUNDED
+from engine.rulebook.vocabulary import Phase
 
 
 class Status(Struct, frozen=True, gc=False):
@@ -40,21 +40,21 @@ _STATES = {
 
 
 def status_of(instrument: Instrument) -> Status:
-    state = instrument.state
-    collars = (state.lower_collar, state.upper_collar, state.dynamic_lower, state.dynamic_upper)
+    prices, issuer = instrument.prices, instrument.issuer
+    collars = (prices.lower_collar, prices.upper_collar, prices.dynamic_lower, prices.dynamic_upper)
     lower, upper, dynamic_lower, dynamic_upper = (
         None if collar in (0, UNBOUNDED) else collar for collar in collars
     )
-    marker = state.marker if state.marker_from <= state.day else ""
+    marker = issuer.marker if issuer.marker_from <= instrument.schedule.day else ""
     return Status(
-        state.phase,
-        state.reference,
+        instrument.trading.phase,
+        prices.reference,
         lower,
         upper,
         dynamic_lower,
         dynamic_upper,
         marker,
-        tuple(state.designations),
+        tuple(issuer.designations),
     )
 
 
@@ -62,7 +62,7 @@ def market_states(instruments: Iterable[Instrument]) -> dict[str, MarketState]:
     """By the timetable: one instrument's halt or suspension is not the market's."""
     found: dict[str, set[MarketState]] = {}
     for instrument in instruments:
-        state = _STATES[instrument.state.scheduled]
+        state = _STATES[instrument.schedule.scheduled]
         found.setdefault(instrument.listing.market.id, set()).add(state)
     return {
         market: next(state for state in MarketState if state in states)

@@ -4,11 +4,11 @@ from itertools import islice
 from operator import attrgetter
 from typing import Final, TypeVar
 
-from engine.auction_price import disclosed_volume, theoretical
-from engine.book import BookSide
-from engine.instrument import Instrument
-from engine.level import Level
-from engine.vocabulary import CALLS, CONTINUOUS, Auction, Phase
+from engine.book.instrument import Instrument
+from engine.book.level import Level
+from engine.book.side import BookSide
+from engine.pricing.auction_price import disclosed_volume, theoretical
+from engine.rulebook.vocabulary import CALLS, CONTINUOUS, Auction, Phase
 from marketdata.entries import CHANGE, DELETE, NEW, Change, Entry, Kind
 
 _Key = TypeVar("_Key")
@@ -25,17 +25,17 @@ def levels(instrument: Instrument, kind: Kind, depth: int = 0) -> dict[int, Entr
 
 def top_and_tov(instrument: Instrument) -> Entry | None:
     """GC §11.3, §11.5"""
-    state = instrument.state
-    if state.phase is CONTINUOUS:
+    trading = instrument.trading
+    if trading.phase is CONTINUOUS:
         return None
-    takes_orders = state.suspension is not None and state.suspension.order_entry
-    if state.phase not in CALLS and not (state.phase is Phase.SUSPENDED and takes_orders):
+    takes_orders = trading.suspension is not None and trading.suspension.order_entry
+    if trading.phase not in CALLS and not (trading.phase is Phase.SUSPENDED and takes_orders):
         return None
     top = theoretical(instrument)
     if top is None:
         return None
-    auction = state.halt.auction if state.halt else None
-    closing = state.phase is Phase.CLOSING_CALL or auction is Auction.CLOSING
+    auction = trading.halt.auction if trading.halt else None
+    closing = trading.phase is Phase.CLOSING_CALL or auction is Auction.CLOSING
     kind = Kind.THEORETICAL_CLOSING if closing else Kind.THEORETICAL_OPENING
     if instrument.listing.market.publish_hidden_in_calls:  # BS §71.7
         return Entry(kind, top.price, top.volume)
@@ -46,7 +46,7 @@ def figures(instrument: Instrument) -> dict[Kind, Entry]:
     """TOP and TOV, and the day's prices: those that there are."""
     top = top_and_tov(instrument)
     entries = {top.kind: top} if top else {}
-    for kind, price in zip(_PRICE_KINDS, day_prices(instrument.state.statistics), strict=True):
+    for kind, price in zip(_PRICE_KINDS, day_prices(instrument.prices.statistics), strict=True):
         if price is not None:
             entries[kind] = Entry(kind, price)
     return entries
@@ -100,7 +100,9 @@ def _side(instrument: Instrument, kind: Kind) -> BookSide:
 
 def _level_shown_whole(instrument: Instrument, side: BookSide) -> int:
     """BS §50.4, §71.7a: in a call with no TOP, the best limit's key. Otherwise 0."""
-    in_call = instrument.state.phase in CALLS and instrument.listing.market.publish_hidden_in_calls
+    in_call = (
+        instrument.trading.phase in CALLS and instrument.listing.market.publish_hidden_in_calls
+    )
     return side.sign * side.best_limit() if in_call and theoretical(instrument) is None else 0
 
 

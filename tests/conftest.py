@@ -5,9 +5,10 @@ import pytest
 import structlog
 from hypothesis import settings
 
-pytest.register_assert_rewrite("tests.fix_client", "tests.venues")
+pytest.register_assert_rewrite("tests.fix_client", "tests.floor", "tests.venues")
 
 from tests import fix_client  # noqa: E402
+from tests.floor import Floor  # noqa: E402
 from tests.venues import Rig, Served, venue_file  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -22,6 +23,17 @@ def make_rig(tmp_path):
 @pytest.fixture
 def rig(make_rig):
     return make_rig()
+
+
+@pytest.fixture
+def make_floor(tmp_path):
+    return lambda *args, **keys: Floor(tmp_path, *args, **keys)
+
+
+@pytest.fixture(params=["crash", "clean"])
+def how(request):
+    """How the venue restarts."""
+    return request.param
 
 
 @pytest.fixture

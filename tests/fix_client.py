@@ -5,8 +5,8 @@ import socket
 import time
 from collections import deque
 
-from gateway.dictionary import Dictionary
-from gateway.parser import Parser
+from gateway.codec.dictionary import Dictionary
+from gateway.codec.parser import Parser
 
 _STOCK = Parser(Dictionary(with_additions=False))
 _FRAME = re.compile(rb"8=FIX\.4\.4\x019=(\d+)\x01")

@@ -5,9 +5,9 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["gateway"]):
-    from gateway.framing import Framer, frame
-    from gateway.message import Garbled
-    from gateway.parser import inbound_parser
+    from gateway.codec.framing import Framer, frame
+    from gateway.codec.message import Garbled
+    from gateway.codec.parser import inbound_parser
 
 import tempfile
 from pathlib import Path

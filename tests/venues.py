@@ -11,11 +11,10 @@ from dataclasses import replace
 from functools import cache
 
 from tests.fix_client import Client, Socket
-from vistula.access import access_for
+from vistula.api.access import access_for
 from vistula.api.app import create_app
+from vistula.runtime.simulator import Simulator
 from vistula.settings.loading import load_config
-from vistula.startup import open_venue
-from vistula.station import Station
 
 ACME = """
 [[instrument]]
@@ -151,10 +150,9 @@ class Rig(Venue):
         if text is not None:
             (self.directory / "venue.toml").write_text(text, "utf-8")
         self.config = load_config(self.directory / "venue.toml")
-        self.sequencer = open_venue(self.config, self.data)
-        self.station = Station(self.sequencer, lambda: self._steady)
-        self.port = self.station.port
-        self.station.tick()
+        self.simulator = Simulator(self.config, self.data, lambda: self._steady)
+        self.sequencer, self.port = self.simulator.sequencer, self.simulator.port
+        self.simulator.tick()
 
     def restart(self, text=None):
         self.sequencer.finish()
@@ -166,7 +164,7 @@ class Rig(Venue):
     def wait(self, seconds):
         for _ in range(round(seconds * 8)):
             self._steady += 1 / 8
-            self.station.tick()
+            self.simulator.tick()
             self.raise_failure()
 
     def raise_failure(self):
@@ -179,7 +177,7 @@ class Rig(Venue):
         guard = _application(
             replace(access, token=access.token and "token") if access.token_is_new else access
         )
-        guard._app.state.station = self.station
+        guard._app.state.simulator = self.simulator
         return guard
 
     def http(self, method, path, body=None, headers=None):

@@ -7,23 +7,25 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
-from engine import events
-from engine.calendar import date_of, instant_of
-from engine.commands import Cancel, Enter, Modify
-from engine.decisions import Decide
 from engine.exchange import Exchange
-from engine.order_details import NO_DATA, Origin
-from engine.orders import Terms
-from engine.prices import format_price
-from engine.refusals import Refusal
-from engine.vocabulary import OrderType, Side, Status, Validity
+from engine.model import events
+from engine.model.causes import Cause, Reason, Refusal
+from engine.model.commands import Cancel, Enter, Modify
+from engine.model.decisions import Decide
+from engine.model.order_details import NO_DATA, Origin
+from engine.model.orders import Terms
+from engine.rulebook.calendar import date_of, instant_of
+from engine.rulebook.prices import format_price
+from engine.rulebook.vocabulary import OrderType, Side, Status, Validity
 from marketdata.views import top_and_tov
-from vistula.clock import warsaw_calendar
 from vistula.settings.listings import Rulebooks, build_listing
 from vistula.settings.venue_file import InstrumentTable
+from vistula.venue.clock import warsaw_calendar
 
 TUESDAY = "2027-01-05"  # the 6th is a holiday, so the next trading day is Thursday the 7th
 RULEBOOKS = Rulebooks(Path())
+ASKED = Cause(Reason.CANCELLED, "at the member's request")
+KILLED = Cause(Reason.KILLED, "at the member's request")
 on_both = pytest.mark.parametrize("market", ["globalconnect", "newconnect"])
 
 
@@ -122,7 +124,7 @@ def summarise(happened):
             case events.Removed(order=gone) if gone.status is Status.EXPIRED:
                 summary.append(expired(gone.id))
             case events.Removed():
-                summary.append(cancelled(event.order.id, event.cause.split(":")[0]))
+                summary.append(cancelled(event.order.id, event.cause.reason))
             case events.Traded(trade=made):
                 summary.append(trade(made.quantity, text(made.price), made.buy_id, made.sell_id))
             case events.PhaseChanged():
@@ -135,7 +137,7 @@ class Book:
 
     def __init__(self, start, orders=(), chairman="auto", seed=1, **keys):
         self.exchange = Exchange(warsaw_calendar(), instant(start))
-        self.exchange.tape.seed = seed
+        self.exchange.settings.seed = seed
         self.exchange.appoint_chairman(automatic=chairman == "auto")
         first = listing(**keys)
         self.exchange.list_instruments([first])
@@ -148,10 +150,6 @@ class Book:
     @property
     def instrument(self):
         return self.exchange.instruments[self.symbol]
-
-    @property
-    def state(self):
-        return self.instrument.state
 
     def run(self, method, command):
         try:
@@ -174,14 +172,14 @@ class Book:
         return self.run(self.exchange.modify, command)
 
     def cancel(self, order_id):
-        return self.run(self.exchange.cancel, Cancel(order_id, "ASKED"))
+        return self.run(self.exchange.cancel, Cancel(order_id, ASKED))
 
     def decide(self, decision):
         return self.run(self.exchange.decide, Decide((self.symbol,), decision))
 
     def at(self, moment):
         """Moves the clock, and gives all that happened on the way."""
-        target = instant(moment, str(date_of(self.exchange.tape.now)))
+        target = instant(moment, str(date_of(self.exchange.clock.now)))
         self.events = []
         while self.exchange.next_due() <= target:
             self.events += self.exchange.run_next_due()
@@ -203,11 +201,11 @@ class Book:
 
     @property
     def collars(self):
-        return text(self.state.lower_collar), text(self.state.upper_collar)
+        return text(self.instrument.prices.lower_collar), text(self.instrument.prices.upper_collar)
 
     @property
     def reference(self):
-        return text(self.state.reference)
+        return text(self.instrument.prices.reference)
 
 
 def call(**keys):

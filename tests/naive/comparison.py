@@ -2,15 +2,16 @@
 
 from collections import Counter
 
-from engine import commands as engine_commands
-from engine import events, order_details, orders, vocabulary
-from engine.calendar import Calendar, instant_of
 from engine.exchange import Exchange
-from engine.refusals import Refusal
-from engine.saving import SavedExchange, restore, save
-from engine.stored import decoder, encode
+from engine.model import commands as engine_commands
+from engine.model import events, order_details, orders
+from engine.model.causes import Refusal
+from engine.rulebook import vocabulary
+from engine.rulebook.calendar import Calendar, instant_of
+from engine.serialization import decoder, encode
+from engine.snapshot import SavedExchange, restore, save
 from marketdata.views import top_and_tov
-from tests.engine.market import listing, summarise, text
+from tests.engine.market import ASKED, listing, summarise, text
 
 from . import book
 from .admission import Refused
@@ -37,7 +38,7 @@ class Comparison:
         return Days(setup.rules, setup.reference, setup.start, HOLIDAYS, setup.automatic_chairman)
 
     def collars_in_force(self):
-        return CollarsInForce(self.instrument.state, self.days.rules)
+        return CollarsInForce(self.instrument, self.days.rules)
 
     def levels_shown_whole(self, top):
         return ()
@@ -91,7 +92,7 @@ class Comparison:
                     change.confirmed = confirmed
                     happened = self.step(exchange.modify, change)
                 case Cancel(order_id):
-                    happened = self.step(exchange.cancel, engine_commands.Cancel(order_id, "ASKED"))
+                    happened = self.step(exchange.cancel, engine_commands.Cancel(order_id, ASKED))
                 case Wait(until):
                     target = instant_of(until)
                     while exchange.next_due() <= target:
@@ -107,7 +108,7 @@ class Comparison:
     def step(self, method, *arguments):
         collars = self.collars_in_force()
         happened = method(*arguments)
-        collars.check(happened, self.instrument.state)
+        collars.check(happened, self.instrument)
         check_not_crossed(self.instrument)
         self.ledger.record(happened)
         self.subscriber.follow(self.exchange.touched, happened)
@@ -116,10 +117,10 @@ class Comparison:
 
     def compare_state(self):
         model, instrument = self.model, self.instrument
-        state, live = instrument.state, instrument.live_orders()
-        same("phase", model.phase.replace("_", "-"), state.phase)
-        same("reference", model.reference, state.reference)
-        same("collars", model.collars, (state.lower_collar, state.upper_collar))
+        prices, live = instrument.prices, instrument.live_orders()
+        same("phase", model.phase.replace("_", "-"), instrument.trading.phase)
+        same("reference", model.reference, prices.reference)
+        same("collars", model.collars, (prices.lower_collar, prices.upper_collar))
         for side in (BUY, SELL):
             resting = instrument.side(vocabulary.Side(side)).orders()
             same(
@@ -140,7 +141,7 @@ class Comparison:
 
 def open_exchange(setup, listings):
     exchange = Exchange(CALENDAR, instant_of(setup.start))
-    exchange.tape.seed = setup.venue_seed
+    exchange.settings.seed = setup.venue_seed
     exchange.appoint_chairman(automatic=setup.automatic_chairman)
     exchange.list_instruments(listings)
     return exchange
@@ -193,10 +194,10 @@ def exercised(happened):
             case events.Removed() if event.order.status is vocabulary.Status.EXPIRED:
                 yield f"expired {event.order.terms.validity}"
             case events.Removed():
-                yield f"cancelled {event.cause.split(':')[0]}"
+                yield f"cancelled {event.cause.reason}"
             case events.Restated():
-                yield f"restated {event.cause.split(':')[0]}"
+                yield f"restated {event.cause.reason}"
             case events.MadeLocal():
-                yield f"made local {event.cause.split(':')[0]}"
+                yield f"made local {event.cause.reason}"
             case events.PhaseChanged():
                 yield f"phase {event.phase}"

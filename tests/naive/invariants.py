@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from engine import events
-from engine.vocabulary import Auction, Phase, Side, Status
+from engine.model import events
+from engine.rulebook.vocabulary import Auction, Phase, Side, Status
 from marketdata.entries import Action, Kind
 from marketdata.feed import Feed, snapshot
 
@@ -54,23 +54,25 @@ class Ledger:
 
 def check_not_crossed(instrument):
     bid, ask = instrument.bids.best, instrument.asks.best
-    if instrument.state.phase is Phase.CONTINUOUS and bid is not None and ask is not None:
+    if instrument.trading.phase is Phase.CONTINUOUS and bid is not None and ask is not None:
         holds(0 < bid.price < ask.price, f"a crossed book: {bid.price} against {ask.price}")
 
 
 class CollarsInForce:
     """Made before a step of the engine, in which a review or an auction may move the collars."""
 
-    def __init__(self, state, rules):
-        self.for_auction = state.lower_collar, state.upper_collar
-        if state.halt is not None and state.halt.auction is Auction.INTRADAY:
+    def __init__(self, instrument, rules):
+        halt, prices = instrument.trading.halt, instrument.prices
+        self.for_auction = prices.lower_collar, prices.upper_collar
+        if halt is not None and halt.auction is Auction.INTRADAY:
             self.for_auction = None
-        elif state.halt is not None and state.halt.auction is not Auction.SINGLE_PRICE:
-            self.for_auction = rules.collars(state.reference, state.debut, state.halt.widenings + 2)
-        self.before = state.lower_collar, state.upper_collar
+        elif halt is not None and halt.auction is not Auction.SINGLE_PRICE:
+            self.for_auction = rules.collars(prices.reference, prices.debut, halt.widenings + 2)
+        self.before = prices.lower_collar, prices.upper_collar
 
-    def check(self, happened, state):
-        after = state.lower_collar, state.upper_collar
+    def check(self, happened, instrument):
+        prices = instrument.prices
+        after = prices.lower_collar, prices.upper_collar
         for event in happened:
             if type(event) is events.Traded:
                 ranges = [after]
@@ -85,10 +87,12 @@ class DynamicCollarsInForce:
     """Made before a step. `collars(reference, widths)` gives the bounds."""
 
     def __init__(self, instrument, collars):
-        state, self.symbol, self.collars = instrument.state, instrument.symbol, collars
-        self.last = (state.phase is not Phase.CLOSED and state.statistics.last) or state.last_close
-        self.for_auction = collars(self.last, state.halt.widenings + 2 if state.halt else 1)
-        if state.halt and not state.halt.dynamic:  # the static collars alone decide
+        trading, self.symbol, self.collars = instrument.trading, instrument.symbol, collars
+        self.last = (
+            trading.phase is not Phase.CLOSED and instrument.prices.statistics.last
+        ) or instrument.prices.last_close
+        self.for_auction = collars(self.last, trading.halt.widenings + 2 if trading.halt else 1)
+        if trading.halt and not trading.halt.dynamic:  # the static collars alone decide
             self.for_auction = 0, float("inf")
 
     def check(self, happened):

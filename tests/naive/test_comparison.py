@@ -134,7 +134,7 @@ def test_a_seed_repeats_its_episode(seed):
 
 
 def test_a_fault_in_the_engine_is_reported_with_its_seed_and_commands(monkeypatch):
-    monkeypatch.setattr("engine.halts.schedule_review", lambda *arguments: None)
+    monkeypatch.setattr("engine.trading.halts.schedule_review", lambda *arguments: None)
     with pytest.raises(Failure, match=r"(?s)--seed \d+.*Enter\(.*expected.*got"):
         run_episodes(5_000, seed=1)
 

@@ -10,38 +10,27 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from engine.refusals import Reason, Refusal
+from engine.model.causes import Reason, Refusal
 from vistula import __version__
-from vistula.access import Access
-from vistula.api import (
-    bots,
-    cancellations,
-    clock,
-    corporate_actions,
-    decisions,
-    faults,
-    history,
-    instruments,
-    listings,
-    members,
-    messages,
-    metrics,
-    offers,
-    orders,
-    positions,
-    records,
-    sessions,
-    stream,
-    trades,
-    venue,
-)
+from vistula.api.access import Access
 from vistula.api.guard import Guard, error_response
+from vistula.api.instruments import (
+    corporate_actions,
+    history,
+    listings,
+    offers,
+    positions,
+    stream,
+    views,
+)
+from vistula.api.operations import bots, clock, faults, messages, metrics, sessions, venue
+from vistula.api.trading import cancellations, decisions, members, orders, records, trades
 from vistula.errors import ConfigError, VenueError
+from vistula.runtime.simulator import Simulator
 from vistula.settings.models import Invalid, describe_problems, suggestion
-from vistula.station import Station
 
 _ROUTES = (
-    *(clock, instruments, history, stream, listings, decisions, members, orders, trades),
+    *(clock, views, history, stream, listings, decisions, members, orders, trades),
     *(cancellations, offers, corporate_actions, positions, records, sessions, messages),
     *(faults, bots, venue),
 )
@@ -56,7 +45,7 @@ _CONFLICT = 409
 
 
 def create_app(
-    station: Station,
+    simulator: Simulator,
     access: Access,
     fix_port: int,
     is_stopping: Callable[[], bool],
@@ -64,7 +53,7 @@ def create_app(
 ) -> Guard:
     # The interactive pages would load their scripts from the internet.
     app = FastAPI(title="Vistula", version=__version__, docs_url=None, redoc_url=None)
-    app.state.station, app.state.access, app.state.fix_port = station, access, fix_port
+    app.state.simulator, app.state.access, app.state.fix_port = simulator, access, fix_port
     app.state.is_stopping, app.state.streams = is_stopping, 0
     for routes in _ROUTES:
         app.include_router(

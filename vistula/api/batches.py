@@ -6,25 +6,25 @@ from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
 
-from engine.refusals import Refusal
+from engine.model.causes import Refusal
 from vistula.errors import ConfigError, VenueError
-from vistula.sequencer import Sequencer
+from vistula.runtime.sequencer import Sequencer
+from vistula.runtime.simulator import Simulator
 from vistula.settings.models import Invalid
-from vistula.station import Station
-from vistula.venue import Venue
+from vistula.venue.state import Venue
 
 
-async def _station(request: Request) -> Station:
-    station: Station = request.app.state.station
-    return station
+async def _simulator(request: Request) -> Simulator:
+    simulator: Simulator = request.app.state.simulator
+    return simulator
 
 
 async def _sequencer(request: Request) -> Sequencer:
-    return (await _station(request)).sequencer
+    return (await _simulator(request)).sequencer
 
 
-Serving = Annotated[Station, Depends(_station)]
-Running = Annotated[Sequencer, Depends(_sequencer)]
+SimulatorDep = Annotated[Simulator, Depends(_simulator)]
+SequencerDep = Annotated[Sequencer, Depends(_sequencer)]
 
 
 @contextmanager

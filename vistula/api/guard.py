@@ -8,7 +8,7 @@ from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from vistula.access import Access
+from vistula.api.access import Access
 
 _MOST_BYTES = 1024 * 1024
 _MOST_CSV_BYTES = 16 * _MOST_BYTES

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import Query
 
-from engine.calendar import NEVER, format_instant
-from engine.prices import format_price
+from engine.rulebook.calendar import NEVER, format_instant
+from engine.rulebook.prices import format_price
 from vistula.settings.models import Model
 from vistula.settings.values import Price, Seconds
 

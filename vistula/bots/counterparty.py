@@ -1,19 +1,19 @@
 """Filling a lone tester's orders."""
 
-from engine.orders import Order
-from engine.vocabulary import CALLS, CONTINUOUS, DAY, RESTING, TRADE_AT_LAST, Validity
-from vistula.bots.desk import Desk
+from engine.model.orders import Order
+from engine.rulebook.vocabulary import CALLS, CONTINUOUS, DAY, RESTING, TRADE_AT_LAST, Validity
+from vistula.bots.trader import Trader
 
 _MOST_ORDERS = 100  # where a maximum forces it to split
 
 
-def fill(desk: Desk, order: Order) -> None:
+def fill(trader: Trader, order: Order) -> None:
     """Takes the other side of the order and of all that stands ahead of it."""
-    instrument = desk.instrument
-    phase, price = instrument.state.phase, order.price or desk.last_price()
+    instrument = trader.instrument
+    phase, price = instrument.trading.phase, order.price or trader.last_price()
     if order.status is not RESTING or phase not in (CONTINUOUS, TRADE_AT_LAST, *CALLS):
         return
-    if not desk.allows(price):
+    if not trader.allows(price):
         return
     own, other = instrument.side(order.side), instrument.opposite(order.side)
     key = own.key_of(order)
@@ -26,8 +26,8 @@ def fill(desk: Desk, order: Order) -> None:
     for _ in range(_MOST_ORDERS):
         if needed <= 0 or not order.remaining:
             return
-        quantity = desk.fitted(needed, price)
+        quantity = trader.fitted(needed, price)
         validity = DAY if phase in CALLS else Validity.FAK
-        if not desk.place(order.side.opposite, quantity, price, validity):
+        if not trader.place(order.side.opposite, quantity, price, validity):
             return
         needed -= quantity

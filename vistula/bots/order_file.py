@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import structlog
 
-from engine.calendar import NEVER, ONE_DAY, date_of, instant_on
-from engine.commands import Modify
 from engine.exchange import Exchange
-from engine.order_details import Origin
-from engine.refusals import Reason, Refusal
-from vistula.inputs import Amend, Input, Place, Withdraw
+from engine.model.causes import Reason, Refusal
+from engine.model.commands import Modify
+from engine.model.order_details import Origin
+from engine.rulebook.calendar import NEVER, ONE_DAY, date_of, instant_on
 from vistula.settings.orders import OrderFile, OrderRow
+from vistula.venue.inputs import Amend, Input, Place, Withdraw
 
 _log = structlog.get_logger()
 
@@ -31,7 +31,7 @@ class Replay:
 
     def play(self, take: Callable[[Input], None], is_on: Callable[[str], bool]) -> None:
         """All the rows that are due."""
-        while self.due <= self._exchange.tape.now:
+        while self.due <= self._exchange.clock.now:
             place, row = self._rows[self._next]
             try:
                 if is_on(row.symbol):
@@ -42,12 +42,11 @@ class Replay:
             self._find_due()
 
     def _play(self, take: Callable[[Input], None], row: OrderRow) -> None:
-        tape = self._exchange.tape
         command = row.command(Origin(row.member, ""), b"ROW-%d" % (self._next + 1))
         name = (row.member, command.client_id)
         if row.action == "new":
             take(Place(command))
-            self._names[name] = tape.orders[tape.last_order_id]
+            self._names[name] = self._exchange.orders[self._exchange.ids.last_order_id]
         elif (order := self._names.get(name)) is None:
             raise Refusal(Reason.UNKNOWN_ORDER, f"there is no order {row.client_order_id!r}")
         elif row.action == "cancel":
@@ -61,8 +60,8 @@ class Replay:
 
     def _find_due(self) -> None:
         if self._next == len(self._rows) and self._rows[0][1].date is None:
-            calendar = self._exchange.tape.calendar
-            day = max(self._day, date_of(self._exchange.tape.now) - ONE_DAY)
+            calendar = self._exchange.clock.calendar
+            day = max(self._day, date_of(self._exchange.clock.now) - ONE_DAY)
             self._next, self._day = 0, calendar.add_business_days(day, 1)
         is_over = self._next == len(self._rows)
         self.due = NEVER if is_over else self._time_of(self._rows[self._next][1])

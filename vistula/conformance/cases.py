@@ -10,8 +10,8 @@ from typing import Annotated, Any, Final, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from vistula.api.decisions import ACTIONS
-from vistula.api.faults import FAULTS
+from vistula.api.operations.faults import FAULTS
+from vistula.api.trading.decisions import ACTIONS
 from vistula.conformance.instructions import QUESTIONS, TYPES, VALIDITIES, VERBS
 from vistula.errors import ConfigError
 from vistula.settings import bundled

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from vistula.conformance.results import Progress, Skipped
 from vistula.errors import VenueError
-from vistula.traffic import shown
+from vistula.storage.message_log import shown
 
 Instruction = dict[str, Any]
 _GRACE_SECONDS = 5
@@ -26,7 +26,7 @@ class Driver(Protocol):
     may_be_asked_again: bool
 
     def tell(self, instruction: Instruction) -> None:
-        """Does not wait. The wire shows whether it was followed."""
+        """Does not wait. The capture shows whether it was followed."""
 
     def look(self) -> None:
         """Raises `Skipped` or `Unanswered` if the member has given up on the case."""

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, Final
 
-from engine.calendar import instant_of
-from gateway.values import write_instant
+from engine.rulebook.calendar import instant_of
+from gateway.codec.values import write_instant
 from vistula.settings.values import read_moment
 
 Terms = Mapping[str, Any]

@@ -8,9 +8,9 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from vistula import __version__
+from vistula.conformance.capture import CapturedMessage
 from vistula.conformance.results import Outcome, Progress, Result
-from vistula.conformance.wire import Seen
-from vistula.traffic import field_name
+from vistula.storage.message_log import field_name
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ENVELOPE = (8, 9, 10, 35, 49, 52, 56)
@@ -111,7 +111,7 @@ def _as_section(result: Result) -> str:
     )
 
 
-def _as_row(item: Seen | str) -> str:
+def _as_row(item: CapturedMessage | str) -> str:
     if isinstance(item, str):
         return f'<tr class="note"><td colspan="3">{escape(item)}</td></tr>'
     fields = " ".join(

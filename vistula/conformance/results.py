@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from queue import SimpleQueue
 
+from vistula.conformance.capture import CapturedMessage
 from vistula.conformance.cases import Case
-from vistula.conformance.wire import Seen
 
 
 class Outcome(StrEnum):
@@ -36,7 +36,9 @@ class Result:
     expected: str | None = None
     came: str | None = None
     seconds: float = 0
-    exchange: list[Seen | str] = field(default_factory=list)  # messages, and what the suite did
+    exchange: list[CapturedMessage | str] = field(
+        default_factory=list
+    )  # messages, and what the suite did
 
 
 @dataclass

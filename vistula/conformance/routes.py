@@ -5,12 +5,12 @@ from typing import Any
 from fastapi import APIRouter
 from msgspec.structs import replace
 
-from vistula.api.batches import Serving, batch
+from vistula.api.batches import SimulatorDep, batch
+from vistula.conformance.capture import Capture, read_pattern
 from vistula.conformance.results import Progress
-from vistula.conformance.wire import Wire, read_pattern
-from vistula.inputs import AddSession
 from vistula.settings.models import Model
 from vistula.settings.values import Count
+from vistula.venue.inputs import AddSession
 
 
 class Typed(Model):
@@ -28,7 +28,7 @@ class Interference(Model):
     lose: str | None = None
 
 
-def suite_routes(progress: Progress, wire: Wire) -> APIRouter:
+def suite_routes(progress: Progress, capture: Capture) -> APIRouter:
     router = APIRouter(prefix="/api/conformance", include_in_schema=False)
 
     @router.get("")
@@ -51,17 +51,17 @@ def suite_routes(progress: Progress, wire: Wire) -> APIRouter:
         progress.typed.put(body.text.strip())
 
     @router.post("/{comp_id}/settings")
-    async def configure(comp_id: str, body: Settings, station: Serving) -> None:
+    async def configure(comp_id: str, body: Settings, simulator: SimulatorDep) -> None:
         """Also ends the session's subscriptions, so that no case inherits another's."""
-        with batch(station.sequencer) as venue:
+        with batch(simulator.sequencer) as venue:
             session = venue.sessions[comp_id]
-            station.sequencer.take(AddSession(replace(session.settings, **dict(body)), None))
-            station.port.take_settings(comp_id)
+            simulator.sequencer.take(AddSession(replace(session.settings, **dict(body)), None))
+            simulator.port.take_settings(comp_id)
             venue.application.end_subscriptions(session)
 
     @router.post("/{comp_id}/inbound")
     async def interfere(comp_id: str, body: Interference) -> None:
-        if (tap := wire.taps.get(comp_id)) is not None:
+        if (tap := capture.taps.get(comp_id)) is not None:
             tap.loses = read_pattern(body.lose) if body.lose else None
             if body.hold:
                 tap.held = tap.held or []

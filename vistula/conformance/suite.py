@@ -9,21 +9,21 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
 
-from vistula import server
+from vistula.conformance.capture import Capture, Tap
+from vistula.conformance.case_runner import CaseRunner, RunContext
 from vistula.conformance.cases import Case
 from vistula.conformance.drivers import Adapter, Driver, Person
-from vistula.conformance.play import Hall, Play
 from vistula.conformance.reports import write_reports
 from vistula.conformance.results import Outcome, Progress, Result
 from vistula.conformance.routes import suite_routes
-from vistula.conformance.wire import Tap, Wire
 from vistula.control.handle import Venue
 from vistula.control.http import ApiError
 from vistula.errors import VenueError
 from vistula.logs import configure_logs
+from vistula.server import serving
 from vistula.settings import bundled
 from vistula.settings.loading import load_config
-from vistula.traffic import shown
+from vistula.storage.message_log import shown
 
 _PERSON_SECONDS, _ADAPTER_SECONDS, _ADAPTER_CONNECT_SECONDS = 300, 10, 60
 
@@ -32,7 +32,7 @@ _PERSON_SECONDS, _ADAPTER_SECONDS, _ADAPTER_CONNECT_SECONDS = 300, 10, 60
 class Plan:
     cases: list[tuple[Case, str]]
     scope: str
-    options: server.Options
+    options: serving.Options
     out: Path
     timeout: float | None
     adapter: Sequence[str] | None
@@ -40,7 +40,7 @@ class Plan:
 
 def run_suite(plan: Plan) -> bool:
     """Whether every required case passed. The reports are written however the run ends."""
-    progress, wire = Progress([Result(*each) for each in plan.cases], plan.scope), Wire()
+    progress, capture = Progress([Result(*each) for each in plan.cases], plan.scope), Capture()
     config = load_config(bundled.CONFORMANCE / "venue.toml")
     try:
         plan.out.mkdir(parents=True, exist_ok=True)
@@ -57,14 +57,18 @@ def run_suite(plan: Plan) -> bool:
             (_ADAPTER_SECONDS, _ADAPTER_CONNECT_SECONDS) if plan.adapter else (_PERSON_SECONDS,) * 2
         )
         seconds, connect_seconds = (plan.timeout or each for each in usual)
-        hall = Hall(Venue(http, token), wire, driver, progress, address, seconds, connect_seconds)
-        Thread(target=_play_all, args=(hall,), daemon=True).start()
+        run = RunContext(
+            Venue(http, token), capture, driver, progress, address, seconds, connect_seconds
+        )
+        Thread(target=_run_all, args=(run,), daemon=True).start()
 
-    guest = server.Guest(lambda port: Tap(port, wire), suite_routes(progress, wire), start)
+    conformance = serving.ConformanceRun(
+        lambda port: Tap(port, capture), suite_routes(progress, capture), start
+    )
     with log, TemporaryDirectory(prefix="vistula-") as data:
         configure_logs(log)
         try:
-            server.serve(config, Path(data), replace(plan.options, guest=guest))
+            serving.serve(config, Path(data), replace(plan.options, conformance=conformance))
         finally:
             driver.close()
             for result in progress.results:
@@ -76,18 +80,18 @@ def run_suite(plan: Plan) -> bool:
     return progress.certified
 
 
-def _play_all(hall: Hall) -> None:
-    results = hall.progress.results
+def _run_all(run: RunContext) -> None:
+    results = run.progress.results
     try:
         for number, result in enumerate(results, 1):
-            if hall.absent and not any(not each.inbound for each in hall.wire.seen):
+            if run.absent and not any(not each.inbound for each in run.capture.seen):
                 result.detail = "no one has logged on"
                 continue
             title = f"{number:>3}/{len(results)} {result.case.id}: {result.case.title}"
-            if isinstance(hall.driver, Person):
+            if isinstance(run.driver, Person):
                 print(title, flush=True)
-            Play(hall, result).run()
-            line = "   " if isinstance(hall.driver, Person) else title
+            CaseRunner(run, result).run()
+            line = "   " if isinstance(run.driver, Person) else title
             print(f"{line} [{result.outcome}]", flush=True)
             if result.detail:
                 print(f"        {shown(result.detail.encode(errors='replace'))}", flush=True)

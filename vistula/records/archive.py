@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from pathlib import Path
 
-from engine.events import DayEnded, Event
 from engine.exchange import Exchange
 from vistula.errors import StorageError
 from vistula.records import long_codes, supervision, trading
 from vistula.records.sheets import Row, read_sheet, text, write_sheet
 from vistula.settings.venue_file import VenueTable
-from vistula.venue import Venue
+from vistula.venue.state import Venue
 
 _MISSING_LONG_CODES = "missing-long-codes"
 
@@ -31,14 +30,6 @@ class Archive:
             "objections": trading.objections,
         }
         self.names = [*self._sheets, _MISSING_LONG_CODES]
-
-    def follow(self, venue: Venue) -> None:
-        def observe(event: Event) -> None:
-            if isinstance(event, DayEnded):
-                self._write(venue.exchange)
-
-        venue.observers.append(observe)
-        venue.before_midnight = lambda: self._write(venue.exchange)
 
     def clear(self) -> None:
         shutil.rmtree(self._directory, ignore_errors=True)
@@ -62,10 +53,10 @@ class Archive:
             rows = [row for row in rows if row[0] == text(member)]
         sheet, codes = [header, *rows], venue.long_codes
         if name == _MISSING_LONG_CODES:
-            return write_sheet(long_codes.missing_long_codes(sheet, codes, exchange.tape.calendar))
+            return write_sheet(long_codes.missing_long_codes(sheet, codes, exchange.clock.calendar))
         return write_sheet(long_codes.with_long_codes(sheet, codes) if name == "orders" else sheet)
 
-    def _write(self, exchange: Exchange) -> None:
+    def write(self, exchange: Exchange) -> None:
         if not trading.traded_today(exchange):
             return
         folder = self._directory / str(exchange.day)

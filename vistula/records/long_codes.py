@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from engine.calendar import Calendar
+from engine.rulebook.calendar import Calendar
 from vistula.errors import ConfigError
 from vistula.records.sheets import Row, text
 from vistula.records.trading import SHORT_CODES

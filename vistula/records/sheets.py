@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from io import StringIO
 
-from gateway.values import readable
+from gateway.codec.values import readable
 
 Row = Sequence[object]
 _MARK = "'"

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
-from engine.days_trades import parties
+from engine.day.market_making import add_time
 from engine.exchange import Exchange
-from engine.market_making import add_time
-from engine.prices import HUNDRED_PERCENT, divide_half_up, format_cash, format_price
+from engine.post_trade.todays_trades import parties
+from engine.rulebook.prices import HUNDRED_PERCENT, divide_half_up, format_cash, format_price
 from vistula.records.sheets import Row, text
 from vistula.records.trading import traded_today
 
@@ -28,7 +28,7 @@ def order_to_trade(exchange: Exchange, most_by_number: int, most_by_volume: int)
             for order in parties(instrument, trade) if in_book and not trade.cancelled else ():
                 trades[order.origin.member] += 1
                 volumes[order.origin.member] += trade.quantity
-        for member, tally in sorted(instrument.state.messages.items()):
+        for member, tally in sorted(instrument.supervision.messages.items()):
             number, volume = tally.number, tally.volume
             by_number = Fraction(number, trades[member] or 1) - 1
             by_volume = Fraction(volume, volumes[member] or 1) - 1
@@ -47,10 +47,10 @@ def market_makers(exchange: Exchange) -> Iterator[Row]:
     )
     for instrument in traded_today(exchange):
         for terms in instrument.listing.makers:
-            if (stored := instrument.state.makers.get(terms.member)) is None:
+            if (stored := instrument.supervision.makers.get(terms.member)) is None:
                 continue
             record = replace(stored, checkpoints=list(stored.checkpoints))
-            add_time(record, exchange.tape.now)
+            add_time(record, exchange.clock.now)
             obliged, quoting = record.obliged_time, record.quoting_time
             presence = Fraction(record.complying_time, obliged) if obliged else Fraction(1)
             present_enough = presence * HUNDRED_PERCENT >= terms.presence_percent

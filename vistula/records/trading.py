@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from engine.calendar import date_of, format_instant
-from engine.contract_notes import ContractNote
-from engine.days_trades import parties
+from engine.book.instrument import Instrument
 from engine.exchange import Exchange
-from engine.instrument import Instrument
-from engine.prices import format_cash, format_price
+from engine.post_trade.contract_notes import ContractNote
+from engine.post_trade.todays_trades import parties
+from engine.rulebook.calendar import date_of, format_instant
+from engine.rulebook.prices import format_cash, format_price
 from vistula.records.sheets import Row, text
 
 SHORT_CODES = ("client", "execution_decision", "investment_decision", "non_executing_member")
@@ -15,7 +15,7 @@ SHORT_CODES = ("client", "execution_decision", "investment_decision", "non_execu
 
 def traded_today(exchange: Exchange) -> list[Instrument]:
     instruments = (each for _, each in sorted(exchange.instruments.items()))
-    return [each for each in instruments if each.state.session_record.day == exchange.day]
+    return [each for each in instruments if each.schedule.session_record.day == exchange.day]
 
 
 def price_cell(price: int | None) -> str:
@@ -75,15 +75,15 @@ def official_prices(exchange: Exchange) -> Iterator[Row]:
         *("closing_price", "settlement_price", "volume", "trades", "turnover", "off_book_volume"),
     )
     for instrument in traded_today(exchange):
-        listing, state = instrument.listing, instrument.state
-        day = state.statistics
+        listing = instrument.listing
+        day = instrument.prices.statistics
         prices = (day.opening, day.high, day.low, day.closing, day.settlement)
         standing = [trade for trade in instrument.trades if not trade.cancelled]
         counted = [trade for trade in standing if trade.sets_price]
         notes = (ContractNote(instrument, each, parties(instrument, each)[0]) for each in counted)
         yield (
             *(text(listing.symbol), listing.isin, listing.market.id),
-            *map(price_cell, (state.session_record.previous_price, *prices)),
+            *map(price_cell, (instrument.schedule.session_record.previous_price, *prices)),
             *(day.volume, len(counted), format_cash(sum(note.cash.amount for note in notes))),
             sum(trade.quantity for trade in standing if not trade.sets_price),
         )
@@ -93,6 +93,6 @@ def objections(exchange: Exchange) -> Iterator[Row]:
     """GC §71.4"""
     yield "member", "symbol", "trade", "time", "text"
     for instrument in traded_today(exchange):
-        for each in instrument.state.objections:
+        for each in instrument.post_trade.objections:
             symbol, time = text(instrument.symbol), time_cell(each.time)
             yield text(each.member), symbol, each.trade_id, time, text(each.text)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from engine.debt import INDEX_SCALE, DebtTerms, Instalment, InterestRow
+from engine.rulebook.debt import INDEX_SCALE, DebtTerms, Instalment, InterestRow
 from vistula.errors import ConfigError
 from vistula.settings.models import Invalid, Model
 from vistula.settings.tables import read_table

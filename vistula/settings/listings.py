@@ -9,10 +9,10 @@ from typing import TypeVar
 
 import structlog
 
-from engine.prices import HUNDRED_PERCENT, PRICE_SCALE, format_price
-from engine.rules import CollarBand, Listing, Market
-from engine.series import series_named
-from engine.ticks import TickTable
+from engine.forwards.series import series_named
+from engine.rulebook.prices import HUNDRED_PERCENT, PRICE_SCALE, format_price
+from engine.rulebook.rules import CollarBand, Listing, Market
+from engine.rulebook.ticks import TickTable
 from vistula.settings import bundled
 from vistula.settings.debt import debt_terms
 from vistula.settings.models import Invalid, suggestion

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.rules import Listing, MakerTerms
+from engine.rulebook.rules import Listing, MakerTerms
 from vistula.errors import ConfigError
-from vistula.inputs import Setup
 from vistula.settings.listings import Rulebooks, build_listing
 from vistula.settings.models import Invalid, suggestion
 from vistula.settings.off_book import build_maker
@@ -17,6 +16,7 @@ from vistula.settings.tables import read_table
 from vistula.settings.text import read_text
 from vistula.settings.toml_file import TomlFile
 from vistula.settings.venue_file import InstrumentTable, TlsTable, VenueFile
+from vistula.venue.inputs import Setup
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """An instrument's thresholds for block trades, and its market makers' terms."""
 
-from engine.prices import PRICE_SCALE
-from engine.rules import BlockRules, MakerTerms, SpreadBand
+from engine.rulebook.prices import PRICE_SCALE
+from engine.rulebook.rules import BlockRules, MakerTerms, SpreadBand
 from vistula.settings.models import Invalid, suggestion
 from vistula.settings.rulebook_file import Currency, InstrumentClass, RulebookFile
 from vistula.settings.venue_file import InstrumentTable, MarketMakerTable

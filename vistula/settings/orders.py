@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal, Self
 from msgspec import Struct
 from pydantic import BeforeValidator, Field, model_validator
 
-from engine.calendar import instant_of
-from engine.commands import Enter
-from engine.order_details import NO_DATA, OrderData, Origin
-from engine.orders import Terms
-from engine.vocabulary import OrderType, Side, Validity
+from engine.model.commands import Enter
+from engine.model.order_details import NO_DATA, OrderData, Origin
+from engine.model.orders import Terms
+from engine.rulebook.calendar import instant_of
+from engine.rulebook.vocabulary import OrderType, Side, Validity
 from gateway import limits
 from vistula.errors import ConfigError
 from vistula.settings.models import Invalid, Model

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from engine import rules
-from engine.prices import HUNDRED_PERCENT
-from engine.vocabulary import (
+from engine.rulebook import rules
+from engine.rulebook.prices import HUNDRED_PERCENT
+from engine.rulebook.vocabulary import (
     CALLS,
     STOP_TYPES,
     Auction,

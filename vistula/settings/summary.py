@@ -1,6 +1,6 @@
 """What was read from a venue file, so that a misreading shows."""
 
-from engine.prices import format_price
+from engine.rulebook.prices import format_price
 from vistula.settings.loading import Config
 
 

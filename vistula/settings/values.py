@@ -1,4 +1,4 @@
-"""Numbers, dates and names as people type them."""
+"""SequenceNumbers, dates and names as people type them."""
 
 import re
 from datetime import date, datetime, time
@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WithJsonSchema
 
-from engine.calendar import instant_of
-from engine.prices import PRICE_SCALE
+from engine.rulebook.calendar import instant_of
+from engine.rulebook.prices import PRICE_SCALE
 from gateway import limits
 
 _LARGEST = 10**14

@@ -4,10 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
-from engine.vocabulary import HaltingMethod, SelfTradePrevention
-from gateway.session_state import Role, SessionSettings
-from vistula.clock import ClockMode
-from vistula.inputs import BotKind
+from engine.rulebook.vocabulary import HaltingMethod, SelfTradePrevention
+from gateway.session.state import Role, SessionSettings
 from vistula.settings.models import Invalid, Model
 from vistula.settings.values import (
     Amount,
@@ -25,6 +23,8 @@ from vistula.settings.values import (
     Whole,
     read_whole,
 )
+from vistula.venue.clock import ClockMode
+from vistula.venue.inputs import BotKind
 
 Secret = Annotated[SecretStr, Field(min_length=1)]
 _BOT_KEYS = {

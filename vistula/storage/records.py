@@ -5,17 +5,17 @@ Stored by position: a new field goes last and has a default.
 
 from msgspec import DecodeError, Raw, Struct, msgpack
 
-from engine.stored import decoder
-from gateway.session_state import Numbers
+from engine.serialization import decoder
+from gateway.session.state import SequenceNumbers
 from vistula.errors import StorageError
-from vistula.inputs import Input
+from vistula.venue.inputs import Input
 
 
 class Sent(Struct, array_like=True, gc=False):
     session: str
     first: int  # the MsgSeqNum of the first message in `data`
     data: bytes
-    numbers: Numbers  # afterwards
+    numbers: SequenceNumbers  # afterwards
 
 
 class Marks(Struct):

@@ -1,17 +1,17 @@
-"""Running journal records again, and checking that they give the output that was recorded."""
+"""SequencerDep journal records again, and checking that they give the output that was recorded."""
 
 from itertools import zip_longest
 
-from engine.refusals import Refusal
-from gateway import message_types, tags
-from gateway.framing import SOH
-from gateway.resending import POSS_RESEND, sent_messages
-from gateway.values import readable, write_instant
+from engine.model.causes import Refusal
+from gateway.codec import message_types, tags
+from gateway.codec.framing import SOH
+from gateway.codec.values import readable, write_instant
+from gateway.session.resending import POSS_RESEND, sent_messages
 from vistula import __version__
 from vistula.errors import StorageError
-from vistula.inputs import Reset
 from vistula.storage.records import Record
-from vistula.venue import Venue
+from vistula.venue.inputs import Reset
+from vistula.venue.state import Venue
 
 _EXPLANATIONS = (b"%d=" % tags.TEXT, b"%d=" % tags.BUSINESS_REJECT_REF_ID)
 _SHOWN_BYTES = 400

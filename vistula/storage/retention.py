@@ -4,7 +4,7 @@ import shutil
 
 import structlog
 
-from engine.calendar import ONE_DAY, date_of
+from engine.rulebook.calendar import ONE_DAY, date_of
 from vistula.storage.records import decode_output
 from vistula.storage.snapshots import snapshot_paths
 from vistula.storage.store import Store

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from msgspec import DecodeError, Struct
 
-from engine.stored import decoder, encode
+from engine.serialization import decoder, encode
 from vistula.errors import StorageError
-from vistula.saving import SavedVenue
 from vistula.storage.frames import framed, payload_at
 from vistula.storage.journal import sync_path
 from vistula.storage.records import Marks
+from vistula.venue.snapshot import SavedVenue
 
 _KEPT = 2
 

@@ -7,7 +7,7 @@ from typing import Final
 
 import structlog
 
-from engine.stored import encode
+from engine.serialization import encode
 from vistula.errors import StorageError
 from vistula.storage.directory import DataDirectory
 from vistula.storage.journal import Journal
@@ -15,7 +15,7 @@ from vistula.storage.records import Record, decode_record
 from vistula.storage.replay import replay_record
 from vistula.storage.sent_index import SentIndex
 from vistula.storage.snapshots import Snapshot, read_snapshot, snapshot_paths, write_snapshot
-from vistula.venue import Venue
+from vistula.venue.state import Venue
 
 # A snapshot is due after both. To replay a stretch takes no longer than it took to trade.
 _BYTES_BETWEEN_SNAPSHOTS: Final = 32 * 1024 * 1024

@@ -3,10 +3,10 @@
 from datetime import datetime, time
 from functools import cache
 
-from engine import events
-from engine.calendar import SECOND, instant_of
-from engine.state import State
-from engine.timetable import plan_from
+from engine.day.schedule import plan_from
+from engine.model import events
+from engine.model.state import ScheduleState
+from engine.rulebook.calendar import SECOND, instant_of
 
 from ..comparison import Comparison
 from ..invariants import DynamicCollarsInForce, holds, same
@@ -25,8 +25,14 @@ class BondComparison(Comparison):
 
     def drawn_seconds(self, day, auction):
         """The model checks their range, and the events that the engine keeps to them."""
-        planned = State(day, 0, 0)
-        plan_from(self.instrument.listing, planned, self.exchange.tape, day)
+        planned = ScheduleState(day)
+        plan_from(
+            self.instrument.listing,
+            planned,
+            self.exchange.clock.calendar,
+            self.exchange.settings.seed,
+            day,
+        )
         (step,) = [step for step in planned.steps if step.auction == auction]
         return (step.time - instant_of(datetime.combine(day, AUCTION_TIMES[auction]))) / SECOND
 
@@ -43,15 +49,15 @@ class BondComparison(Comparison):
 
     def compare_state(self):
         super().compare_state()
-        model, state = self.model, self.instrument.state
-        same("dynamic collars", model.dynamic_collars, (state.dynamic_lower, state.dynamic_upper))
+        model, trading, prices = self.model, self.instrument.trading, self.instrument.prices
+        same("dynamic collars", model.dynamic_collars, (prices.dynamic_lower, prices.dynamic_upper))
         halt = model.current_halt
         same(
             "the halt as (dynamic, basic)",
             halt and (halt.kind == DYNAMIC, halt.basic),
-            state.halt and (state.halt.dynamic, state.halt.basic),
+            trading.halt and (trading.halt.dynamic, trading.halt.basic),
         )
-        changes = {STATIC: state.static_changes, DYNAMIC: state.dynamic_changes}
+        changes = {STATIC: trading.static_changes, DYNAMIC: trading.dynamic_changes}
         same("net changes", model.net_changes, changes)
         self.counts["limits at the closing price"] += any(order.stands_at for order in model.orders)
         self.counts.update(model.seen)
@@ -62,17 +68,18 @@ class BothCollarsInForce:
     """Made before a step, which may widen the static collars, move them, and then shift them."""
 
     def __init__(self, instrument, rules):
-        state = instrument.state
+        prices, trading = instrument.prices, instrument.trading
         self.dynamic = DynamicCollarsInForce(instrument, rules.dynamic_collars)
-        self.for_auction = state.lower_collar, state.upper_collar
-        if state.halt and not state.halt.dynamic and not state.halt.basic:
-            self.for_auction = rules.collars(state.reference, False, state.halt.widenings + 2)
+        self.for_auction = prices.lower_collar, prices.upper_collar
+        if trading.halt and not trading.halt.dynamic and not trading.halt.basic:
+            self.for_auction = rules.collars(prices.reference, False, trading.halt.widenings + 2)
 
-    def check(self, happened, state):
+    def check(self, happened, instrument):
+        halt, prices = instrument.trading.halt, instrument.prices
         self.dynamic.check(happened)
-        before = state.halt and state.halt.shifted_from
+        before = halt and halt.shifted_from
         collars = (
-            (before.lower, before.upper) if before else (state.lower_collar, state.upper_collar)
+            (before.lower, before.upper) if before else (prices.lower_collar, prices.upper_collar)
         )
         for trade in (event.trade for event in happened if type(event) is events.Traded):
             lower, upper = collars if trade.aggressor else self.for_auction

@@ -2,13 +2,14 @@
 
 from collections import Counter
 
-from engine import commands as engine_commands
-from engine import events, order_details, orders, vocabulary
-from engine.calendar import instant_of
-from engine.refusals import Refusal
+from engine.model import commands as engine_commands
+from engine.model import events, order_details, orders
+from engine.model.causes import Refusal
+from engine.rulebook import vocabulary
+from engine.rulebook.calendar import instant_of
 from marketdata.entries import Kind
 from marketdata.views import top_and_tov
-from tests.engine.market import listing, scaled, summarise
+from tests.engine.market import ASKED, KILLED, listing, scaled, summarise
 
 from ..admission import Refused
 from ..commands import Cancel, Modify, SaveAndRestore, Wait
@@ -54,7 +55,7 @@ class ForwardComparison:
         self.counts = Counter()
 
     def draws_higher(self, symbol):
-        latest = self.exchange.instruments[symbol].state.highest_on_tie
+        latest = self.exchange.instruments[symbol].trading.highest_on_tie
         return self.draws.get((symbol, instant_of(self.model.now)), latest)
 
     def run(self, command):
@@ -122,15 +123,15 @@ class ForwardComparison:
                     change.data = known.data if known else order_details.NO_DATA
                     happened = self.step(exchange.modify, change)
                 case Cancel(order_id):
-                    happened = self.step(exchange.cancel, engine_commands.Cancel(order_id, "ASKED"))
+                    happened = self.step(exchange.cancel, engine_commands.Cancel(order_id, ASKED))
                 case Kill(member):
-                    kill = engine_commands.CancelMany("KILLED", member, make_local=True)
+                    kill = engine_commands.CancelMany(KILLED, member, make_local=True)
                     happened = self.step(exchange.cancel_many, kill)
                 case Wait(until):
                     target = instant_of(until)
                     while (due := exchange.next_due()) <= target:
                         for each in exchange.listed():
-                            self.draws.setdefault((each.symbol, due), each.state.highest_on_tie)
+                            self.draws.setdefault((each.symbol, due), each.trading.highest_on_tie)
                         happened += self.step(exchange.run_next_due)
                     exchange.advance(target)
                 case SaveAndRestore():
@@ -158,18 +159,20 @@ class ForwardComparison:
         return happened
 
     def compare_accounts(self, series):
-        state = self.exchange.instruments[series.symbol].state
-        same(f"the reference of {series.symbol}", series.reference, state.reference)
+        prices = self.exchange.instruments[series.symbol].prices
+        same(f"the reference of {series.symbol}", series.reference, prices.reference)
         if series.phase == CLOSED:
             price, method = series.settlement or (None, None)
-            got = state.statistics.settlement, state.statistics.settlement_method
+            got = prices.statistics.settlement, prices.statistics.settlement_method
             same("settlement price and method", (price, method and int(method[0])), got)
             for view in self.subscribers[series.symbol].views.values():
                 entry = view.get(Kind.SETTLEMENT)
                 same("the feed's settlement price", price, entry and entry.price)
         positions = {
             (member, account.decode()): contracts
-            for member, accounts in state.positions.items()
+            for member, accounts in self.exchange.instruments[
+                series.symbol
+            ].forwards.positions.items()
             for account, contracts in accounts.items()
         }
         same("net positions", dict(series.positions), positions)
@@ -177,10 +180,12 @@ class ForwardComparison:
 
     def compare_book(self, series):
         instrument = self.exchange.instruments[series.symbol]
-        state, live = instrument.state, instrument.live_orders()
-        same("phase", series.phase, state.phase)
-        same("collars", series.collars, (state.lower_collar, state.upper_collar))
-        same("dynamic collars", series.dynamic_collars, (state.dynamic_lower, state.dynamic_upper))
+        prices, live = instrument.prices, instrument.live_orders()
+        same("phase", series.phase, instrument.trading.phase)
+        same("collars", series.collars, (prices.lower_collar, prices.upper_collar))
+        same(
+            "dynamic collars", series.dynamic_collars, (prices.dynamic_lower, prices.dynamic_upper)
+        )
         for side in (BUY, SELL):
             resting = instrument.side(vocabulary.Side(side)).orders()
             same(

@@ -1,0 +1,1 @@
+"""An instrument, and the places where its live orders stand."""

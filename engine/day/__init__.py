@@ -1,0 +1,1 @@
+"""An instrument's trading day, and what changes between one day and the next."""

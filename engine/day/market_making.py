@@ -1,0 +1,129 @@
+"""Measuring market makers against their terms (BS §38-43, Annexes J and K; TGE §21-24)."""
+
+from datetime import date
+from typing import Final
+
+from engine.book.instrument import Instrument
+from engine.model.events import OrderEvent
+from engine.model.order_details import MARKET_MAKERS
+from engine.model.orders import Order
+from engine.model.procedures import MakerRecord, MarketConditions
+from engine.pricing.money import order_value
+from engine.rulebook.calendar import MINUTE, SECOND, instant_on
+from engine.rulebook.prices import HUNDRED_PERCENT
+from engine.rulebook.rules import MakerTerms
+from engine.rulebook.timetable import steps_on
+from engine.rulebook.vocabulary import BUY, RESTING, Phase
+
+_BEFORE_AUCTION: Final = 5 * MINUTE  # BS §39.2(1)
+_DAYS_A_YEAR: Final = 365
+
+
+def is_making(order: Order, terms: MakerTerms) -> bool:
+    """BS §42"""
+    return order.origin.member == terms.member and order.data.activity_type in MARKET_MAKERS
+
+
+def open_records(instrument: Instrument) -> None:
+    schedule, listing = instrument.schedule, instrument.listing
+    checkpoints = [
+        instant_on(schedule.day, step.at) + step.random_seconds[0] * SECOND - _BEFORE_AUCTION
+        for step in steps_on(listing, instrument.clock.calendar, schedule.day)[1:]
+        if step.auction is not None
+    ]
+    instrument.supervision.makers = {
+        terms.member: MakerRecord(
+            [order.id for order in instrument.live_orders() if is_making(order, terms)],
+            instrument.clock.now,
+            checkpoints=[each for each in checkpoints if each >= instrument.clock.now],
+        )
+        for terms in listing.makers
+        if schedule.day <= (terms.until or date.max)
+    }
+
+
+def observe_makers(instrument: Instrument) -> None:
+    """After each command: closes the stretch of time since the last, and looks at the quotes."""
+    for terms in instrument.listing.makers:
+        if (record := instrument.supervision.makers.get(terms.member)) is None:
+            continue
+        add_time(record, instrument.clock.now)
+        changed = [each.order for each in instrument.events if isinstance(each, OrderEvent)]
+        ids = dict.fromkeys(
+            [*record.orders, *(each.id for each in changed if each.symbol == instrument.symbol)]
+        )
+        known = map(instrument.orders.get, ids)
+        orders = [each for each in known if each and each.remaining and is_making(each, terms)]
+        record.orders = [each.id for each in orders]
+        record.obliged = _is_obliged(instrument)
+        _measure(
+            instrument,
+            terms,
+            record,
+            [each for each in orders if each.status is RESTING and each.price],
+        )
+
+
+def add_time(record: MakerRecord, now: int) -> None:
+    elapsed, record.since = now - record.since, now
+    while record.checkpoints and record.checkpoints[0] < now:
+        record.checkpoints.pop(0)
+        record.auctions_missed += record.obliged and not record.complies
+    if record.obliged:
+        record.obliged_time += elapsed
+        record.complying_time += elapsed * record.complies
+        if record.spread is not None:
+            record.quoting_time += elapsed
+            record.spread_sum += record.spread * elapsed // SECOND
+            record.size_sum += record.size * elapsed // SECOND
+
+
+def _is_obliged(instrument: Instrument) -> bool:
+    if instrument.trading.phase in (Phase.CLOSED, Phase.SUSPENDED):
+        return False
+    if instrument.listing.market.extreme_conditions_excuse_makers:  # TGE §23-24
+        return (
+            instrument.supervision.conditions is MarketConditions.NORMAL
+            and instrument.prices.collar_decision is None
+        )
+    return instrument.supervision.conditions is not MarketConditions.EXCEPTIONAL
+
+
+def _measure(
+    instrument: Instrument, terms: MakerTerms, record: MakerRecord, orders: list[Order]
+) -> None:
+    bids, asks = (
+        [each for each in orders if (each.side is BUY) == buying] for buying in (True, False)
+    )
+    if not bids or not asks:
+        record.spread, record.complies = None, False
+        return
+    bid, ask = max(each.price for each in bids), min(each.price for each in asks)
+    relief = 2 if instrument.supervision.conditions is MarketConditions.EXTREME else 1  # BS Annex J
+    widest = relief * _widest_spread(instrument, terms, bid)
+    sides = (
+        [each for each in bids if each.price == bid or ask - each.price <= widest],
+        [each for each in asks if each.price == ask or each.price - bid <= widest],
+    )
+    value = min(
+        sum(order_value(instrument, each.price, each.remaining) for each in side) for side in sides
+    )
+    record.spread, record.size = (
+        max(ask - bid, 0),
+        min(sum(each.remaining for each in side) for side in sides),
+    )
+    record.complies = (
+        record.spread <= widest
+        and relief * value >= terms.minimum_value
+        and relief * record.size >= terms.minimum_volume
+    )
+
+
+def _widest_spread(instrument: Instrument, terms: MakerTerms, bid: int) -> int:
+    """The first band that applies. Where none does, any spread will do."""
+    maturity = instrument.listing.debt.maturity or date.max
+    days_left = (maturity - instrument.schedule.session_record.day).days
+    for band in terms.spreads:
+        if bid >= band.start and (band.years is None or days_left < band.years * _DAYS_A_YEAR):
+            return band.points + bid * band.percent // HUNDRED_PERCENT
+    return HUNDRED_PERCENT * HUNDRED_PERCENT

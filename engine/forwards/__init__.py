@@ -1,0 +1,1 @@
+"""What only forward series have: expiry, conditional orders and a settlement price."""

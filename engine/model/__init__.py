@@ -1,0 +1,1 @@
+"""What the engine takes, keeps and reports, with no rules in it."""

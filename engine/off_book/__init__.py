@@ -1,0 +1,1 @@
+"""Trades outside the order book: crosses, blocks, IOIs and offers."""

@@ -1,0 +1,1 @@
+"""What follows a trade: its contract notes, and its cancellation or correction."""

@@ -1,0 +1,1 @@
+"""A market's rules as data, and the arithmetic of its prices and days."""

@@ -1,0 +1,1 @@
+"""The decisions of the chairman of the session and of the Board."""

@@ -1,0 +1,50 @@
+"""Which function carries out each decision on an instrument."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from engine.book.instrument import Instrument
+from engine.model import decisions
+from engine.off_book import block_corrections, offers
+from engine.post_trade import amendments, cancellation
+from engine.supervision import chairman, issuer_decisions
+
+_HANDLERS: Final[dict[type, Callable[[Any, Instrument], str]]] = {
+    decisions.BeginHalt: chairman.halt_trading,
+    decisions.EndHalt: chairman.end_halt,
+    decisions.ExtendHalt: chairman.extend_halt,
+    decisions.MoveReference: chairman.change_reference,
+    decisions.SetCollars: chairman.set_collars,
+    decisions.SetCollarWidth: chairman.set_collar_width,
+    decisions.RestoreCollars: chairman.restore_collars,
+    decisions.WidenPriceLimits: chairman.widen_price_limits,
+    decisions.SetSettlementPrice: chairman.change_settlement_price,
+    decisions.CloseTrading: chairman.close_trading,
+    decisions.Suspend: chairman.suspend,
+    decisions.Resume: chairman.resume,
+    decisions.DelayPhase: chairman.delay_phase,
+    decisions.ChangeHours: chairman.change_hours,
+    decisions.RestrictOrders: chairman.restrict_orders,
+    decisions.ApplyToCancel: cancellation.apply,
+    decisions.AnswerCancellation: cancellation.answer,
+    decisions.ExtendCancellation: cancellation.extend,
+    decisions.WithdrawCancellation: cancellation.withdraw,
+    decisions.RuleOnCancellation: cancellation.rule_on,
+    decisions.ApplyToCorrect: block_corrections.apply,
+    decisions.RuleOnCorrection: block_corrections.rule_on,
+    decisions.CancelTrade: amendments.cancel_directly,
+    decisions.RepriceTrade: amendments.reprice_directly,
+    decisions.Invalidate: amendments.invalidate,
+    decisions.ObjectToNote: amendments.note_objection,
+    decisions.OpenOffer: offers.open_offer,
+    decisions.ObjectToOffer: offers.object_to_offer,
+    decisions.ScheduleAction: issuer_decisions.schedule_action,
+    decisions.Designate: issuer_decisions.designate,
+    decisions.SupplyInterestTable: issuer_decisions.supply_interest_table,
+    decisions.DeclareConditions: issuer_decisions.declare_conditions,
+}
+
+
+def carry_out(decision: decisions.InstrumentDecision, instrument: Instrument) -> str:
+    """Gives what is left to announce, if anything."""
+    return _HANDLERS[type(decision)](decision, instrument)

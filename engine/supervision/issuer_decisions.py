@@ -1,0 +1,80 @@
+"""Decisions that concern an issuer and its instrument's terms."""
+
+from datetime import date
+from fractions import Fraction
+
+from msgspec.structs import replace
+
+from engine.book.instrument import Instrument
+from engine.day.corporate_actions import ADJUSTING, HIGHEST_REFERENCE, adjusted_price
+from engine.day.listings import take_listing
+from engine.day.schedule import plan_day
+from engine.model import decisions
+from engine.model.procedures import ActionKind
+from engine.rulebook.calendar import date_of
+from engine.rulebook.prices import format_price
+from engine.rulebook.vocabulary import Phase
+
+
+def schedule_action(decision: decisions.ScheduleAction, instrument: Instrument) -> str:
+    schedule, prices = instrument.schedule, instrument.prices
+    issuer, listing, action = instrument.issuer, instrument.listing, decision.action
+    is_share = not listing.nominal and listing.series is None
+    clock = instrument.clock
+    earliest = schedule.session_record.day
+    if earliest == date.min:  # it is yet to have a day here
+        earliest = clock.calendar.add_business_days(date_of(clock.now), -1)
+    if schedule.ended:
+        raise instrument.cannot("has had its last trading day")
+    if action.last_day < earliest:
+        raise instrument.cannot(f"has traded since {action.last_day}, the action's last day")
+    if action.resumes is not None and action.resumes <= action.last_day:
+        raise instrument.cannot(f"can resume only after {action.last_day}, the action's last day")
+    if adjusted_price(action, prices.last_close) * Fraction(*issuer.unapplied_split) > (
+        HIGHEST_REFERENCE
+    ):
+        raise instrument.cannot(f"would have a price above {format_price(HIGHEST_REFERENCE)}")
+    if action.ticks is not None and action.ticks.tick_at(prices.last_close) > prices.last_close:
+        raise instrument.cannot("would have a tick above its price")
+    if action.kind in ADJUSTING and not is_share:
+        raise instrument.cannot(f"is not a share, and has no {action.kind}")
+    if action.kind is ActionKind.DELISTING and listing.series is not None:  # TGE §1
+        raise instrument.cannot("is a forward series, which trades until it expires")
+    if action.kind is ActionKind.EARLY_REDEMPTION:
+        if not listing.nominal:
+            raise instrument.cannot("is not a debt instrument")
+        due = sum(each.redeemed or 0 for each in issuer.actions)
+        if listing.issued is not None and due + (action.redeemed or 0) >= listing.issued:
+            raise instrument.cannot(f"has only {listing.issued - due} left to redeem")
+    if action.kind is ActionKind.TRADING_SYSTEM and action.trading_system not in listing.timetables:
+        raise instrument.cannot(f"can trade only in: {', '.join(listing.timetables)}")
+    issuer.actions.append(action)
+    instrument.announce(f"{action.last_day} is the last trading day before the {action.kind}")
+    if schedule.scheduled is Phase.CLOSED:
+        plan_day(instrument, schedule.day)
+    return ""
+
+
+def designate(decision: decisions.Designate, instrument: Instrument) -> str:
+    """NC §148-150"""
+    instrument.issuer.designations = sorted(set(decision.numbers))
+    numbers = ", ".join(map(str, instrument.issuer.designations))
+    return f"its special designations are: {numbers or 'none'}"
+
+
+def supply_interest_table(decision: decisions.SupplyInterestTable, instrument: Instrument) -> str:
+    """NC §75. The new rows join those already known."""
+    listing = instrument.listing
+    if not listing.nominal:
+        raise instrument.cannot("is not a debt instrument")
+    rows = {row.day: row for row in (*listing.debt.table, *decision.rows)}
+    debt = replace(listing.debt, table=tuple(rows[day] for day in sorted(rows)))
+    waiting = instrument.issuer.next_listing
+    take_listing(instrument, replace(listing, debt=debt))
+    instrument.issuer.next_listing = waiting and replace(waiting, debt=debt)
+    return f"its interest table now runs to {max(rows)}"
+
+
+def declare_conditions(decision: decisions.DeclareConditions, instrument: Instrument) -> str:
+    instrument.supervision.conditions = decision.conditions
+    return f"market conditions are {decision.conditions}"

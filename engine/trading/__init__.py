@@ -1,0 +1,1 @@
+"""An order's way through the book, and the phases, auctions and halts that it meets."""

@@ -1,0 +1,1 @@
+"""FIX messages to and from bytes: framing, the dictionary, and values."""

@@ -1,0 +1,66 @@
+"""How FIX messages name instruments."""
+
+from collections.abc import Iterable
+from typing import Final
+
+from engine.model.causes import Reason, Refusal
+from engine.rulebook.rules import Listing
+from gateway.codec import tags
+from gateway.codec.values import field, quoted
+
+_ISIN: Final = b"4"  # SecurityIDSource(22)
+
+
+class Securities:
+    def __init__(self) -> None:
+        self.fields: dict[str, bytes] = {}  # what names each instrument in an outgoing message
+        self._by_symbol: dict[bytes, str] = {}
+        self._by_isin: dict[bytes, str] = {}
+
+    def update(self, listings: Iterable[Listing]) -> None:
+        self._by_symbol.clear()
+        self._by_isin.clear()
+        for listing in listings:
+            self.add(listing)
+
+    def add(self, listing: Listing) -> None:
+        symbol = listing.symbol
+        self._by_symbol[symbol.encode()] = symbol
+        self.fields[symbol] = field(tags.SYMBOL, symbol)
+        if listing.isin:
+            self._by_isin[listing.isin.encode()] = symbol
+            self.fields[symbol] += field(tags.SECURITY_ID, listing.isin)
+            self.fields[symbol] += field(tags.SECURITY_ID_SOURCE, _ISIN)
+
+    def find(self, fields: dict[int, bytes]) -> str:
+        """The symbol of the instrument that a message names."""
+        symbol = fields.get(tags.SYMBOL)
+        found = None if symbol is None else self._by_symbol.get(symbol)
+        if tags.SECURITY_ID in fields and fields.get(tags.SECURITY_ID_SOURCE) == _ISIN:
+            isin = fields[tags.SECURITY_ID]
+            by_isin = self._by_isin.get(isin)
+            if by_isin is None:
+                raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"ISIN {quoted(isin)} is not listed here")
+            if found not in (None, by_isin):
+                text = f"ISIN {quoted(isin)} belongs to {by_isin}, not to {found}"
+                raise Refusal(Reason.CONFLICTING_FIELDS, text)
+            return by_isin
+        if found is not None:
+            return found
+        if symbol is None:
+            text = "name it in Symbol(55), or in SecurityID(48) with SecurityIDSource(22)=4"
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, text)
+        raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(symbol)} is not listed here")
+
+
+def names_instrument(fields: dict[int, bytes]) -> bool:
+    return tags.SYMBOL in fields or tags.SECURITY_ID in fields
+
+
+def echo_instrument(fields: dict[int, bytes]) -> bytes:
+    """The instrument as a request named it, for an answer that refuses the request."""
+    return (
+        field(tags.SYMBOL, fields.get(tags.SYMBOL, b"[N/A]"))
+        + field(tags.SECURITY_ID, fields.get(tags.SECURITY_ID))
+        + field(tags.SECURITY_ID_SOURCE, fields.get(tags.SECURITY_ID_SOURCE))
+    )

@@ -1,0 +1,1 @@
+"""What sessions subscribe to: contract notes, market data, status and reference data."""

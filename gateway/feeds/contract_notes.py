@@ -1,0 +1,184 @@
+"""Contract notes as TradeCaptureReports, and who gets them (GC §71)."""
+
+from typing import Final
+
+from engine.exchange import Exchange
+from engine.model.causes import Reason, Refusal
+from engine.model.orders import Order
+from engine.model.trades import Trade
+from engine.post_trade.contract_notes import ContractNote, note_number
+from engine.post_trade.todays_trades import parties, standing_trades
+from engine.pricing.money import Cash
+from engine.rulebook.calendar import date_of
+from gateway.codec import message_types, tags
+from gateway.codec.message import Message
+from gateway.codec.securities import Securities, echo_instrument, names_instrument
+from gateway.codec.values import field, write_cash, write_date, write_instant, write_price
+from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE
+from gateway.orders.order_data import write_note_data
+from gateway.orders.order_fields import write_side
+from gateway.orders.proposals import write_trade_kind
+from gateway.session.session import Session
+from gateway.session.state import Role
+
+_SUCCESSFUL, _UNKNOWN_INSTRUMENT, _NOT_SUPPORTED = 0, 1, 8  # TradeRequestResult(749)
+_ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
+_EVERYONE: Final = ""  # in place of a member, for the clearing house
+_IN_PERCENT: Final = field(tags.PRICE_TYPE, 1)
+
+
+class ContractNotes:
+    def __init__(
+        self, exchange: Exchange, sessions: dict[str, Session], securities: Securities
+    ) -> None:
+        self._exchange = exchange
+        self._sessions = sessions
+        self._securities = securities
+        # Each subscribed session's TradeRequestID. It outlasts a connection, but not a reset.
+        self.subscriptions: dict[str, bytes] = {}
+        self.recipients: dict[str, list[Session]] = {}  # by member
+
+    def find_recipients(self) -> None:
+        self.recipients = {}
+        for session in self._sessions.values():
+            if session.settings.role is Role.CLEARING:
+                self.recipients.setdefault(_EVERYONE, []).append(session)
+            elif session.settings.role is Role.DROP_COPY or session.comp_id in self.subscriptions:
+                self.recipients.setdefault(session.settings.member, []).append(session)
+        for member, sessions in self.recipients.items():
+            sessions += self.recipients.get(_EVERYONE, []) if member != _EVERYONE else []
+
+    def unsubscribe(self, session: Session) -> None:
+        if self.subscriptions.pop(session.comp_id, None):
+            self.find_recipients()
+
+    def issue(self, trade: Trade, order: Order) -> None:
+        recipients = self.recipients.get(order.origin.member) or self.recipients.get(_EVERYONE)
+        if recipients is not None:
+            body = self._write(trade, order, again=False)
+            for session in recipients:
+                request_id = self.subscriptions.get(session.comp_id)
+                named = field(tags.TRADE_REQUEST_ID, request_id) + body if request_id else body
+                session.send(message_types.TRADE_REPORT, named)
+
+    def request(self, session: Session, message: Message) -> None:
+        fields = message.fields
+        action = fields.get(tags.SUBSCRIPTION_REQUEST_TYPE)
+        request_id = field(tags.TRADE_REQUEST_ID, fields[tags.TRADE_REQUEST_ID])
+        result, status, text, notes = _SUCCESSFUL, _ACCEPTED, None, None
+        try:
+            if action == UNSUBSCRIBE:
+                self.unsubscribe(session)
+                status = _COMPLETED
+            elif action != SUBSCRIBE:
+                notes = self._notes_of_the_day(session, message)
+            elif names_instrument(fields):
+                raise Refusal(Reason.UNSUPPORTED, "a subscription is to all of the member's trades")
+            else:
+                self.subscriptions[session.comp_id] = fields[tags.TRADE_REQUEST_ID]
+                self.find_recipients()
+        except Refusal as refusal:
+            unknown = refusal.reason is Reason.UNKNOWN_INSTRUMENT
+            result, status, text = (
+                _UNKNOWN_INSTRUMENT if unknown else _NOT_SUPPORTED,
+                _REJECTED,
+                str(refusal),
+            )
+        total = field(tags.TOT_NUM_TRADE_REPORTS, None if notes is None else len(notes))
+        session.send(
+            message_types.TRADE_REPORT_REQUEST_ACK,
+            message.reply_route()
+            + request_id
+            + field(tags.TRADE_REQUEST_TYPE, fields[tags.TRADE_REQUEST_TYPE])
+            + field(tags.SUBSCRIPTION_REQUEST_TYPE, action)
+            + total
+            + field(tags.TRADE_REQUEST_RESULT, result)
+            + field(tags.TRADE_REQUEST_STATUS, status)
+            + echo_instrument(fields)
+            + field(tags.TEXT, text),
+        )
+        for count, (trade, order) in enumerate(notes or (), 1):
+            last = field(tags.LAST_RPT_REQUESTED, "Y" if count == len(notes or ()) else "N")
+            body = (
+                message.reply_route()
+                + request_id
+                + total
+                + last
+                + self._write(trade, order, again=True)
+            )
+            session.send(message_types.TRADE_REPORT, body)
+
+    def _notes_of_the_day(self, session: Session, message: Message) -> list[tuple[Trade, Order]]:
+        """GC §71.9: the notes of today's trades that stand."""
+        exchange, settings = self._exchange, session.settings
+        today = write_date(date_of(exchange.clock.now))
+        if any(
+            each.fields.get(tags.TRADE_DATE, today) != today
+            for each in message.group(tags.NO_DATES)
+        ):
+            raise Refusal(Reason.UNSUPPORTED, "an earlier day's notes are fetched over HTTP")
+        named = names_instrument(message.fields)
+        symbols = [self._securities.find(message.fields)] if named else exchange.instruments
+        notes = [
+            (trade, order)
+            for instrument in map(exchange.instrument, symbols)
+            for trade in standing_trades(instrument)
+            for order in parties(instrument, trade)
+            if settings.role is Role.CLEARING or order.origin.member == settings.member
+        ]
+        return sorted(notes, key=lambda note: note[0].id)
+
+    def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
+        instrument = self._exchange.instruments[order.symbol]
+        note, listing = ContractNote(instrument, trade, order), instrument.listing
+        number, trade_id = note.number, b"%d" % trade.id
+        return (
+            b"571=%b\x01%b%b880=%b\x0117=%b\x01527=%b\x01570=%b\x01%b%b32=%d\x0131=%b\x01%b"
+            b"75=%b\x0160=%b\x01768=1\x01769=%b\x01770=2\x0164=%b\x01"
+            b"552=1\x0154=%b\x0137=%d\x0111=%b\x01%b%b"
+        ) % (
+            number,
+            _write_standing(trade, order),
+            write_trade_kind(trade.kind),
+            trade_id,
+            number,
+            trade_id,
+            b"Y" if again else b"N",
+            _IN_PERCENT if listing.nominal else b"",
+            self._securities.fields[order.symbol],
+            trade.quantity,
+            write_price(trade.price),
+            field(tags.LAST_MKT, listing.mic),
+            write_date(note.trade_date),
+            write_instant(trade.time),
+            write_instant(order.submitted),
+            write_date(note.settlement_date),
+            write_side(order.side),
+            order.id,
+            order.client_id,
+            write_note_data(order.data, order.origin.member, note.activity_type, listing.currency),
+            _write_cash(note.cash),
+        )
+
+
+def _write_cash(cash: Cash) -> bytes:
+    amount, interest = b"381=%b\x01" % write_cash(cash.amount), cash.accrued_interest
+    if interest is None:
+        return amount
+    return (
+        amount
+        + field(tags.ACCRUED_INTEREST_AMT, write_cash(interest))
+        + field(tags.NET_MONEY, write_cash(cash.amount + interest))
+    )
+
+
+def _write_standing(trade: Trade, order: Order) -> bytes:
+    """TradeReportTransType(487), ExecType(150), and the note that this one replaces."""
+    if trade.amendments:
+        before = note_number(trade.id, order.side, trade.amendments - 1)
+    elif trade.replaces:
+        before = note_number(trade.replaces, order.side)
+    else:
+        return b"487=0\x01150=F\x01"
+    kind = b"487=1\x01150=H\x01" if trade.cancelled else b"487=2\x01150=G\x01"
+    return kind + field(tags.TRADE_REPORT_REF_ID, before)

@@ -1,0 +1,198 @@
+"""MarketDataRequests, and the snapshots and increments that answer them."""
+
+from bisect import insort
+from collections import defaultdict
+from operator import attrgetter
+from typing import Final, final
+
+from engine.book.instrument import Instrument
+from engine.exchange import Exchange
+from engine.model.causes import Refusal
+from engine.model.events import Event
+from gateway import limits
+from gateway.codec import message_types, tags
+from gateway.codec.message import Message
+from gateway.codec.securities import Securities
+from gateway.codec.values import field, quoted
+from gateway.feeds.market_entries import ENTRY_TYPES, write_change, write_entry
+from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscription
+from gateway.session.session import Session
+from marketdata.entries import Kind
+from marketdata.feed import Feed, snapshot
+
+_FULL_REFRESH: Final = 0  # MDUpdateType(265)
+
+# MDReqRejReason(281)
+_UNKNOWN_SYMBOL: Final = b"0"
+_DUPLICATE_ID: Final = b"1"
+_TOO_MANY: Final = b"2"
+_UNSUPPORTED_DEPTH: Final = b"5"
+_UNSUPPORTED_AGGREGATION: Final = b"7"
+_UNSUPPORTED_ENTRY_TYPE: Final = b"8"
+
+
+class _Declined(Exception):
+    def __init__(self, reason: bytes | None, text: str) -> None:
+        super().__init__(text)
+        self.reason = reason
+
+
+@final
+class _Subscriber:
+    """A subscription, and the entries that the present command has for it."""
+
+    def __init__(self, subscription: Subscription, session: Session) -> None:
+        self.subscription: Final = subscription
+        self.kinds: Final[tuple[Kind, ...]] = subscription.kinds
+        self.wanted: Final = frozenset(subscription.kinds)
+        self.full_refresh: Final[bool] = subscription.full_refresh
+        self.count = 0
+        self.entries = b""
+        self._session: Final = session
+        self._head: Final = subscription.route + field(tags.MD_REQ_ID, subscription.request_id)
+
+    def send(self, message_type: bytes, named: bytes, count: int, entries: bytes) -> None:
+        self._session.send(message_type, b"%b%b268=%d\x01%b" % (self._head, named, count, entries))
+
+
+class MarketData:
+    def __init__(
+        self, exchange: Exchange, sessions: dict[str, Session], securities: Securities
+    ) -> None:
+        self._exchange = exchange
+        self._sessions = sessions
+        self._securities = securities
+        self._feed = Feed()
+        self._by_session: defaultdict[str, dict[bytes, _Subscriber]] = defaultdict(dict)
+        self.by_view: dict[tuple[str, int], list[_Subscriber]] = {}
+
+    def request(self, session: Session, message: Message) -> None:
+        fields = message.fields
+        request_id, action = fields[tags.MD_REQ_ID], fields[tags.SUBSCRIPTION_REQUEST_TYPE]
+        current = self._by_session[session.comp_id]
+        try:
+            if action == UNSUBSCRIBE:
+                if request_id not in current:
+                    raise _Declined(None, f"UNKNOWN_ID: no subscription is {quoted(request_id)}")
+                self._unsubscribe(current[request_id])
+                return
+            subscription = self._read(session, message)
+            if action == SUBSCRIBE:
+                _check_room(current, subscription)
+                self.subscribe(subscription)
+        except _Declined as declined:
+            session.send(
+                message_types.MARKET_DATA_REJECT,
+                message.reply_route()
+                + field(tags.MD_REQ_ID, request_id)
+                + field(tags.MD_REQ_REJ_REASON, declined.reason)
+                + field(tags.TEXT, str(declined)),
+            )
+            return
+        subscriber = _Subscriber(subscription, session)
+        for symbol in subscription.symbols:
+            self._send_snapshot(subscriber, symbol)
+
+    def subscribe(self, subscription: Subscription) -> None:
+        subscriber = _Subscriber(subscription, self._sessions[subscription.session])
+        self._by_session[subscription.session][subscription.request_id] = subscriber
+        for symbol in subscription.symbols:
+            self._feed.watch(self._exchange.instruments[symbol], subscription.depth)
+            alike = self.by_view.setdefault((symbol, subscription.depth), [])
+            insort(alike, subscriber, key=attrgetter("kinds"))
+
+    def subscriptions(self) -> list[Subscription]:
+        sessions = (self._by_session[comp_id] for comp_id in sorted(self._by_session))
+        return [each.subscription for own in sessions for each in own.values()]
+
+    def drop(self, session: Session) -> None:
+        for subscriber in list(self._by_session[session.comp_id].values()):
+            self._unsubscribe(subscriber)
+
+    def publish(self, touched: list[Instrument], events: list[Event]) -> None:
+        """One increment message for each subscription whose view the command changed."""
+        due: list[_Subscriber] = []
+        for symbol, depth, changes in self._feed.changes(touched, events):
+            named = self._securities.fields[symbol]
+            kinds: tuple[Kind, ...] | None = None
+            count, entries = 0, b""
+            for subscriber in self.by_view[symbol, depth]:
+                if kinds is None or subscriber.kinds != kinds:  # once for all who want the same
+                    kinds = subscriber.kinds
+                    written = [
+                        write_change(action, entry, named)
+                        for action, entry in changes
+                        if entry.kind in subscriber.wanted
+                    ]
+                    count, entries = len(written), b"".join(written)
+                if count and subscriber.full_refresh:
+                    self._send_snapshot(subscriber, symbol)
+                elif count and subscriber.count:
+                    subscriber.count += count
+                    subscriber.entries += entries
+                elif count:
+                    subscriber.count, subscriber.entries = count, entries
+                    due.append(subscriber)
+        for subscriber in due:
+            subscriber.send(message_types.INCREMENT, b"", subscriber.count, subscriber.entries)
+            subscriber.count = 0
+
+    def _read(self, session: Session, message: Message) -> Subscription:
+        fields = message.fields
+        depth = int(fields[tags.MARKET_DEPTH])
+        if depth < 0:
+            raise _Declined(_UNSUPPORTED_DEPTH, "UNSUPPORTED: MarketDepth(264) is negative")
+        if fields.get(tags.AGGREGATED_BOOK) == b"N":
+            raise _Declined(_UNSUPPORTED_AGGREGATION, "UNSUPPORTED: depth is by price level only")
+        entries = message.group(tags.NO_MD_ENTRY_TYPES)
+        types = {entry.fields[tags.MD_ENTRY_TYPE] for entry in entries}
+        served = set(ENTRY_TYPES.values())
+        if not types or not types <= served:
+            codes = b", ".join(sorted(served)).decode()
+            text = f"UNSUPPORTED: MDEntryType(269) must be one or more of {codes}"
+            raise _Declined(_UNSUPPORTED_ENTRY_TYPE, text)
+        try:
+            named = message.group(tags.NO_RELATED_SYM)
+            symbols = [self._securities.find(entry.fields) for entry in named]
+        except Refusal as refusal:
+            raise _Declined(_UNKNOWN_SYMBOL, str(refusal)) from None
+        return Subscription(
+            session.comp_id,
+            fields[tags.MD_REQ_ID],
+            message.reply_route(),
+            tuple(dict.fromkeys(symbols or (each.symbol for each in self._exchange.listed()))),
+            depth,
+            tuple(kind for kind, code in ENTRY_TYPES.items() if code in types),
+            int(fields.get(tags.MD_UPDATE_TYPE, 1)) == _FULL_REFRESH,
+        )
+
+    def _unsubscribe(self, subscriber: _Subscriber) -> None:
+        subscription = subscriber.subscription
+        del self._by_session[subscription.session][subscription.request_id]
+        for symbol in subscription.symbols:
+            view = (symbol, subscription.depth)
+            self._feed.unwatch(*view)
+            self.by_view[view].remove(subscriber)
+            if not self.by_view[view]:
+                del self.by_view[view]
+
+    def _send_snapshot(self, subscriber: _Subscriber, symbol: str) -> None:
+        entries = [
+            write_entry(entry)
+            for entry in snapshot(self._exchange.instruments[symbol], subscriber.subscription.depth)
+            if entry.kind in subscriber.wanted
+        ]
+        named = self._securities.fields[symbol]
+        subscriber.send(message_types.SNAPSHOT, named, len(entries), b"".join(entries))
+
+
+def _check_room(current: dict[bytes, _Subscriber], new: Subscription) -> None:
+    if new.request_id in current:
+        raise _Declined(_DUPLICATE_ID, f"DUPLICATE_ID: {quoted(new.request_id)} is in use")
+    watched = len(new.symbols) + sum(len(each.subscription.symbols) for each in current.values())
+    if len(current) >= limits.SUBSCRIPTIONS or watched > limits.SUBSCRIBED_INSTRUMENTS:
+        text = (
+            f"TOO_MANY_SUBSCRIPTIONS: a session may have {limits.SUBSCRIPTIONS}, "
+            f"over {limits.SUBSCRIBED_INSTRUMENTS} instruments in all"
+        )
+        raise _Declined(_TOO_MANY, text)

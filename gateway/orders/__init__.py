@@ -1,0 +1,1 @@
+"""Members' requests turned into commands, and the reports that answer them."""

@@ -1,0 +1,126 @@
+"""Requests that concern many of a member's orders at once: to cancel them, or for their status."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from engine.exchange import Exchange
+from engine.model.causes import Cause, Reason, Refusal
+from engine.model.commands import CancelMany
+from engine.model.events import Event, MadeLocal, Removed
+from engine.model.orders import Order
+from gateway.codec import message_types, tags
+from gateway.codec.message import Message
+from gateway.codec.securities import Securities
+from gateway.codec.values import YES, field, quoted, to_text
+from gateway.orders.client_orders import ClientOrders
+from gateway.orders.order_fields import read_side
+from gateway.orders.reports import STATUS, Reports
+from gateway.session.session import Session
+
+# MassCancelRequestType(530) and MassStatusReqType(585)
+_FOR_SECURITY, _FOR_MARKET, _FOR_ALL = 1, 6, 7
+_MASS_CANCEL_REJECT_REASONS: Final = {Reason.UNSUPPORTED: 0, Reason.UNKNOWN_INSTRUMENT: 1}
+_OTHER: Final = 99
+
+
+class MassRequests:
+    def __init__(
+        self,
+        exchange: Exchange,
+        securities: Securities,
+        client_orders: ClientOrders,
+        reports: Reports,
+    ) -> None:
+        self._exchange = exchange
+        self._securities = securities
+        self._client_orders = client_orders
+        self._reports = reports
+
+    def cancel(
+        self, session: Session, message: Message, throttled: Refusal | None = None
+    ) -> list[Event] | None:
+        fields = message.fields
+        client_id, scope = fields[tags.CL_ORD_ID], fields[tags.MASS_CANCEL_REQUEST_TYPE]
+        answer = (
+            message.reply_route()
+            + field(tags.CL_ORD_ID, client_id)
+            + field(tags.ORDER_ID, "NONE")
+            + field(tags.MASS_CANCEL_REQUEST_TYPE, scope)
+            + field(tags.TRANSACT_TIME, self._reports.transact_time)
+        )
+        try:
+            if not self._client_orders.used_by(session.comp_id).claim(client_id, fields, throttled):
+                return None
+            kill = fields.get(tags.MAKE_LOCAL) == YES
+            explanation = f"by request {to_text(client_id)} of {session.comp_id}"
+            cause = Cause(Reason.KILLED if kill else Reason.MASS_CANCEL, explanation)
+            side = read_side(fields) if tags.SIDE in fields else None
+            symbols = self._symbols_in_scope(int(scope), fields)
+            command = CancelMany(
+                cause, session.settings.member, None, symbols, side, kill, not kill
+            )
+            events = self._exchange.cancel_many(command)
+        except Refusal as refusal:
+            reason = _MASS_CANCEL_REJECT_REASONS.get(refusal.reason, _OTHER)
+            session.send(
+                message_types.MASS_CANCEL_REPORT,
+                answer
+                + field(tags.MASS_CANCEL_RESPONSE, 0)
+                + field(tags.MASS_CANCEL_REJECT_REASON, reason)
+                + field(tags.TEXT, str(refusal)),
+            )
+            return None
+        count = sum(
+            isinstance(event, Removed | MadeLocal) and event.cause is cause for event in events
+        )
+        session.send(
+            message_types.MASS_CANCEL_REPORT,
+            answer
+            + field(tags.MASS_CANCEL_RESPONSE, scope)
+            + field(tags.TOTAL_AFFECTED_ORDERS, count),
+        )
+        return events
+
+    def status(self, session: Session, message: Message) -> None:
+        def place(total: int, is_last: bool) -> bytes:
+            return (
+                field(tags.MASS_STATUS_REQ_ID, message.fields[tags.MASS_STATUS_REQ_ID])
+                + field(tags.TOT_NUM_REPORTS, total)
+                + field(tags.LAST_RPT_REQUESTED, "Y" if is_last else "N")
+            )
+
+        try:
+            orders = list(self._live_orders(session.settings.member, message.fields))
+            if not orders:
+                raise Refusal(Reason.UNKNOWN_ORDER, "no live order meets the request")
+        except Refusal as refusal:
+            self._reports.refuse_status(session, message, refusal, place(0, True))
+            return
+        for order in orders:
+            self._reports.report(
+                order, STATUS, place(len(orders), order is orders[-1]), to=session.comp_id
+            )
+
+    def _live_orders(self, member: str, fields: dict[int, bytes]) -> Iterator[Order]:
+        symbols = self._symbols_in_scope(int(fields[tags.MASS_STATUS_REQ_TYPE]), fields)
+        side = read_side(fields) if tags.SIDE in fields else None
+        for order in self._exchange.orders:
+            in_scope = side in (None, order.side) and (symbols is None or order.symbol in symbols)
+            if order.remaining and order.origin.member == member and in_scope:
+                yield order
+
+    def _symbols_in_scope(self, scope: int, fields: dict[int, bytes]) -> tuple[str, ...] | None:
+        if scope == _FOR_ALL:
+            return None
+        if scope == _FOR_SECURITY:
+            return (self._securities.find(fields),)
+        if scope != _FOR_MARKET:
+            text = "ask for one instrument (1), one market (6) or all orders (7)"
+            raise Refusal(Reason.UNSUPPORTED, text)
+        market = fields.get(tags.TRADING_SESSION_ID, b"")
+        instruments = self._exchange.instruments.values()
+        symbols = [each.symbol for each in instruments if each.listing.market.id == to_text(market)]
+        if not symbols:
+            text = f"TradingSessionID(336) {quoted(market)} is not a market of this venue"
+            raise Refusal(Reason.MISSING_FIELD, text)
+        return tuple(symbols)

@@ -1,0 +1,1 @@
+"""The FIX session protocol. Only `acceptor` does any I/O."""

@@ -1,0 +1,41 @@
+"""The BusinessMessageReject, for a request that has no refusal of its own."""
+
+from typing import Final
+
+from gateway.codec import message_types, tags
+from gateway.codec.message import Message
+from gateway.codec.values import field
+from gateway.session.session import Session
+
+# BusinessRejectReason(380)
+OTHER: Final = 0
+UNKNOWN_ID: Final = 1
+UNSUPPORTED_MESSAGE_TYPE: Final = 3
+NOT_AUTHORISED: Final = 6
+
+_REQUEST_IDS: Final = (
+    tags.CL_ORD_ID,
+    tags.MD_REQ_ID,
+    tags.SECURITY_STATUS_REQ_ID,
+    tags.SECURITY_REQ_ID,
+    tags.TRAD_SES_REQ_ID,
+    tags.TRADE_REQUEST_ID,
+    tags.MASS_STATUS_REQ_ID,
+    tags.IOI_ID,
+    tags.CROSS_ID,
+    tags.TRADE_REPORT_ID,
+)
+
+
+def business_reject(session: Session, request: Message, reason: int, text: str) -> None:
+    fields = request.fields
+    request_id = next((fields[tag] for tag in _REQUEST_IDS if tag in fields), None)
+    session.send(
+        message_types.BUSINESS_REJECT,
+        request.reply_route()
+        + field(tags.REF_SEQ_NUM, int(fields[tags.MSG_SEQ_NUM]))
+        + field(tags.REF_MSG_TYPE, request.type)
+        + field(tags.BUSINESS_REJECT_REF_ID, request_id)
+        + field(tags.BUSINESS_REJECT_REASON, reason)
+        + field(tags.TEXT, text),
+    )

@@ -1,0 +1,87 @@
+"""A FIX session as it lasts across connections: numbering and queueing what it is sent."""
+
+from engine.model.order_details import Origin
+from gateway.codec.framing import frame
+from gateway.session.state import SequenceNumbers, SessionSettings
+
+
+class Outbox:
+    """The sessions that have changed since the journal was last written."""
+
+    __slots__ = ("sending_time", "sessions")
+
+    def __init__(self) -> None:
+        self.sending_time = b""
+        self.sessions: dict[str, Session] = {}
+
+
+class Session:
+    __slots__ = (
+        "_pending",
+        "comp_id",
+        "comp_ids",
+        "numbers",
+        "online",
+        "origin",
+        "outbox",
+        "settings",
+    )
+
+    def __init__(self, settings: SessionSettings, venue_comp_id: str, outbox: Outbox) -> None:
+        self.comp_id = settings.comp_id
+        self.comp_ids = b"49=%b\x0156=%b\x01" % (venue_comp_id.encode(), self.comp_id.encode())
+        self.outbox = outbox
+        self.numbers = SequenceNumbers()
+        self.online = False
+        self._pending: list[bytes] = []
+        self.configure(settings)
+
+    def configure(self, settings: SessionSettings) -> None:
+        self.settings = settings
+        self.origin = Origin(
+            settings.member, self.comp_id, settings.self_trade_prevention, settings.capital_bonds
+        )
+
+    def send(self, message_type: bytes, body: bytes) -> None:
+        """Numbers a message and queues it. The body may begin with further header fields."""
+        number = self.numbers.next_out
+        content = b"35=%b\x01%b34=%d\x0152=%b\x01%b" % (
+            message_type,
+            self.comp_ids,
+            number,
+            self.outbox.sending_time,
+            body,
+        )
+        self.numbers.next_out = number + 1
+        if not self._pending:
+            self.touch()
+        self._pending.append(frame(content))
+
+    def touch(self) -> None:
+        """Has the session's numbers written with the next journal record."""
+        self.outbox.sessions[self.comp_id] = self
+
+    def drain(self) -> tuple[int, bytes]:
+        """The first queued message's number, and all the queued bytes."""
+        numbers = self.numbers
+        first = numbers.next_out - len(self._pending)
+        data = b"".join(self._pending)
+        self._pending.clear()
+        if data and not self.online:
+            numbers.first_missed = numbers.first_missed or first
+            numbers.last_missed = numbers.next_out - 1
+        return first, data
+
+    def note_resend(self, first: int, last: int) -> None:
+        numbers = self.numbers
+        if first <= numbers.first_missed <= last:
+            numbers.first_missed = last + 1
+            if last >= numbers.last_missed:
+                numbers.first_missed = numbers.last_missed = 0
+
+    def reset(self) -> None:
+        """Starts both streams again at 1. Nothing may be queued."""
+        self.numbers = SequenceNumbers(
+            resets=self.numbers.resets + 1, logon_day=self.numbers.logon_day
+        )
+        self.touch()

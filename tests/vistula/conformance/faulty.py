@@ -1,0 +1,186 @@
+"""Members with one fault each, as adapters: `python -m tests.vistula.conformance.faulty NAME`.
+
+They keep the reference client's books, on a plain session layer that can be made to misbehave.
+"""
+
+import socket
+import sys
+import threading
+import time
+from decimal import Decimal
+
+from tests.fix_client import Reply, stamp, wrap
+from vistula.conformance.reference.adapter import Adapter
+from vistula.conformance.reference.ledger import Ledger
+
+FAULT = sys.argv[1]
+INTERVAL = 1
+
+
+class PlainSession:
+    def __init__(self, name, deliver):
+        self.name, self.deliver, self.lock = name, deliver, threading.RLock()
+        self.next_in = self.next_out = 1
+        self.sent, self.thread = {}, None
+
+    def log_on(self, host, port, target, reset):
+        if self.thread:
+            self.thread.join(5)
+        reset |= FAULT == "resets-at-every-logon"
+        if reset or FAULT == "forgets-sequence-numbers":
+            self.next_in = self.next_out = 1
+            self.sent = {}
+        self.target, self.waiting, self.leaving = target, {}, False
+        self.socket = socket.create_connection((host, port))
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.socket.settimeout(0.05)
+        self.send("A", [(98, 0), (108, INTERVAL), *([(141, "Y")] if reset else [])])
+        self.thread = threading.Thread(target=self.run, daemon=True)
+        self.thread.start()
+
+    def send(self, kind, fields, number=None):
+        with self.lock:
+            again = f"43=Y|122={stamp(-1)}|" if number else ""
+            if number is None:
+                number, self.next_out = self.next_out, self.next_out + 1
+                self.sent[number] = kind, fields
+            body = "".join(f"{tag}={value}|" for tag, value in fields)
+            head = f"35={kind}|49={self.name}|56={self.target}|34={number}|52={stamp()}|"
+            self.last_sent = time.monotonic()
+            try:
+                self.socket.sendall(wrap(head + again + body))
+            except OSError:
+                return
+
+    def run(self):
+        buffer, heard = b"", time.monotonic()
+        with self.socket:
+            while True:
+                try:
+                    data = self.socket.recv(65536)
+                except TimeoutError:
+                    data = None
+                except OSError:
+                    return
+                if data == b"":
+                    return
+                now, buffer = time.monotonic(), buffer + (data or b"")
+                while (end := buffer.find(b"\x0110=") + 8) >= 8 and end <= len(buffer):
+                    raw, buffer, heard = buffer[:end], buffer[end:], now
+                    if int(raw[-4:-1]) == sum(raw[:-7]) % 256:
+                        with self.lock:
+                            self.receive(Reply(raw))
+                if now - heard > 1.5 * INTERVAL and FAULT != "never-tests-a-silent-venue":
+                    self.send("1", [(112, "SILENT")])
+                    heard = now
+                if now - self.last_sent >= INTERVAL and FAULT != "sends-no-heartbeats":
+                    self.send("0", [])
+
+    def receive(self, message):
+        number = int(message[34])
+        if message[35] == "4" and message.get(123) != "Y":
+            self.next_in = int(message[36])
+        elif number > self.next_in and FAULT != "ignores-gaps":
+            if not self.waiting:
+                self.send("2", [(7, self.next_in), (16, 0)])
+            self.waiting[number] = message
+        elif number >= self.next_in:
+            self.next_in = number + 1
+            self.take(message)
+        while self.waiting and min(self.waiting) <= self.next_in:
+            self.receive(self.waiting.pop(min(self.waiting)))
+
+    def take(self, message):
+        kind = message[35]
+        if kind == "1" and FAULT != "ignores-test-requests":
+            self.send("0", [(112, message[112])])
+        elif kind == "2" and FAULT != "ignores-resend-requests":
+            for number in range(int(message[7]), self.next_out):
+                is_admin = self.sent[number][0] in "012345A"
+                gap_fill = ("4", [(123, "Y"), (36, number + 1)])
+                self.send(*(gap_fill if is_admin else self.sent[number]), number)
+        elif kind == "4":
+            self.next_in = int(message[36])
+        elif kind == "5" and not self.leaving:
+            self.send("5", [])
+        self.deliver(message.pairs)
+
+
+class PlainEngine:
+    def __init__(self, deliver):
+        self.sessions = {name: PlainSession(name, deliver) for name in ("BRK1", "DROP1", "MD1")}
+
+    def log_on(self, session, *address):
+        self.sessions[session].log_on(*address)
+
+    def log_out(self, session):
+        self.sessions[session].leaving = True
+        self.send(session, "5", [])
+
+    def send(self, session, kind, fields):
+        self.sessions[session].send(kind, fields)
+
+
+class FaultyLedger(Ledger):
+    def take(self, fields):
+        message = dict(fields)
+        if FAULT == "takes-a-cancel-reject-for-a-cancel" and message.get(434) == "1":
+            self.orders[message[11]].state = "cancelled"
+        super().take(fields)
+
+    def take_report(self, report):
+        kind = report[150]
+        if FAULT == "counts-a-duplicate-fill-twice" and report[17] in self.executions:
+            report[17] += "-again"
+        if FAULT == "misses-an-unsolicited-cancel" and report.get(58, "").startswith(
+            ("CANCELLED_BY_EXCHANGE", "CANCEL_ON_DISCONNECT")
+        ):
+            return
+        if (FAULT, kind) not in (
+            ("ignores-a-trade-cancellation", "H"),
+            ("ignores-restatements", "D"),
+        ):
+            super().take_report(report)
+
+    def take_note(self, note):
+        if FAULT != "ignores-a-trade-cancellation" or note[487] != "1":
+            super().take_note(note)
+
+    def take_entry(self, entry):
+        if entry[269] in "01" and 270 in entry:
+            if FAULT == "mishandles-a-level-delete" and entry.get(279) == "2":
+                return
+            if FAULT == "adds-a-levels-total" and entry.get(279) == "1":
+                entry[271] = int(entry[271]) + self.levels[entry[269]][Decimal(entry[270])]
+        super().take_entry(entry)
+
+
+class FaultyAdapter(Adapter):
+    count = 0
+
+    def do_logon(self, asked):
+        self.count = 0
+        super().do_logon(asked)
+
+    def do_begin(self, asked):
+        self.count = 0
+        super().do_begin(asked)
+
+    def new_id(self):
+        self.count += 1
+        return f"ID-{self.count}" if FAULT == "reuses-clordids" else super().new_id()
+
+    def do_order(self, asked):
+        if FAULT == "sends-warsaw-time" and "expire_time" in asked:
+            asked["expire_time"] = asked["expire_time"].replace("T10", "T11")
+        super().do_order(asked)
+
+    def do_replace(self, asked):
+        if FAULT == "replaces-with-the-open-quantity":
+            asked["quantity"] -= self.named[asked["name"]].filled
+        super().do_replace(asked)
+
+
+if __name__ == "__main__":
+    books = FaultyLedger()
+    FaultyAdapter(PlainEngine(books.take), books).serve()

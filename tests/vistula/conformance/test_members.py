@@ -1,0 +1,102 @@
+"""Whole runs: the reference client, and members with one fault each."""
+
+import json
+import shlex
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.rules_index import ROOT
+from tests.venues import vistula
+
+RECONNECTING = {
+    *("session.missed-fills", "session.clordid-after-reconnect", "session.logout"),
+    *("session.logout-by-venue", "unsolicited.disconnect", "notes.missed"),
+}
+FAULTS = {
+    "ignores-gaps": {
+        *("session.gap-from-venue", "session.lost-fill", "session.garbled"),
+        *("session.missed-fills", "unsolicited.disconnect", "notes.missed"),
+    },
+    "forgets-sequence-numbers": RECONNECTING,
+    "resets-at-every-logon": {"session.missed-fills", "session.logout"},
+    "ignores-resend-requests": {"session.gap-from-member", "session.gap-fill"},
+    "never-tests-a-silent-venue": {"session.silent-venue"},
+    "sends-no-heartbeats": {"session.heartbeat"},
+    "counts-a-duplicate-fill-twice": {"session.possible-resend"},
+    "reuses-clordids": {"session.clordid-after-reconnect"},
+    "misses-an-unsolicited-cancel": {"unsolicited.cancel", "unsolicited.disconnect"},
+    "ignores-a-trade-cancellation": {"trade.cancelled", "notes.cancelled"},
+    "ignores-restatements": {"order.market-to-limit", "order.peg"},
+    "takes-a-cancel-reject-for-a-cancel": {"change.cancel-loses-race"},
+    "replaces-with-the-open-quantity": {"change.replace"},
+    "sends-warsaw-time": {"validity.gtt"},
+    "mishandles-a-level-delete": {"book.level-delete"},
+    "adds-a-levels-total": {"book.increments"},
+}
+MARKETS = ("newconnect", "bondspot", "tge-rtpm")
+
+
+def run(out, *options):
+    ports = ("--fix-port", 0, "--http-port", 0)
+    done = vistula("conformance", "run", *ports, "--out", out, *options, cwd=ROOT)
+    cases = json.loads((out / "results.json").read_text())["cases"]
+    return done, {each["id"]: each for each in cases}, out
+
+
+def faulty(name):
+    return "--adapter", shlex.join([sys.executable, "-m", "tests.vistula.conformance.faulty", name])
+
+
+def not_passed(cases):
+    return {name: each["detail"] for name, each in cases.items() if each["outcome"] != "passed"}
+
+
+@pytest.fixture(scope="module")
+def runs(tmp_path_factory):
+    """A run mostly waits, so several go at once."""
+    options = {"reference": ["--reference-client"]}
+    options |= {name: [*faulty(name), "--timeout", 3] for name in FAULTS}
+    options |= {market: [*faulty("none"), "--market", market] for market in MARKETS}
+    with ThreadPoolExecutor(3) as pool:
+        yield {
+            name: pool.submit(run, tmp_path_factory.mktemp("run"), *each)
+            for name, each in options.items()
+        }
+        pool.shutdown(cancel_futures=True)
+
+
+def test_reference_client_passes_every_case(runs):
+    done, cases, out = runs["reference"].result()
+    assert (not_passed(cases), done.returncode) == ({}, 0)
+    listed = json.loads(vistula("conformance", "list", "--json").stdout)
+    assert [each["id"] for each in listed] == list(cases) and len(cases) >= 40
+    suite = ElementTree.parse(out / "junit.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == (str(len(cases)), "0")
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_faulty_member_fails_the_cases_of_its_fault_and_no_other(runs, fault):
+    done, cases, _ = runs[fault].result()
+    assert not_passed(cases).keys() == FAULTS[fault], not_passed(cases)
+    assert all(cases[name]["outcome"] == "failed" for name in FAULTS[fault])
+    assert done.returncode == 1
+
+
+def test_report_gives_what_was_expected_what_came_and_the_rule(runs):
+    *_, out = runs["counts-a-duplicate-fill-twice"].result()
+    page = (out / "report.html").read_text("utf-8")
+    assert (
+        "<dd>the answer 40 to: How much of order A is filled?</dd><dt>Came</dt><dd>80</dd>" in page
+    )
+    assert "Possible Resends" in page and "<small>PossResend(97)=</small>Y" in page
+    assert "src=" not in page and "href=" not in page
+
+
+@pytest.mark.parametrize("market", MARKETS)
+def test_a_sound_member_passes_on_each_other_market(runs, market):
+    done, cases, _ = runs[market].result()
+    assert (not_passed(cases), done.returncode) == ({}, 0)
+    assert {each["market"] for each in cases.values()} == {market}

@@ -1,0 +1,87 @@
+"""Listing an instrument while the venue runs, and supplying a bond's interest table."""
+
+from datetime import date
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from engine.day.corporate_actions import HIGHEST_REFERENCE, subscription_right_price
+from engine.exchange import Exchange
+from engine.model import decisions
+from engine.model.procedures import ActionKind, CorporateAction
+from engine.rulebook.calendar import date_of
+from engine.rulebook.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
+from engine.rulebook.rules import Listing
+from engine.rulebook.timetable import last_trading_day
+from vistula.api.batches import SequencerDep, batch
+from vistula.api.instruments.views import InstrumentView, view_of
+from vistula.api.uploads import CSV_BODY, SOURCE, Upload
+from vistula.settings.debt import read_interest_table
+from vistula.settings.listings import Rulebooks, build_listing, ticks_of
+from vistula.settings.models import Invalid, Model
+from vistula.settings.values import Amount, Count, Price, Symbol
+from vistula.settings.venue_file import InstrumentTable
+from vistula.venue.inputs import AddInstrument
+
+router = APIRouter(tags=["instruments"])
+_WIDEST_COLLARS = 10 * HUNDRED_PERCENT
+
+
+class RightsIssue(Model):
+    symbol: Symbol
+    issue_price: Amount
+    old_shares: Count
+    new_shares: Count
+
+
+class NewInstrument(InstrumentTable):
+    reference_price: Price = MINIMUM_PRICE
+    rights_of: RightsIssue | None = Field(None, description="In place of reference_price")
+
+
+@router.post("/instruments")
+async def add_instrument(body: NewInstrument, sequencer: SequencerDep) -> InstrumentView:
+    """Takes the keys of a venue file's [[instrument]], but none that names a file."""
+    with batch(sequencer) as venue:
+        listing = _build(body, venue.exchange, sequencer.config.rulebooks)
+        sequencer.take(AddInstrument(listing))
+    return view_of(venue.exchange.instrument(listing.symbol))
+
+
+@router.post("/instruments/{symbol}/interest-table", openapi_extra=CSV_BODY)
+async def supply_interest_table(
+    symbol: str, content: Upload, sequencer: SequencerDep
+) -> InstrumentView:
+    """A CSV file, whose rows join those already known."""
+    table = decisions.SupplyInterestTable(read_interest_table(content, SOURCE))
+    with batch(sequencer) as venue:
+        sequencer.take(decisions.Decide((symbol,), table))
+    return view_of(venue.exchange.instrument(symbol))
+
+
+def _build(body: NewInstrument, exchange: Exchange, rulebooks: Rulebooks) -> Listing:
+    rulebooks.check_known(body.market)
+    if body.interest_table is not None:
+        raise Invalid("names a file; upload the table once the bond is listed", "interest_table")
+    if ("reference_price" in body.model_fields_set) == (body.rights_of is not None):
+        raise Invalid("give either this or rights_of", "reference_price")
+    if (issue := body.rights_of) is not None:  # NC §73.3
+        terms = CorporateAction(
+            ActionKind.RIGHTS, exchange.day, issue.issue_price, issue.old_shares, issue.new_shares
+        )
+        share = exchange.instrument(issue.symbol)
+        if share.listing.nominal or share.listing.series is not None:
+            raise Invalid(f"{issue.symbol} is not a share", "rights_of")
+        price = subscription_right_price(share, terms)
+        if price > HIGHEST_REFERENCE:
+            raise Invalid(f"gives a price above {format_price(HIGHEST_REFERENCE)}", "rights_of")
+        rounded = ticks_of(body, rulebooks).round_nearest(price.numerator, price.denominator)
+        body = body.model_copy(update={"reference_price": rounded})
+    for key in ("static_collar_percent", "dynamic_collar_percent"):
+        if (getattr(body, key) or 0) > _WIDEST_COLLARS:
+            raise Invalid(f"must be at most {format_price(_WIDEST_COLLARS)}", key)
+    listing = build_listing(body, rulebooks)
+    last_day = last_trading_day(listing, exchange.clock.calendar)
+    if last_day < max(date_of(exchange.clock.now), listing.debut or date.min):
+        raise Invalid(f"would never trade, as its last trading day is {last_day}", "symbol")
+    return listing

@@ -1,0 +1,65 @@
+"""Open positions in a forward series, and what is to be delivered at its expiry (TGE §55)."""
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel
+
+from engine.book.instrument import Instrument
+from engine.rulebook.prices import format_price
+from gateway.codec.values import readable
+from vistula.api.batches import SequencerDep, current
+from vistula.runtime.sequencer import Sequencer
+
+router = APIRouter(tags=["forwards"])
+_RIGHTS_PER_MWH = 1000
+
+
+class Position(BaseModel):
+    member: str
+    account: str
+    contracts: int  # long is positive
+
+
+class Delivery(Position):
+    direction: str
+    mwh: int
+    property_rights: int
+    settlement_price: str
+
+
+@router.get("/instruments/{symbol}/positions")
+async def read_positions(symbol: str, sequencer: SequencerDep) -> list[Position]:
+    return _positions(_series(sequencer, symbol))
+
+
+@router.get("/instruments/{symbol}/delivery")
+async def read_delivery_list(symbol: str, sequencer: SequencerDep) -> list[Delivery]:
+    instrument = _series(sequencer, symbol)
+    if not instrument.schedule.ended:
+        raise HTTPException(409, f"{symbol} has not expired yet")
+    size = instrument.listing.contract_size
+    return [
+        Delivery(
+            **dict(position),
+            direction="receives" if position.contracts > 0 else "delivers",
+            mwh=abs(position.contracts) * size,
+            property_rights=abs(position.contracts) * size * _RIGHTS_PER_MWH,
+            settlement_price=format_price(instrument.prices.last_close),
+        )
+        for position in _positions(instrument)
+    ]
+
+
+def _series(sequencer: Sequencer, symbol: str) -> Instrument:
+    instrument = current(sequencer).exchange.instrument(symbol)
+    if instrument.listing.series is None:
+        raise HTTPException(409, f"{symbol} is not a forward series")
+    return instrument
+
+
+def _positions(instrument: Instrument) -> list[Position]:
+    return [
+        Position(member=member, account=readable(account), contracts=contracts)
+        for member, accounts in sorted(instrument.forwards.positions.items())
+        for account, contracts in sorted(accounts.items())
+        if contracts
+    ]

@@ -1,0 +1,115 @@
+"""Instruments as the public sees them."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query
+from pydantic import BaseModel
+
+from engine.book.instrument import Instrument
+from engine.exchange import Exchange
+from engine.rulebook.prices import format_price
+from engine.rulebook.vocabulary import Phase
+from marketdata.entries import Kind
+from marketdata.status import status_of
+from marketdata.views import levels, top_and_tov
+from vistula.api.batches import SequencerDep, current
+from vistula.api.shapes import price_text
+
+router = APIRouter(tags=["instruments"])
+Depth = Annotated[int, Query(ge=0, le=10**6, description="Levels on each side; 0 for all")]
+
+
+class LevelView(BaseModel):
+    price: str | None
+    quantity: int
+    orders: int
+
+
+class InstrumentView(BaseModel):
+    symbol: str
+    name: str | None
+    isin: str | None
+    market: str
+    market_name: str
+    currency: str
+    tick: str
+    trading_unit: int
+    previous_price: str
+    phase: Phase
+    reference_price: str
+    lower_collar: str | None
+    upper_collar: str | None
+    dynamic_lower_collar: str | None
+    dynamic_upper_collar: str | None
+    top: str | None
+    tov: int | None
+    last_price: str | None
+    opening_price: str | None
+    closing_price: str | None
+    settlement_price: str | None
+    high_price: str | None
+    low_price: str | None
+    volume: int
+    marker: str | None
+    designations: list[int]
+    bids: list[LevelView]
+    asks: list[LevelView]
+
+
+@router.get("/instruments")
+async def list_instruments(sequencer: SequencerDep, depth: Depth = 0) -> list[InstrumentView]:
+    return [view_of(each, depth) for each in current(sequencer).exchange.listed()]
+
+
+@router.get("/instruments/{symbol}")
+async def read_instrument(symbol: str, sequencer: SequencerDep, depth: Depth = 0) -> InstrumentView:
+    return view_of(current(sequencer).exchange.instrument(symbol), depth)
+
+
+def on_market(exchange: Exchange, market: str) -> list[Instrument]:
+    if instruments := [each for each in exchange.listed() if each.listing.market.id == market]:
+        return instruments
+    raise HTTPException(404, f"no instrument is listed on a market named {market}")
+
+
+def view_of(instrument: Instrument, depth: int = 0) -> InstrumentView:
+    status, top = status_of(instrument), top_and_tov(instrument)
+    listing, statistics = instrument.listing, instrument.prices.statistics
+    previous = instrument.schedule.session_record.previous_price
+    return InstrumentView(
+        symbol=instrument.symbol,
+        name=listing.name or None,
+        isin=listing.isin or None,
+        market=listing.market.id,
+        market_name=listing.market.name,
+        currency=listing.currency,
+        tick=format_price(listing.ticks.tick_at(statistics.last or status.reference)),
+        trading_unit=listing.trading_unit,
+        previous_price=format_price(previous or status.reference),
+        phase=status.phase,
+        reference_price=format_price(status.reference),
+        lower_collar=price_text(status.lower_collar),
+        upper_collar=price_text(status.upper_collar),
+        dynamic_lower_collar=price_text(status.dynamic_lower_collar),
+        dynamic_upper_collar=price_text(status.dynamic_upper_collar),
+        top=price_text(top.price) if top else None,
+        tov=top.size if top else None,
+        last_price=price_text(statistics.last),
+        opening_price=price_text(statistics.opening),
+        closing_price=price_text(statistics.closing),
+        settlement_price=price_text(statistics.settlement),
+        high_price=price_text(statistics.high),
+        low_price=price_text(statistics.low),
+        volume=statistics.volume,
+        marker=status.marker or None,
+        designations=list(status.designations),
+        bids=_levels(instrument, Kind.BID, depth),
+        asks=_levels(instrument, Kind.ASK, depth),
+    )
+
+
+def _levels(instrument: Instrument, kind: Kind, depth: int) -> list[LevelView]:
+    return [
+        LevelView(price=price_text(entry.price), quantity=entry.size or 0, orders=entry.orders or 0)
+        for entry in levels(instrument, kind, depth).values()
+    ]

@@ -1,0 +1,1 @@
+"""The routes that operate the venue: its clock, sessions, bots and faults."""

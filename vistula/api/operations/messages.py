@@ -1,0 +1,91 @@
+"""The latest FIX traffic, read back from the journal so that the order path does nothing for it."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel
+
+from engine.rulebook.calendar import format_instant
+from gateway.codec import message_types, tags
+from vistula.api.batches import SequencerDep, current
+from vistula.api.operations.sessions import find_session
+from vistula.api.shapes import Limit
+from vistula.storage.message_log import (
+    LoggedMessage,
+    field_name,
+    is_refusal,
+    logged_messages,
+    message_name,
+    shown,
+)
+from vistula.storage.records import decode_record
+from vistula.storage.store import Store
+
+router = APIRouter(tags=["sessions"])
+_PER_RECORD = 2**20  # a message's id is its record's position and its place in the record
+_MOST_RECORDS = 1000
+
+
+class FieldView(BaseModel):
+    tag: int
+    name: str
+    value: str
+
+
+class MessageView(BaseModel):
+    id: str
+    time: str
+    session: str
+    direction: Literal["in", "out"]
+    type: str
+    name: str
+    reason: str | None  # of a reject
+    fields: list[FieldView]
+
+
+@router.get("/messages")
+async def list_messages(
+    sequencer: SequencerDep,
+    session: str | None = None,
+    after: Annotated[int, Query(ge=0, description="The id of the last one already seen")] = 0,
+    heartbeats: bool = True,
+    limit: Limit = 100,
+) -> list[MessageView]:
+    """Oldest first. Passwords are masked. What is resent on request is not listed again."""
+    venue = current(sequencer)
+    names = [find_session(venue, session).comp_id] if session else list(venue.sessions)
+    beat = b"\x0135=%b\x01" % message_types.HEARTBEAT
+    chosen = (
+        (number, message)
+        for number, message in _newest_first(sequencer.store, names, after)
+        if session in (None, message.session) and (heartbeats or beat not in message.raw[:32])
+    )
+    return [_view(*each) for each in islice(chosen, limit)][::-1]
+
+
+def _newest_first(
+    store: Store, sessions: list[str], after: int
+) -> Iterator[tuple[int, LoggedMessage]]:
+    first = after // _PER_RECORD
+    positions = {each for name in sessions for each in store.sent.latest[name] if each >= first}
+    for position in sorted(positions, reverse=True)[:_MOST_RECORDS]:
+        record = decode_record(next(store.journal.read(position))[1], position)
+        numbered = enumerate(logged_messages(record), position * _PER_RECORD + 1)
+        yield from reversed([each for each in numbered if each[0] > after])
+
+
+def _view(number: int, message: LoggedMessage) -> MessageView:
+    fields = message.fields()
+    by_tag, message_type = dict(fields), fields[2][1]
+    return MessageView(
+        id=str(number),
+        time=format_instant(message.time),
+        session=message.session,
+        direction="in" if message.inbound else "out",
+        type=shown(message_type),
+        name=message_name(message_type),
+        reason=shown(by_tag.get(tags.TEXT, b"")) if is_refusal(by_tag) else None,
+        fields=[FieldView(tag=tag, name=field_name(tag), value=shown(v)) for tag, v in fields],
+    )

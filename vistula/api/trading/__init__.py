@@ -1,0 +1,1 @@
+"""The routes for orders and trades, and for the decisions on them."""

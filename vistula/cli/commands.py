@@ -1,0 +1,125 @@
+"""The `vistula` command. Each subcommand imports what it needs, so that all start quickly."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vistula import __version__
+from vistula.cli import conformance, ctl
+from vistula.cli.options import FIX_PORT, HOST, HTTP_PORT, Host, Port
+
+app = typer.Typer(
+    help="Vistula, a FIX 4.4 exchange simulator that follows the Warsaw markets' rulebooks.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+app.add_typer(ctl.app, name="ctl")
+app.add_typer(conformance.app, name="conformance")
+
+_DEFAULT_DATA = Path("vistula-data")
+Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data directory.")]
+DataArgument = Annotated[Path | None, typer.Argument(metavar="[DIR]", help="The same as --data.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"vistula {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    from vistula.logs import configure_logs
+
+    configure_logs()
+
+
+@app.command()
+def serve(
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A venue file; without one, the sandbox.")
+    ] = None,
+    data: Data = _DEFAULT_DATA,
+    host: Host = HOST,
+    fix_port: Port = FIX_PORT,
+    http_port: Port = HTTP_PORT,
+    allow_open_sessions: Annotated[
+        bool, typer.Option("--allow-open-sessions", help="Beyond loopback, ask for no passwords.")
+    ] = False,
+    exit_with_parent: Annotated[
+        bool, typer.Option("--exit-with-parent", help="Stop when the parent process has gone.")
+    ] = False,
+) -> None:
+    """Run a venue until SIGTERM or Ctrl-C."""
+    from vistula.server import serving
+    from vistula.settings import bundled
+    from vistula.settings.loading import load_config
+
+    loaded = load_config(config or bundled.SANDBOX)
+    token = os.environ.get("VISTULA_TOKEN")
+    options = serving.Options(
+        host, fix_port, http_port, token, allow_open_sessions, exit_with_parent
+    )
+    serving.serve(loaded, data, options)
+
+
+@app.command()
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+    force: Annotated[bool, typer.Option("--force", help="Overwrite what is there.")] = False,
+) -> None:
+    """Write a commented venue file, QuickFIX client settings, and two examples."""
+    from vistula.cli.starter import write_starter_files
+
+    for path in write_starter_files(directory, force=force):
+        print(f"wrote {path}")
+
+
+@app.command()
+def check(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("venue.toml"),
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="The same as FILE.")] = None,
+) -> None:
+    """Validate a venue file and all that it names, and show what was read."""
+    from vistula.settings.loading import load_config
+    from vistula.settings.summary import describe
+
+    print(describe(load_config(config or file)))
+
+
+@app.command()
+def log(
+    directory: DataArgument = None,
+    data: Data = _DEFAULT_DATA,
+    session: Annotated[str | None, typer.Option(help="Only this session's messages.")] = None,
+    cl_ord_id: Annotated[
+        str | None, typer.Option("--cl-ord-id", "--clordid", help="Only those with this ClOrdID.")
+    ] = None,
+    raw: Annotated[bool, typer.Option("--raw", help="Tag numbers only, as on the wire.")] = False,
+) -> None:
+    """Print stored FIX traffic, with field names."""
+    from vistula.storage.inspection import stored_records
+    from vistula.storage.message_log import concerns, describe, logged_messages
+
+    client_id = None if cl_ord_id is None else os.fsencode(cl_ord_id)
+    for _, record in stored_records(directory or data):
+        for message in logged_messages(record):
+            if session in (None, message.session) and (
+                not client_id or concerns(message, client_id)
+            ):
+                print(describe(message, raw=raw))
+
+
+@app.command()
+def replay(directory: DataArgument = None, data: Data = _DEFAULT_DATA) -> None:
+    """Run a data directory's journal again, and confirm that it gives the same output."""
+    from vistula.storage.inspection import replay_directory
+
+    print(replay_directory(directory or data))

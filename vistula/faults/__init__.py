@@ -1,0 +1,1 @@
+"""The faults that a tester can put in a session's way. Internal."""

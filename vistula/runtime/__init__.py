@@ -1,0 +1,1 @@
+"""The running venue: its sequencer, its FIX port and its start. Internal."""

@@ -1,0 +1,282 @@
+"""The FIX port: joins each socket to its session protocol, and both to the sequencer."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Final
+
+import structlog
+
+from engine.model.causes import Reason, Refusal
+from gateway import limits
+from gateway.codec import message_types, tags
+from gateway.codec.message import Message
+from gateway.codec.values import field, write_instant
+from gateway.session.acceptor import Link
+from gateway.session.connection import Connection, Signals, State
+from gateway.session.logon import Authenticator
+from gateway.session.resending import missed_reports, resend
+from gateway.session.session import Session
+from gateway.session.signals import (
+    Admitted,
+    Ended,
+    Handled,
+    Ignored,
+    LoggedOn,
+    Now,
+    Refused,
+    Resend,
+    Signal,
+    Throttled,
+)
+from vistula.faults.transmission import Faults
+from vistula.runtime.passwords import Passwords
+from vistula.runtime.peers import Peer, Peers
+from vistula.runtime.sequencer import Sequencer
+from vistula.venue.clock import wall_time
+from vistula.venue.inputs import Connected, Disconnected, SessionMessage, ThrottledMessage
+
+_REFUSALS_KEPT: Final = 100
+# Reads are answered together, up to this much. So clients work on one batch of answers while the
+# venue makes the next. With fsync, the fewer batches the better.
+_BATCH_BYTES: Final = 8192
+_log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Disconnection:
+    """Of a connection: its Logon was refused, or it was logged on and is no more."""
+
+    wall_time: int
+    session: str | None
+    peer: str
+    cause: str
+
+
+class FixPort:
+    def __init__(self, sequencer: Sequencer, peers: Peers) -> None:
+        venue = sequencer.venue
+        self.passwords = Passwords(sequencer.config.passwords(), venue.password_digests)
+        self.refused_logons: deque[Disconnection] = deque(maxlen=_REFUSALS_KEPT)
+        self.disconnections: dict[str, Disconnection] = {}  # each session's last
+        self._sequencer = sequencer
+        self._authenticator = Authenticator(
+            venue.setup.comp_id, venue.sessions, self.passwords.accepts
+        )
+        self.peers = peers
+        self._gathered = 0  # bytes read in the present batch
+
+    @property
+    def anyone_logged_on(self) -> bool:
+        return bool(self.peers.by_session)
+
+    def opened(self, link: Link) -> None:
+        peer = Peer(link, Connection(self._authenticator, self._now()))
+        self.peers.by_link[link] = self.peers.awaiting_logon[link] = peer
+        if len(self.peers.awaiting_logon) > limits.CONNECTIONS_AWAITING_LOGON:
+            oldest = self.peers.awaiting_logon.pop(next(iter(self.peers.awaiting_logon)))
+            cause = f"{limits.CONNECTIONS_AWAITING_LOGON} newer connections also await a Logon"
+            self._note_refusal(oldest, Refused(cause))
+            oldest.link.abort()
+
+    def received(self, link: Link, data: bytes) -> bool:
+        peer, sequencer = self.peers.by_link[link], self._sequencer
+        was_gathering = sequencer.is_gathering
+        try:
+            for start in range(0, len(data), _BATCH_BYTES):
+                if not sequencer.is_gathering:
+                    sequencer.begin()
+                    sequencer.is_gathering, self._gathered = True, 0
+                piece = data[start : start + _BATCH_BYTES]
+                self._follow(peer, peer.connection.receive(piece, self._now()))
+                self._gathered += len(piece)
+                if self._gathered >= _BATCH_BYTES and not sequencer.config.file.venue.fsync:
+                    sequencer.conclude()
+        except Exception as error:
+            sequencer.fail(error)
+        if len(self.peers.by_session) < 2:  # there is no one else to wait for
+            self.answer()
+        return sequencer.is_gathering and not was_gathering
+
+    def answer(self) -> None:
+        try:
+            if self._sequencer.is_gathering:
+                self._sequencer.conclude()
+        except Exception as error:
+            self._sequencer.fail(error)
+
+    def lost(self, link: Link, cause: str) -> None:
+        peer = self.peers.by_link.pop(link)
+        self.peers.awaiting_logon.pop(link, None)
+        if not peer.connection.logged_on:
+            return
+        try:
+            self._sequencer.begin(catch_up=False)  # or what is due would be sent to no one
+            self._follow(peer, peer.connection.lose(cause))
+            for waiting in list(self.peers.awaiting_logon.values()):
+                if waiting.connection.state is State.AWAITING_TURN:
+                    self._follow(waiting, waiting.connection.tick(self._now()))
+            self._sequencer.commit()
+        except Exception as error:
+            self._sequencer.fail(error)
+
+    def tick(self) -> None:
+        """Within a batch."""
+        now = self._now()
+        for peer in list(self.peers.by_link.values()):
+            self._follow(peer, peer.connection.tick(now))
+            peer.release(now.steady)
+            peer.link.check_backlog(now.steady)
+
+    def log_everyone_out(self, cause: str) -> None:
+        """Within a batch."""
+        for peer in list(self.peers.awaiting_logon.values()):
+            peer.link.abort()
+        for peer in self.peers.by_session.values():
+            peer.connection.log_out(cause, self._now())
+
+    def address_of(self, comp_id: str) -> str | None:
+        return (
+            self.peers.by_session[comp_id].link.peer if comp_id in self.peers.by_session else None
+        )
+
+    def set_faults(self, comp_id: str, faults: Faults) -> None:
+        self.peers.faults[comp_id] = faults
+        if (peer := self.peers.by_session.get(comp_id)) is not None:
+            peer.connection.heartbeats.withheld = faults.withhold_heartbeats
+            peer.connection.withholds_answers = faults.withhold_answers
+
+    def take_settings(self, comp_id: str) -> None:
+        if (peer := self.peers.by_session.get(comp_id)) is not None:
+            peer.connection.take_settings()
+
+    def drop(self, comp_id: str) -> None:
+        """Within a batch: the connection breaks, with no Logout."""
+        peer = self._connected(comp_id)
+        peer.link.abort()
+        self._follow(peer, peer.connection.lose("the operator dropped the connection"))
+
+    def log_out(self, comp_id: str) -> None:
+        """Within a batch."""
+        self._connected(comp_id).connection.log_out("the operator ended the session", self._now())
+
+    def send_duplicates(self, comp_id: str, count: int) -> None:
+        """Within a batch: the last messages again, unasked, with PossDupFlag(43)."""
+        peer = self._connected(comp_id)
+        last = peer.connection.session.numbers.next_out - 1
+        self._act(peer, Resend(max(last - count + 1, 1), last))
+
+    def reset(self, cause: str) -> None:
+        """Within a batch. No one is waited for."""
+        self.peers.faults.clear()
+        self.log_everyone_out(cause)
+        for peer in list(self.peers.by_link.values()):
+            self._follow(peer, peer.connection.lose(cause))
+        self.refused_logons.clear()
+        self.disconnections.clear()
+
+    def _connected(self, comp_id: str) -> Peer:
+        if comp_id not in self.peers.by_session:
+            raise Refusal(Reason.DECISION_NOT_POSSIBLE, f"{comp_id} is not logged on")
+        return self.peers.by_session[comp_id]
+
+    def _now(self) -> Now:
+        sequencer = self._sequencer
+        return Now(
+            sequencer.wall_time / 1000, self.peers.steady_clock(), sequencer.venue.exchange.day
+        )
+
+    def _follow(self, peer: Peer, signals: Signals) -> None:
+        for signal in signals:
+            if type(signal) is Message:
+                self._sequencer.batch.take_message(peer.connection.session, signal)
+            else:
+                self._act(peer, signal)
+
+    def _act(self, peer: Peer, signal: Signal) -> None:
+        sequencer = self._sequencer
+        if isinstance(signal, Refused):
+            self._refuse(peer, signal)
+            return
+        session = peer.connection.session
+        session.touch()
+        match signal:
+            case Handled():
+                sequencer.take(SessionMessage(session.comp_id, signal.raw))
+            case Throttled():
+                sequencer.take(ThrottledMessage(session.comp_id, signal.message.raw))
+            case Admitted():
+                self._admit(peer, session, reset=signal.reset)
+            case LoggedOn():
+                for message_type, body in peer.missed:
+                    session.send(message_type, body)
+                peer.missed = []
+            case Resend():
+                session.note_resend(signal.first, signal.last)
+                sequencer.commit()
+                session.touch()  # what waited behind a gap may yet move its numbers
+                faults = self.peers.faults.get(session.comp_id)
+                peer.write(self._resend(session, signal), faults, self.peers.steady_clock())
+            case Ignored():
+                peer.garbled += 1
+                if peer.garbled.bit_count() == 1:  # ever more rarely, so as not to flood the log
+                    count, cause = peer.garbled, signal.cause
+                    _log.warning(
+                        "garbled message", session=session.comp_id, cause=cause, count=count
+                    )
+            case Ended():
+                sequencer.commit()
+                del self.peers.by_session[session.comp_id]
+                peer.close()
+                sequencer.take(Disconnected(session.comp_id))
+                self.disconnections[session.comp_id] = Disconnection(
+                    sequencer.wall_time, session.comp_id, peer.link.peer, signal.cause
+                )
+                _log.info("disconnected", session=session.comp_id, cause=signal.cause)
+
+    def _admit(self, peer: Peer, session: Session, *, reset: bool) -> None:
+        sequencer = self._sequencer
+        sequencer.commit()
+        first, last = session.numbers.first_missed, session.numbers.last_missed
+        if reset and first:
+            stored = sequencer.store.sent.read(session.comp_id, first, last)
+            peer.missed = [(each.type, each.body) for each in missed_reports(stored, first, last)]
+        sequencer.take(Connected(session.comp_id, reset))
+        self.peers.awaiting_logon.pop(peer.link, None)
+        self.peers.by_session[session.comp_id] = peer
+        if session.comp_id in self.peers.faults:
+            self.set_faults(session.comp_id, self.peers.faults[session.comp_id])
+        _log.info("logon", session=session.comp_id, peer=peer.link.peer, reset=reset)
+
+    def _note_refusal(self, peer: Peer, refused: Refused) -> None:
+        _log.warning(
+            "logon refused", session=refused.comp_id, peer=peer.link.peer, cause=refused.cause
+        )
+        now = self._sequencer.wall_time
+        self.refused_logons.append(
+            Disconnection(now, refused.comp_id, peer.link.peer, refused.cause)
+        )
+
+    def _refuse(self, peer: Peer, refused: Refused) -> None:
+        self._note_refusal(peer, refused)
+        if refused.tell:
+            session = peer.connection.session
+            self._sequencer.commit()
+            session.send(message_types.LOGOUT, field(tags.TEXT, refused.cause))
+            self.peers.by_session[session.comp_id] = peer
+            self._sequencer.commit()
+            del self.peers.by_session[session.comp_id]
+        peer.close()
+
+    def _resend(self, session: Session, request: Resend) -> Iterator[bytes]:
+        def sending_time() -> bytes:
+            return write_instant(wall_time())
+
+        def guarded(pieces: Iterator[bytes]) -> Iterator[bytes]:
+            try:
+                yield from pieces
+            except Exception as error:
+                self._sequencer.fail(error)
+
+        stored = self._sequencer.store.sent.read(session.comp_id, request.first, request.last)
+        return guarded(resend(session, stored, request.first, request.last, sending_time))

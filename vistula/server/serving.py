@@ -1,0 +1,180 @@
+"""SimulatorDep a venue: its two ports, its timer, and stopping cleanly."""
+
+import asyncio
+import os
+import resource
+import signal
+import socket
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from ipaddress import ip_address
+from pathlib import Path
+
+import structlog
+import uvicorn
+from fastapi import APIRouter
+
+from gateway import limits
+from gateway.session.acceptor import Link, LinkListener
+from vistula.api.access import Access, access_for, check_sessions
+from vistula.api.app import create_app
+from vistula.errors import VenueError
+from vistula.runtime.simulator import Simulator
+from vistula.server.garbage import Collector
+from vistula.server.greeting import greeting, reachable
+from vistula.settings.loading import Config
+
+_TICK_SECONDS = 0.05
+_OPEN_FILES = 8192
+_log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class ConformanceRun:
+    """It lives in the venue's process so as to see the wire."""
+
+    link: Callable[[LinkListener], Link]
+    routes: APIRouter
+    start: Callable[[str, int, str, str | None], None]  # with host, FIX port, HTTP address, token
+
+
+@dataclass(frozen=True)
+class Options:
+    host: str
+    fix_port: int
+    http_port: int
+    token: str | None = None
+    allow_open_sessions: bool = False
+    exit_with_parent: bool = False
+    conformance: ConformanceRun | None = None
+
+
+class _HttpServer(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # the venue handles them
+
+
+def serve(config: Config, data: Path, options: Options) -> None:
+    """Runs until SIGTERM or Ctrl-C. Raises `VenueError` if the venue cannot start or go on."""
+    _allow_many_connections()
+    simulator = Simulator(config, data)
+    fix = _listen(options.host, options.fix_port, "--fix-port")
+    http = _listen(options.host, options.http_port, "--http-port")
+    access = access_for(
+        config,
+        options.token,
+        loopback=ip_address(http.getsockname()[0]).is_loopback,
+        allow_open_sessions=options.allow_open_sessions,
+    )
+    check_sessions(simulator, access)
+    try:
+        from uvloop import new_event_loop
+    except ImportError:
+        from asyncio import new_event_loop  # type: ignore[assignment]
+    with asyncio.Runner(loop_factory=new_event_loop) as runner:
+        runner.run(_run(simulator, access, fix, http, options))
+    if simulator.sequencer.failure is not None:
+        raise simulator.sequencer.failure
+
+
+async def _run(
+    simulator: Simulator, access: Access, fix: socket.socket, http: socket.socket, options: Options
+) -> None:
+    loop, parent = asyncio.get_running_loop(), os.getppid()
+    sequencer, port, tls = simulator.sequencer, simulator.port, simulator.sequencer.config.tls
+    stopping, conformance = asyncio.Event(), options.conformance
+    for number in (signal.SIGTERM, signal.SIGINT):
+        loop.add_signal_handler(number, stopping.set)
+
+    def is_stopping() -> bool:
+        return stopping.is_set() or sequencer.failure is not None
+
+    http_server = _HttpServer(
+        uvicorn.Config(
+            create_app(
+                simulator,
+                access,
+                fix.getsockname()[1],
+                is_stopping,
+                conformance.routes if conformance else None,
+            ),
+            log_config=None,
+            log_level="error",
+            access_log=False,
+            lifespan="off",
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+        )
+    )
+    serving_http = asyncio.create_task(http_server.serve([http]))
+    fix_server = await loop.create_server(
+        lambda: (conformance.link if conformance else Link)(port),
+        sock=fix,
+        backlog=socket.SOMAXCONN,
+        ssl=tls,
+        ssl_handshake_timeout=limits.LOGON_SECONDS if tls else None,
+    )
+    simulator.tick()
+    collector = Collector()
+    where = _address(fix), _address(http)
+    new_token = access.token if access.token_is_new else None
+    if conformance is None:
+        print(greeting(sequencer, *where, new_token), file=sys.stderr, flush=True)
+    print("ready fix={} http={}".format(*where), flush=True)
+    if conformance is not None:
+        host, _, fix_port = reachable(where[0]).rpartition(":")
+        conformance.start(host.strip("[]"), int(fix_port), reachable(where[1]), access.token)
+
+    while not is_stopping():
+        await asyncio.sleep(_TICK_SECONDS)
+        simulator.tick()
+        collector.tick(sequencer.batch.runs_of_messages, len(sequencer.venue.exchange.orders))
+        if options.exit_with_parent and os.getppid() != parent:
+            stopping.set()
+
+    fix_server.close()
+    http_server.should_exit = True
+    await _log_everyone_out(simulator)
+    await serving_http
+    port.peers.abort_all()
+    await asyncio.sleep(0)
+    if sequencer.failure is None:
+        sequencer.finish()
+        _log.info("stopped")
+
+
+async def _log_everyone_out(simulator: Simulator) -> None:
+    sequencer, port = simulator.sequencer, simulator.port
+    if sequencer.failure is None:
+        sequencer.begin()
+        port.log_everyone_out("the venue is stopping")
+        sequencer.commit()
+    while port.anyone_logged_on and sequencer.failure is None:  # each has 2 s to answer
+        await asyncio.sleep(_TICK_SECONDS / 5)
+        simulator.tick()
+
+
+def _listen(host: str, port: int, option: str) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=socket.SOMAXCONN)
+    except OSError as error:
+        cause = (error.strerror or str(error)).split(" (while")[0]
+        text = f"cannot listen on {host}:{port}: {cause}. Choose another {option} or --host."
+        raise VenueError(text) from None
+
+
+def _address(listener: socket.socket) -> str:
+    host, port, *_ = listener.getsockname()
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _allow_many_connections() -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 < soft < _OPEN_FILES:
+        with suppress(ValueError, OSError):
+            wanted = min(_OPEN_FILES, hard) if hard > 0 else _OPEN_FILES
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

@@ -1,0 +1,139 @@
+"""Everything that changes the venue, as the journal stores it.
+
+Stored data must open in every later release. A struct stored by position takes new fields only
+at its end, and every new field has a default. An input's tag is its name on disk.
+"""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from engine.model.commands import Enter, Modify
+from engine.model.decisions import Decision
+from engine.rulebook.rules import Listing
+from gateway.session.state import SessionSettings
+
+
+class Setup(Struct, tag=True):
+    """The venue file, less its secrets and what does not bear on trading."""
+
+    comp_id: str
+    seed: int
+    auto_chairman: bool
+    sessions: list[SessionSettings]
+    listings: list[Listing]
+
+
+class Started(Struct, tag=True):
+    release: str
+
+
+class Received(Struct, tag=True, gc=False):
+    """Application messages, accepted in sequence."""
+
+    session: str
+    messages: list[bytes]
+
+
+class SessionMessage(Struct, tag="Overheard"):
+    """A message that the session layer dealt with, kept for `vistula log`."""
+
+    session: str
+    message: bytes
+
+
+class ThrottledMessage(Struct, tag="OverLimit"):
+    """An application message that the session's throttle stopped."""
+
+    session: str
+    message: bytes
+
+
+class Connected(Struct, tag=True):
+    session: str
+    reset: bool
+
+
+class Disconnected(Struct, tag=True):
+    session: str
+
+
+class AddInstrument(Struct, tag=True):
+    """One that the venue file does not list."""
+
+    listing: Listing
+
+
+class SupplyLongCodes(Struct, tag=True):
+    """GC §23"""
+
+    member: str
+    codes: dict[str, str]  # by short code
+
+
+class AddSession(Struct, tag=True):
+    """One that the venue file does not list."""
+
+    settings: SessionSettings
+    password_digest: bytes | None
+
+
+class Place(Struct, tag=True, gc=False):
+    """An order from a bot or over HTTP."""
+
+    command: Enter
+
+
+class Amend(Struct, tag=True, gc=False):
+    command: Modify
+
+
+class Withdraw(Struct, tag=True, gc=False):
+    order_id: int
+
+
+class RejectOrders(Struct, tag=True):
+    """A fault: so many of the session's next orders are refused."""
+
+    session: str
+    count: int
+
+
+class BotKind(StrEnum):
+    MARKET_MAKER = "market-maker"
+    FLOW = "flow"
+    COUNTERPARTY = "counterparty"
+    REPLAY = "replay"
+
+
+class SwitchBot(Struct, tag=True):
+    symbol: str
+    kind: BotKind
+    on: bool
+
+
+class Reset(Struct, tag=True):
+    """Everything is forgotten, and the time is set. It comes first in its record."""
+
+    time: int
+
+
+Input = (
+    Setup
+    | Started
+    | Received
+    | SessionMessage
+    | ThrottledMessage
+    | Connected
+    | Disconnected
+    | AddInstrument
+    | SupplyLongCodes
+    | AddSession
+    | Place
+    | Amend
+    | Withdraw
+    | RejectOrders
+    | SwitchBot
+    | Reset
+    | Decision
+)

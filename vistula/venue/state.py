@@ -1,0 +1,223 @@
+"""The venue's state and what each input does to it. No clock, no sockets, no files."""
+
+from engine.day.listings import with_edits
+from engine.exchange import Exchange
+from engine.model.causes import Cause, Reason
+from engine.model.commands import Cancel, CancelMany
+from engine.model.events import Event
+from engine.snapshot import restore, save
+from gateway.application import Application
+from gateway.codec.parser import inbound_parser
+from gateway.session.session import Outbox, Session
+from gateway.session.state import SequenceNumbers, SessionSettings
+from vistula.venue.clock import warsaw_calendar
+from vistula.venue.inputs import (
+    AddInstrument,
+    AddSession,
+    Amend,
+    BotKind,
+    Connected,
+    Disconnected,
+    Input,
+    Place,
+    Received,
+    RejectOrders,
+    Reset,
+    SessionMessage,
+    Setup,
+    Started,
+    SupplyLongCodes,
+    SwitchBot,
+    ThrottledMessage,
+    Withdraw,
+)
+from vistula.venue.snapshot import SavedVenue
+
+_WITHDRAWN = Cause(Reason.CANCELLED, "for the member, outside FIX")
+
+
+class Venue:
+    def __init__(self, exchange: Exchange) -> None:
+        self.release = ""  # of the program that wrote the latest inputs
+        self.outbox = Outbox()
+        self.sessions: dict[str, Session] = {}
+        self.password_digests: dict[str, bytes] = {}  # of added sessions
+        self._retired: dict[
+            str, SequenceNumbers
+        ] = {}  # a session that returns carries on from these
+        self._begin_with(exchange)
+
+    @classmethod
+    def create(cls, now: int) -> "Venue":
+        return cls(Exchange(warsaw_calendar(), now))
+
+    @classmethod
+    def restore(cls, saved: SavedVenue) -> "Venue":
+        venue = cls(restore(saved.exchange, warsaw_calendar()))
+        venue.release, venue.setup, venue._retired = saved.release, saved.setup, saved.numbers
+        venue.long_codes, venue.bot_switches = saved.long_codes, saved.bot_switches
+        venue.password_digests, venue.members = saved.password_digests, saved.members
+        for settings in saved.sessions:
+            venue._admit(settings).online = settings.comp_id in saved.online
+        venue.application.restore(saved.application)
+        venue.application.note_configuration()
+        return venue
+
+    def save(self) -> SavedVenue:
+        sessions = self.sessions.values()
+        return SavedVenue(
+            self.release,
+            self.setup,
+            [session.settings for session in sessions],
+            self._retired | {session.comp_id: session.numbers for session in sessions},
+            [session.comp_id for session in sessions if session.online],
+            save(self.exchange),
+            self.application.save(),
+            self.members,
+            self.long_codes,
+            self.password_digests,
+            self.bot_switches,
+        )
+
+    def holds_reports_for(self, comp_id: str) -> bool:
+        """Also for a session that has left the venue file."""
+        session = self.sessions.get(comp_id)
+        return (
+            session.numbers if session else self._retired.get(comp_id, SequenceNumbers())
+        ).next_out > 1
+
+    def run_next_due(self) -> list[Event]:
+        """Gives the public events."""
+        events = self.exchange.run_next_due()
+        self.application.note_time()
+        return self._publish(events)
+
+    def advance(self, now: int) -> None:
+        """Does, in order, all that is due up to that time."""
+        while self.exchange.next_due() <= now:
+            self.run_next_due()
+        if now > self.exchange.clock.now:
+            self.exchange.advance(now)
+            self.application.note_time()
+
+    def apply(self, entry: Input) -> list[Event]:
+        """Gives the public events. Raises `Refusal`, having changed nothing, if it is refused."""
+        match entry:
+            case Received():
+                session = self.sessions[entry.session]
+                parser = inbound_parser(session.settings.tolerate_user_tags)
+                public = []
+                for raw in entry.messages:
+                    public += self.application.handle(session, parser.parse(raw))
+                return public
+            case Place():
+                return self.application.place(entry.command)
+            case Amend():
+                return self._publish(self.exchange.modify(entry.command))
+            case Withdraw():
+                return self._publish(self.exchange.cancel(Cancel(entry.order_id, _WITHDRAWN)))
+            case ThrottledMessage():
+                session = self.sessions[entry.session]
+                message = inbound_parser(session.settings.tolerate_user_tags).parse(entry.message)
+                self.application.refuse_throttled(session, message)
+            case Connected():
+                session = self.sessions[entry.session]
+                session.online = True
+                if entry.reset:
+                    session.reset()
+                    self.application.reset(session)
+            case Disconnected():
+                session = self.sessions[entry.session]
+                session.online = False
+                return self.application.disconnect(session)
+            case Setup():
+                return self._set_up(entry)
+            case AddInstrument():
+                return self._publish(self.exchange.admit(entry.listing))
+            case SupplyLongCodes():
+                self.long_codes.setdefault(entry.member, {}).update(entry.codes)
+            case AddSession():
+                self._admit(entry.settings)
+                if entry.password_digest is not None:
+                    self.password_digests[entry.settings.comp_id] = entry.password_digest
+                self.application.note_configuration()
+            case RejectOrders():
+                self.application.to_reject[entry.session] = entry.count
+            case SwitchBot():
+                self.bot_switches.setdefault(entry.symbol, {})[entry.kind] = entry.on
+            case Reset():
+                return self._reset(entry.time)
+            case Started():
+                self.release = entry.release
+            case SessionMessage():
+                pass
+            case _:
+                return self._publish(self.exchange.decide(entry))
+        return []
+
+    def _begin_with(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        self.setup = Setup("", 0, True, [], [])
+        self.members: dict[str, str] = {}  # of every session that there has been
+        self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
+        self.bot_switches: dict[str, dict[BotKind, bool]] = {}  # by symbol, over the venue file
+        self.application = Application(exchange, self.sessions)
+        self.application.note_time()
+
+    def _reset(self, now: int) -> list[Event]:
+        """No session is connected."""
+        setup = self.setup
+        known = self._retired | {name: each.numbers for name, each in self.sessions.items()}
+        self._retired = {
+            name: SequenceNumbers(resets=each.resets + 1) for name, each in known.items()
+        }
+        self.sessions.clear()
+        self.password_digests.clear()
+        self._begin_with(Exchange(warsaw_calendar(), now))
+        public = self._set_up(setup)
+        for session in self.sessions.values():
+            session.touch()
+        return public
+
+    def _publish(self, events: list[Event]) -> list[Event]:
+        return self.application.publisher.publish(events)
+
+    def _admit(self, settings: SessionSettings) -> Session:
+        session = self.sessions.get(settings.comp_id)
+        if session is None:
+            session = Session(settings, self.setup.comp_id, self.outbox)
+            session.numbers = self._retired.pop(settings.comp_id, session.numbers)
+            self.sessions[settings.comp_id] = session
+        session.configure(settings)
+        self.members[settings.comp_id] = settings.member
+        return session
+
+    def _set_up(self, new: Setup) -> list[Event]:
+        """Carries out what differs from the last venue file. No session is connected."""
+        old, self.setup = self.setup, new
+        exchange = self.exchange
+        exchange.settings.seed = new.seed
+        exchange.appoint_chairman(automatic=new.auto_chairman)
+        kept = {settings.comp_id for settings in new.sessions}
+        for settings in old.sessions:
+            if settings.comp_id not in kept:
+                self._retired[settings.comp_id] = self.sessions.pop(settings.comp_id).numbers
+        for settings in new.sessions:
+            self._admit(settings)
+
+        before = {listing.symbol: listing for listing in old.listings}
+        changed = []
+        for listing in new.listings:
+            was = before.pop(listing.symbol, None)
+            if was is not None and was != listing:
+                instrument = exchange.instruments[listing.symbol]
+                present = instrument.issuer.next_listing or instrument.listing
+                changed.append(with_edits(present, was, listing))
+            elif was is None:
+                changed.append(listing)
+        public = self._publish(exchange.list_instruments(changed))
+        for symbol in sorted(before.keys() & exchange.instruments.keys()):
+            public += self._publish(exchange.cancel_many(CancelMany(_WITHDRAWN, symbols=(symbol,))))
+            exchange.forget_instrument(symbol)
+        self.application.note_configuration()
+        return public

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run install test test-compiled lint bench
+.PHONY: run install test test-compiled lint bench compare
 
 run: .venv/serving
 	$(BIN)/vistula serve $(ARGS)
@@ -23,6 +23,10 @@ lint: .venv/testing
 
 bench: build/compiled
 	$(BIN)/python -m bench $(ARGS)
+
+# Sends the same traffic to a commit and to the working tree, and compares their answers.
+compare: .venv/serving
+	$(BIN)/python -m tests.compare $(BASE) $(ARGS)
 
 build/compiled: .venv/testing $(shell git ls-files 2>/dev/null)
 	rm -rf $@ $@.new && mkdir -p $@.new

@@ -14,6 +14,7 @@ from tests.compare.masks import mask_fix, mask_http
 from tests.compare.steps import Disconnect, Request, Send, Start, Stop
 
 HTTP = "HTTP"
+_BOT_TURNS = 3  # a fill by the counterparty may trigger a stop, which it fills in its next turn
 _STAND_STILL = Request("POST", "/api/clock/advance", body=b'{"seconds":0}')
 
 
@@ -66,7 +67,7 @@ class Side:
         connection.write(text[step.split_at :])
         yield
         self._read(name)
-        yield from self._settle()
+        yield from self._settle(bots=step.stirs_bots or not connection.is_open)
 
     def _request(self, step):
         response = yield from self._call(step)
@@ -96,10 +97,8 @@ class Side:
             text = path.read_bytes().decode("latin-1")
             self.answers[f"file {path.relative_to(records)}"] = text.split("\n")
 
-    def _settle(self):
-        # One fill by the counterparty bot may trigger a stop, which it fills in its next turn.
-        has_traded = any("\x01150=F\x01" in raw for each in self.answers.values() for raw in each)
-        for _ in range(3 if has_traded or HTTP in self.answers else 1):
+    def _settle(self, *, bots=True):
+        for _ in range(_BOT_TURNS * bots):
             yield from self._call(_STAND_STILL)
         for connection in self._connections.values():
             connection.write(connection.barrier())

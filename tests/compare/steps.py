@@ -14,6 +14,7 @@ class Send:
     first_number: int | None = None  # of a new connection; by default, what the venue expects
     split_at: int = 0  # so many bytes of the first message go ahead in a write of their own
     second_connection: bool = False
+    stirs_bots: bool = True  # it may give the counterparty bot something to fill
 
     def __str__(self):
         lines = (

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tests.compare.steps import Request, Send, Start, Stop
 from tests.compare.traffic import (
+    corners,
     decisions,
     issuers,
     malformed,
@@ -39,7 +40,7 @@ _ANYWHERE = {
     orders.trade: 90,
     orders.mass_request: 8,
     orders.quote: 4,
-    orders.sweep: 4,
+    orders.sweep: 9,
     subscriptions.market_data: 10,
     subscriptions.status: 6,
     subscriptions.security_list: 4,
@@ -52,12 +53,12 @@ _ANYWHERE = {
     sessions.leave: 4,
     sessions.refused_logon: 1.5,
     sessions.resend: 6,
-    sessions.fault: 7,
+    sessions.fault: 9,
     sessions.out_of_turn: 5,
     sessions.reset_in_session: 1,
     sessions.throttle: 1,
     sessions.added_session: 0.7,
-    decisions.decide: 20,
+    decisions.decide: 24,
     decisions.discipline: 4,
     decisions.amend_trade: 7,
     decisions.switch_bots: 2,
@@ -68,13 +69,26 @@ _SECURITIES = {
     off_book.cross: 14,
     off_book.block: 16,
     decisions.erroneous_order: 6,
-    issuers.corporate_action: 6,
+    issuers.corporate_action: 12,
 }
 _EPISODES = {
     "globalconnect": _ANYWHERE | _SECURITIES | {off_book.indication: 10},
     "newconnect": _ANYWHERE | _SECURITIES | {off_book.indication: 10},
     "bondspot": _ANYWHERE | _SECURITIES | {off_book.indication: 1, issuers.corporate_action: 1},
     "tge-rtpm": _ANYWHERE | dict.fromkeys(_SECURITIES, 0.5),
+}
+_CORNERS = {
+    (0, "09:30"): [corners.used_identifiers, corners.long_queue, corners.refused_decisions],
+    (0, "11:05"): [corners.forward_auctions],
+    (0, "15:10"): [corners.late_applications],
+    (0, "17:10"): [corners.after_hours, corners.refused_decisions],
+    (1, "09:30"): [corners.used_identifiers],
+    (1, "11:05"): [corners.every_corporate_action],
+    (2, "12:15"): [corners.late_applications],
+    (2, "15:10"): [corners.after_forwards_close],
+    (3, "15:10"): [corners.after_forwards_close, corners.too_many_subscriptions],
+    (3, "17:10"): [corners.after_hours],
+    (4, "12:15"): [corners.forward_auctions],
 }
 # By day and moment: whether by a kill, and whether the tree then gets the base's data directory.
 _RESTARTS = {
@@ -90,6 +104,8 @@ _EDITS = {
     3: [
         ('chairman = "manual"', 'chairman = "auto"\nkeep_days = 30'),
         ('reference_price = "42.50"', 'reference_price = "42.50", tick = "0.1"'),
+        ('{ comp_id = "SLOW", throttle = 3 }', '{ comp_id = "SLOW", throttle = 2 }'),
+        ('symbol = "ETF",', 'symbol = "ETF", static_collar_percent = "15",'),
         ('reference_price = "8.20"', 'reference_price = "8.20", max_order_value = "80000"'),
         ('symbol = "WEEKLY"', 'symbol = "ADDED", market = "globalconnect", reference_price = "5" },'
          '\n    { symbol = "WEEKLY"'),
@@ -112,9 +128,12 @@ def play(comparison, seed, steps, folder):
             _move_to(driver, datetime.combine(day, time.fromisoformat(moment)))
             due += share * weight
             _offers(driver, moment)
+            for corner in _CORNERS.get((number, moment), []):
+                corner(driver)
             _play_episodes(driver, comparison, due)
             if (number, moment) in _RESTARTS:
                 kill, hand_over = _RESTARTS[number, moment]
+                corners.leave_unfinished(driver)
                 driver.perform(Stop(kill))
                 if hand_over:
                     comparison.hand_over()
@@ -157,6 +176,7 @@ def _reset(driver):
 def _move_to(driver, moment):
     if moment > driver.now:
         driver.post("/clock", time=moment)
+    sessions.log_everyone_on(driver)
 
 
 def _pass_midnight(driver, day):
@@ -193,5 +213,7 @@ def _play_episodes(driver, comparison, until_step):
 def _weight(view):
     if view["phase"] == "closed":
         return 0.03
+    if view["symbol"].startswith("ISSUER"):
+        return 0.2
     is_chief = view["symbol"] in ("ACME", "AMBER", "WISLA") or view["market"] == "tge-rtpm"
     return 3 if is_chief else 1

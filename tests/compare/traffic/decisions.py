@@ -1,14 +1,15 @@
 """The exchange's decisions. One that stops trading is mostly undone a few orders later."""
 
 from tests.compare import wire
-from tests.compare.traffic import orders
-from tests.compare.traffic.driver import MEMBERS
+from tests.compare.traffic import off_book, orders
+from tests.compare.traffic.driver import MEMBERS, SERVED
 
 
 def decide(driver, instrument):
     pick, some, price = driver.pick, driver.some, instrument.price
     until = some(until=driver.day(pick((0, 1))))
-    dynamic = {"dynamic": True} if driver.chance(0.25) else {}
+    is_dynamic = driver.chance(0.5 if instrument.view["dynamic_lower_collar"] else 0.05)
+    dynamic = {"dynamic": True} if is_dynamic else {}
     period = some(start=driver.local(-pick((60, 600))), end=driver.local(), cancel_orders=True)
     restriction = some(types=["MO", "peg"], validities=["GTC", "FoK"], conditions=["iceberg"])
     times = ["08:40:00", "09:10:00", "16:40:00", "16:55:00", "17:00:00"]
@@ -41,20 +42,21 @@ def decide(driver, instrument):
         "newconnect": ("designations", {"numbers": pick(([], [1], [2, 5]))}, None),
     }
     choices += [particular.get(instrument.market, choices[0]), pick(list(particular.values()))]
-    if driver.now.hour >= 13:
-        choices.append(("close", {}, None))
-    action, body, sequel = pick(choices)
+    choices.append(("close", {}, None) if driver.now.hour >= 13 else choices[4])
+    action, body, sequel = driver.deal("decision", choices)
     scope, name = "instruments", instrument.symbol
     if action not in ("close", "reference-price") and driver.chance(0.15):
         scope, name = "markets", instrument.market
     driver.post(f"/{scope}/{{}}/{action}", name, **body)
     if after := driver.look(instrument.symbol):
         orders.trade(driver, after, 4)
+        if driver.chance(0.3):
+            driver.pick((off_book.cross, off_book.block, orders.sweep))(driver, after)
     if sequel == "extend-halt":
         driver.post(f"/{scope}/{{}}/{sequel}", name, **some(seconds=90))
         driver.wait(100)
         sequel = "end-halt"
-    if sequel:
+    if sequel and (action in ("halt", "suspend", "restrict-orders") or driver.chance(0.7)):
         driver.post(f"/{scope}/{{}}/{sequel}", name)
 
 
@@ -105,11 +107,19 @@ def erroneous_order(driver, instrument):
     driver.post("/instruments/{}/lift-collars", symbol, dynamic=True)
     orders.place(driver, instrument, "BRK2", "1", quantity, price)
     order_id = orders.place(driver, instrument, "BRK1", "2", quantity, price)
-    keys = {"member": "BRK1", "order_id": order_id, "suspend": driver.chance(0.15)}
+    if driver.chance(0.1):
+        driver.wait(driver.pick((10, 901)))
+    keys = {
+        "member": driver.pick(("BRK1",) * 12 + ("BRK3",)),
+        "order_id": order_id,
+        "suspend": driver.chance(0.15),
+    }
     case = driver.post("/cancellations", **keys)
     driver.post("/instruments/{}/restore-collars", symbol)
     if case is None:
         return
+    if driver.chance(0.2):
+        driver.post("/cancellations", **keys)
     moves = [
         *driver.maybe(0.3, ("extend", {"seconds": 60})),
         *driver.maybe(0.15, ("answers", {"member": driver.pick(MEMBERS), "consent": True})),
@@ -126,10 +136,12 @@ def erroneous_order(driver, instrument):
 
 def switch_bots(driver, instrument):
     kind = driver.pick(("market-maker", "flow", "counterparty"))
-    if instrument.symbol in ("BUSY", "F-OZE_05-28", "PORT", "FILLED", "TWICE", "SHORT"):
+    if instrument.symbol in ("BUSY", "F-OZE_05-28", "PORT", *SERVED):
         driver.post("/bots", replay=driver.chance(0.8))
         return
     driver.post("/instruments/{}/bots", instrument.symbol, **{kind: True})
+    driver.served.add(instrument.symbol)
     orders.trade(driver, instrument, 3)
     driver.wait(4)
     driver.post("/instruments/{}/bots", instrument.symbol, **{kind: False})
+    driver.served.remove(instrument.symbol)

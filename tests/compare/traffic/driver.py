@@ -17,6 +17,7 @@ TRADERS = ("BRK1", "BRK1", "BRK1B", "BRK2", "BRK2", "BRK2", "BRK3", "BRK4")
 SESSIONS = ("BRK1", "BRK1B", "BRK2", "BRK3", "BRK4", "DROP1", "CLEAR", "MD1")
 MEMBERS = ("BRK1", "BRK2", "BRK3", "BRK4")
 MARKETS = ("globalconnect", "newconnect", "bondspot", "tge-rtpm")
+SERVED = ("FILLED", "TWICE", "SHORT")  # by the counterparty bot, in the venue file
 _WARSAW = ZoneInfo("Europe/Warsaw")
 
 
@@ -25,12 +26,21 @@ class Driver:
         self.random = Random(seed)
         self.pick = self.random.choice
         self.online = set()
+        self.served = set(SERVED)
         self.last_number = {}  # that each session was sent
         self.reports = {}  # the latest on each live order, with its session
         self.finished = []  # the same, of orders that have ended
         self.now = datetime.min
         self._comparison = comparison
         self._ids = count(1)
+        self._decks = {}
+
+    def deal(self, purpose, options):
+        """As `pick`, but each option has its turn before any has a second."""
+        deck = self._decks.setdefault((purpose, len(options)), [])
+        if not deck:
+            deck += self.random.sample(range(len(options)), len(options))
+        return options[deck.pop()]
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -71,7 +81,10 @@ class Driver:
         """Gives what that session was sent."""
         if session not in self.online:
             return []
-        return self.perform(Send(session, messages, **keys))[f"FIX {session}"]
+        stirring = {"35=q", *(f"55={each}" for each in self.served)}
+        stirs = any(not stirring.isdisjoint(each.fields) for each in messages)
+        stirs |= len(self.served) > len(SERVED)  # the further one may be named by its ISIN
+        return self.perform(Send(session, messages, stirs_bots=stirs, **keys))[f"FIX {session}"]
 
     def send(self, session, kind, body=(), header=()):
         return self.write(session, wire.message(session, kind, body, header))

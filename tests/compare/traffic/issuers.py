@@ -7,10 +7,13 @@ _CSV = {"Content-Type": "text/csv"}
 
 def corporate_action(driver, instrument):
     pick, some = driver.pick, driver.some
-    more, fewer = {"old_shares": 2, "new_shares": pick((3, 4))}, {"old_shares": 3, "new_shares": 1}
+    more, fewer = (
+        {"old_shares": 2, "new_shares": pick((3, 4, 40 if instrument.last < 1 else 5))},
+        {"old_shares": 3, "new_shares": 1},
+    )
     resumes = some(resumes=driver.day(5))
     choices = [
-        ("rights", "record_date", more | some(issue_price=instrument.price(-40))),
+        ("rights", "record_date", more | pick([{"issue_price": instrument.price(-40)}] * 3 + [{}])),
         ("split", "effective_date", more),
         ("reverse-split", "record_date", fewer | resumes),
         ("bonus-shares", "record_date", more | resumes),
@@ -22,11 +25,11 @@ def corporate_action(driver, instrument):
     if instrument.market == "newconnect":
         system = pick(("continuous", "single-price-twice"))
         choices.append(("trading-system", "effective_date", {"trading_system": system}))
-    if instrument.symbol in ("GRAIN", "BANK-K", "SHORT"):
+    if instrument.symbol in ("GRAIN", "BANK-K", "SHORT", "WISLA"):
         choices[:7] = [("early-redemption", "record_date", some(redeemed=100) | resumes)] * 3
     if instrument.symbol.startswith("NEW"):
         choices += [("delisting", "effective_date", {})] * 4
-    kind, date_key, keys = pick(choices)
+    kind, date_key, keys = driver.deal("corporate action", choices)
     when = pick(
         ({"last_day": driver.day(pick((0, 1)))}, {date_key: driver.day(pick((1, 2, 3, 3)))})
     )
@@ -37,7 +40,8 @@ def corporate_action(driver, instrument):
 def list_instrument(driver, instrument):
     rights = {"symbol": "AMBER", "issue_price": "2.00", "old_shares": 2, "new_shares": 1}
     share = {"reference_price": driver.pick(("12.00", "0,50", "1 250"))}
-    keys = driver.pick(
+    keys = driver.deal(
+        "listing",
         (
             {"market": "globalconnect", **share, **driver.some(debut=driver.day(1), name="Nowa")},
             {"market": "newconnect", **share, **driver.some(static_collar_percent="5%")},
@@ -47,7 +51,7 @@ def list_instrument(driver, instrument):
             {"market": "tge-rtpm", "reference_price": "66.00", "symbol": "F-OZE_11-29"},
             {"market": driver.pick(("bondspot", "nowhere", "tge-rtpm")), **share},
             {"market": "globalconnect", **share, "isin": driver.pick(("XXVISTULA019", "XX1"))},
-        )
+        ),
     )
     driver.post("/instruments", **{"symbol": f"NEW{driver.random.randrange(8)}", **keys})
 

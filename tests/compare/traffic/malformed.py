@@ -11,7 +11,18 @@ _VALUES = (
     *("", "", " ", "0", "1", "2", "-1", "+1", "01", "1 ", " 1", "1.", ".5", ".", "-", "-0", "1.5"),
     *("1e3", "1,5", "1_0", "0x1", "NaN", "99", "9" * 18, "9" * 19, "1." + "0" * 38, "1" * 41, "Y"),
     *("N", "y", "A", "Z", "AB", "1 2", "1  2", "A B", "=", "a=b", "\x00", "\xff\xfe", "\xb2", "\n"),
-    *("\xd9\xa1", "x" * 300, "PLN", "PL", "202705", "202713", "202705w2", "202705w6", "20270518"),
+    *(
+        "\xd9\xa1",
+        "x" * 300,
+        "\xfe" * 2100,
+        "PLN",
+        "PL",
+        "202705",
+        "202713",
+        "202705w2",
+        "202705w6",
+        "20270518",
+    ),
     *("20270230", "2027-05-18", "00000000", "99991231", "10:00:00", "10:00:00.123", "24:00:00"),
     *("20270518-10:00:00", "20270518-23:59:60", "20270518-24:00:00", "20270518-10:00"),
     *("20270518-10:00:00.1", "20270518-10:00:00.", "20270518-10:00:00.1234567890"),
@@ -95,7 +106,7 @@ def spoil_envelope(driver, instrument):
     session = driver.pick(_SESSIONS)
     keys = {
         key: change.replace("|", "\x01") if isinstance(change, str) else change
-        for key, change in driver.pick(_ENVELOPES).items()
+        for key, change in driver.deal("envelope", _ENVELOPES).items()
     }
     spoilt = replace(_good(driver, instrument, session), **keys)
     driver.write(session, spoilt, _heartbeat(session), split_at=driver.pick((0, 0, 3, 11, 40)))
@@ -128,7 +139,7 @@ def every_type(driver):
 def _good(driver, instrument, session):
     if driver.chance(0.4):
         return message(session, "D", new_order(driver, instrument, session), routing(driver))
-    kind, body = driver.pick(_SAMPLES)
+    kind, body = driver.deal("sample", _SAMPLES)
     body = body.replace("<now>", driver.utc())
     return _renamed(driver, message(session, kind, body.split("|"), routing(driver)))
 
@@ -166,6 +177,6 @@ def _spoil(driver, good, start):
     elif way == "unknown":
         fields.insert(other, f"{pick(_TAGS)}={pick(('1', 'x', ''))}")
     else:
-        fragment = pick(_NO_TAGS) if driver.chance(0.1) else pick(_FRAGMENTS)
+        fragment = pick(_NO_TAGS) if driver.chance(0.1) else driver.deal("fragment", _FRAGMENTS)
         fields.insert(pick((other, start, len(fields))), fragment.replace("|", "\x01"))
     return replace(good, fields=tuple(fields))

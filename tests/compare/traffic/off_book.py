@@ -25,6 +25,7 @@ def block(driver, instrument):
     first, second = driver.random.sample(MEMBERS, 2)
     sides, terms = driver.pick(("12", "21")), _terms(driver, instrument)
     if driver.chance(0.2):
+        sides = driver.pick((sides,) * 7 + ("11",))
         _report(driver, instrument, first, terms, [(side, None) for side in sides])
         return
     addressee = driver.pick((second,) * 15 + ("NOBODY", first, None))
@@ -55,8 +56,19 @@ def indication(driver, instrument):
     number = next((wire.value(raw, 23) for raw in answers if wire.value(raw, 35) == "6"), "999")
     if driver.chance(0.6):
         linked = terms | {820: number}
+        if driver.chance(0.25):  # the author answers at another price, and tries to withdraw
+            _report(driver, instrument, other, linked, [("2" if side == "1" else "1", None)])
+            firm = _report(
+                driver, instrument, author, linked | {31: terms[31] + CENT}, [(side, other)]
+            )
+            _report(driver, instrument, author, linked | {487: 1, 572: firm}, [(side, other)])
         _report(driver, instrument, other, linked, [("2" if side == "1" else "1", None)])
         _report(driver, instrument, author, linked, [(side, other)])
+        if driver.chance(0.4):
+            sides = driver.pick(([("1", None)], [("2", None)], [("1", None), ("2", None)]))
+            _report(driver, instrument, other, linked | driver.pick(({}, {820: "x"})), sides)
+    if driver.chance(0.2):
+        driver.send(author, "6", [f"23={driver.new_id()}", *body[1:]])
     if driver.chance(0.5):
         reference = f"26={driver.pick((own_id, number))}"
         driver.send(author, "6", [f"23={driver.new_id()}", "28=C", reference, *named_side])
@@ -75,7 +87,7 @@ def announce_offer(driver, instrument):
         settlement_date=driver.day(4),
         sellers=[{"member": each, "quantity": 100} for each in ("BRK2", "BRK3", "BRK2")],
     )
-    if offer and driver.chance(0.2):
+    if offer and driver.deal("objection", (True, False, False)):
         driver.post("/instruments/{}/offers/{}/object", instrument.symbol, offer["id"])
 
 
@@ -85,6 +97,11 @@ def sell_into_offer(driver, instrument):
         _report(driver, instrument, driver.pick(("BRK2", "BRK3")), terms, [("2", None)])
         if driver.chance(0.1):
             driver.post("/instruments/{}/offers/{}/object", instrument.symbol, offer["id"])
+
+
+def propose(driver, instrument):
+    """One side of a block, which is left to wait."""
+    _report(driver, instrument, "BRK1", _terms(driver, instrument), [("1", "BRK2")])
 
 
 def _terms(driver, instrument):
@@ -120,7 +137,11 @@ def _correct(driver, instrument, terms, members):
     correction = driver.get("/trades/{}/correction", trade_id)
     if correction and correction["stage"] != "approved":
         if driver.chance(0.7):
-            driver.post("/trades/{}/correction/decision", trade_id, approve=driver.chance(0.7))
+            driver.post(
+                "/trades/{}/correction/decision",
+                trade_id,
+                approve=driver.deal("approval", (True, False)),
+            )
         else:
             driver.wait(301)
     if driver.chance(0.85):

@@ -50,11 +50,7 @@ def enter(driver, instrument):
         messages.append(wire.message(session, "D", body, routing(driver)))
     if driver.chance(0.03):
         messages.append(wire.message(session, "D", body, driver.maybe(0.5, "97=Y")))
-    answers = driver.write(session, *messages, split_at=driver.pick((0,) * 30 + (1, 4, 12, 15, 70)))
-    for raw in answers:
-        if "\x0158=COLLAR_REACHED" in raw and wire.value(raw, 44):
-            left = int(wire.value(raw, 38)) - int(wire.value(raw, 14))
-            place(driver, instrument, session, wire.value(raw, 54), left, wire.value(raw, 44))
+    driver.write(session, *messages, split_at=driver.pick((0,) * 30 + (1, 4, 12, 15, 70)))
 
 
 def replace(driver, instrument):
@@ -129,13 +125,17 @@ def sweep(driver, instrument):
     """A ladder of orders, and one that runs up it into a collar."""
     side, other, sign = driver.pick((("1", "2", 1), ("2", "1", -1)))
     quantity = 2 if instrument.is_forward else instrument.worth(1000)
-    reach = {"bondspot": (1, 3, 6), "tge-rtpm": (2, 6, 8)}.get(instrument.market, (3, 11, 23))
+    reach = {"bondspot": (1, 3, 6), "tge-rtpm": (2, 6, 8)}.get(instrument.market, (3, 11, 26))
+    if driver.chance(0.6):
+        driver.post("/orders/cancel", symbols=[instrument.symbol])
     for percent in reach:
         price = instrument.price(sign * percent)
         place(driver, instrument, "BRK2", other, quantity, price, "20001=Y")
     size = 50 if instrument.is_forward else instrument.worth(70000)
-    more = ["20001=Y", *driver.maybe(0.3, f"59={driver.pick('34')}")]
-    place(driver, instrument, "BRK1", side, size, price, *more)
+    more = ["20001=Y", *driver.maybe(0.2, f"59={driver.pick('34')}")]
+    order_id = place(driver, instrument, "BRK1", side, size, price, *more)
+    if (order := driver.get("/orders/{}", order_id)) and order["status"] == "cancelled":
+        place(driver, instrument, "BRK1", side, size - order["filled"], price)  # confirms it
     if after := driver.look(instrument.symbol):
         trade(driver, after, 4)
         driver.wait(driver.pick((30, 130, 310)))
@@ -178,4 +178,5 @@ def _target(driver, instrument):
         session = _COLLEAGUES.get(session, session)
     body = [f"11={driver.new_id()}", f"41={wire.value(report, 11)}", f"60={driver.utc()}"]
     body += [f"{tag}={wire.value(report, tag)}" for tag in (54, 55)]
-    return session, report, body + driver.maybe(0.3, f"37={wire.value(report, 37)}")
+    numbered = driver.pick(candidates)[1] if driver.chance(0.1) else report
+    return session, report, body + driver.maybe(0.3, f"37={wire.value(numbered, 37)}")

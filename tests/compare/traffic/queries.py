@@ -60,8 +60,8 @@ def read(driver, instrument):
 
 
 def bad_request(driver, instrument):
-    for request in driver.random.sample(_BAD_REQUESTS, 3):
-        driver.request(request)
+    for _ in range(3):
+        driver.request(driver.deal("bad request", _BAD_REQUESTS))
 
 
 def read_everything(driver):

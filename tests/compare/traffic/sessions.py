@@ -10,6 +10,7 @@ from tests.compare.traffic.subscriptions import subscribe
 from tests.compare.wire import message
 
 _PASSWORDS = {"BRK2": ["554=secret"], "LATE": ["553=user", "554=later"]}
+_CROSS = "548=X|549=1|550=0|552=2|54=1|11={}|38=1|54=2|11={}|38=1|40=2|44=1"
 _BAD_LOGONS = (
     *(("98=0", "98=1"), ("108=0", "108=-1"), ("108=0", "108=x"), ("108=0", "58=no interval")),
     *(("56=VISTULA", "56=OTHER"), ("49=BRK2", "49=NOBODY"), ("35=A", "35=0"), ("35=A", "35=")),
@@ -51,7 +52,7 @@ def log_everyone_on(driver):
 def leave(driver, instrument):
     """Others trade while a session is away."""
     session = driver.pick(SESSIONS[:-1] * 2 + SESSIONS)
-    way = driver.pick(("logout", "logout", "disconnect", "drop", "logout fault"))
+    way = driver.deal("leaving", ("logout", "disconnect", "drop", "logout fault"))
     if way == "logout":
         driver.send(session, "5", driver.maybe(0.5, "58=bye"), routing(driver))
     elif way == "disconnect":
@@ -68,7 +69,8 @@ def leave(driver, instrument):
 def refused_logon(driver, instrument):
     driver.send("BRK2", "5")
     good = logon("BRK2")
-    for old, new in driver.random.sample(_BAD_LOGONS, 5):
+    for _ in range(5):
+        old, new = driver.deal("bad logon", _BAD_LOGONS)
         fields = tuple(new if each == old else each for each in good.fields)
         driver.perform(Send("BRK2", (replace(good, fields=fields),)))
     envelope = driver.pick(({"checksum_error": 1}, {"head": "8=FIX.4.2\x019=%d\x01"}))
@@ -81,7 +83,7 @@ def refused_logon(driver, instrument):
 def resend(driver, instrument):
     session = driver.pick(SESSIONS)
     last = driver.last_number.get(session, 1)
-    first = max(last - driver.pick((0, 5, 40, 150, 400, -9)), driver.pick((1, 1, 1, 0)))
+    first = max(last - driver.pick((0, 5, 40, 150, 700, -9)), driver.pick((1, 1, 1, 0)))
     end = driver.pick((0, 0, 0, first, first + 30, last + 99, max(first - 1, 0)))
     driver.send(session, "2", [f"7={first}", f"16={end}"])
 
@@ -118,9 +120,11 @@ def out_of_turn(driver, instrument):
         lambda: [own("0", []), own("1", ["112=\xff ?"], header=routing(driver))],
         lambda: [own("3", ["45=1", "58=no"]), own("j", ["372=8", "380=0"])],
         lambda: [logon(session)],
+        lambda: [own("A", ["98=1", "108=0", "141=Y"])],
+        lambda: [own("2", ["7=999999", "16=0"], offset=1, used=0), order(0, 2, again)],
     )
-    for case in driver.random.sample(cases, 3):
-        driver.write(session, *case())
+    for _ in range(3):
+        driver.write(session, *driver.deal("out of turn", cases)())
 
 
 def reset_in_session(driver, instrument):
@@ -140,6 +144,7 @@ def throttle(driver, instrument):
         ("F", [f"11={driver.new_id()}", f"41={bodies[0][1][0][3:]}", name, "54=1", now]),
         ("G", [f"11={driver.new_id()}", "41=none", name, "54=1", now, "38=1", "40=1"]),
         ("q", [f"11={driver.new_id()}", "530=7", now]),
+        ("s", [*_CROSS.format(driver.new_id(), driver.new_id()).split("|"), name, now]),
         ("x", ["320=list", "559=4"]),
         (
             "AE",
@@ -162,7 +167,9 @@ def added_session(driver, instrument):
 def fault(driver, instrument):
     session, count = driver.pick(SESSIONS[:5]), driver.pick((1, 2, 5))
     names = ("skip", "sequence-reset", "lose", "garble", "duplicate", "duplicate", "reject")
-    name = driver.pick((*names, "sequence", "test-request", "delay", "withhold-heartbeats"))
+    name = driver.deal(
+        "fault", (*names, "sequence", "test-request", "delay", "withhold-heartbeats")
+    )
     if name == "sequence":
         state = driver.get("/sessions/{}", session)
         numbers = {
@@ -178,7 +185,13 @@ def fault(driver, instrument):
         driver.request(driver.posting(route, (session,), {}, barrier=False))
     elif name == "duplicate":
         orders.trade(driver, instrument, 2)
-        _fault(driver, session, name, count=count * 4, poss_resend=driver.chance(0.5))
+        _fault(
+            driver,
+            session,
+            name,
+            count=count * 4,
+            poss_resend=driver.deal("duplicate", (True, False)),
+        )
     else:
         _fault(driver, session, name, count=count)
     if name == "reject":

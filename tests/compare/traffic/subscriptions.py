@@ -1,5 +1,6 @@
 """Requests for market data, status, reference data and contract notes."""
 
+from tests.compare.traffic import orders
 from tests.compare.traffic.driver import MARKETS, SESSIONS
 from tests.compare.traffic.order_fields import named, routing
 
@@ -23,27 +24,32 @@ def subscribe(driver, session):
 
 def market_data(driver, instrument):
     pick, maybe = driver.pick, driver.maybe
-    types = driver.random.sample(_ENTRY_TYPES, pick((1, 3, 6, 9))) + maybe(0.05, pick("39A"))
+    types = driver.random.sample(_ENTRY_TYPES, pick((1, 3, 6, 9))) + maybe(0.1, pick("39A"))
     others = maybe(0.3, f"55={pick(('ACME', 'WISLA', 'BUSY', 'F-OZE_11-27', 'NONE'))}")
     body = [f"262=V{pick('123')}", f"263={pick('01112')}", f"264={pick((0, 0, 1, 2, 5, 10, -1))}"]
-    body += [*maybe(0.6, f"265={pick('01')}"), *maybe(0.2, f"266={pick('YYYN')}")]
+    body += [*maybe(0.6, f"265={pick('01')}"), *maybe(0.2, f"266={pick('YN')}")]
     body += [*_entry_types(types), f"146={1 + len(others)}", f"55={instrument.symbol}", *others]
-    driver.send(_asker(driver), "V", body, routing(driver))
+    session = _asker(driver)
+    driver.send(session, "V", body, routing(driver))
+    if driver.chance(0.3):
+        orders.trade(driver, instrument, 3)
+        driver.send(session, "V", [body[0], "263=2", *body[2:]])
 
 
 def status(driver, instrument):
-    pick = driver.pick
-    kind = f"263={pick('00112')}"
+    pick, session = driver.pick, _asker(driver)
     if driver.chance(0.6):
         names = pick([named(driver, instrument)] * 9 + [["55=NONE"]])
-        driver.send(_asker(driver), "e", [f"324=E{pick('12')}", *names, kind], routing(driver))
+        request = "e", [f"324=E{pick('12')}", *names]
     else:
         market = driver.maybe(0.7, f"336={pick((*MARKETS, 'none'))}")
-        driver.send(_asker(driver), "g", [f"335=G{pick('12')}", *market, kind], routing(driver))
+        request = "g", [f"335=G{pick('12')}", *market]
+    for kind in pick(("0", "0", "1", "1", "2", "12", "11")):
+        driver.send(session, request[0], [*request[1], f"263={kind}"], routing(driver))
 
 
 def security_list(driver, instrument):
-    scope = driver.pick("00113342")
+    scope = driver.deal("list", "0011334442")
     narrowing = {
         "0": driver.pick([named(driver, instrument)] * 4 + [["55=NONE"]]),
         "1": [f"167={driver.pick(('CS', 'CORP', 'FUT', 'MF', 'WAR', 'OPT'))}"],

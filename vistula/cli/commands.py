@@ -58,11 +58,15 @@ def serve(
     ] = False,
 ) -> None:
     """Run a venue until SIGTERM or Ctrl-C."""
+    import structlog
+
     from vistula.server import serving
     from vistula.settings import bundled
     from vistula.settings.loading import load_config
 
     loaded = load_config(config or bundled.SANDBOX)
+    for warning in loaded.warnings():
+        structlog.get_logger().warning("check this", detail=warning)
     token = os.environ.get("VISTULA_TOKEN")
     options = serving.Options(
         host, fix_port, http_port, token, allow_open_sessions, exit_with_parent
@@ -91,7 +95,10 @@ def check(
     from vistula.settings.loading import load_config
     from vistula.settings.summary import describe
 
-    print(describe(load_config(config or file)))
+    loaded = load_config(config or file)
+    print(describe(loaded), flush=True)
+    for warning in loaded.warnings():
+        typer.echo(f"warning: {warning}", err=True)
 
 
 @app.command()

@@ -9,13 +9,12 @@ from msgspec.structs import replace
 from engine.rulebook.rules import Listing, MakerTerms
 from vistula.errors import ConfigError
 from vistula.settings.listings import Rulebooks, build_listing
+from vistula.settings.lists.reading import InstrumentList, check_defaults, read_instrument_list
 from vistula.settings.models import Invalid, suggestion
 from vistula.settings.off_book import build_maker
 from vistula.settings.orders import OrderFile, read_order_file
-from vistula.settings.tables import read_table
-from vistula.settings.text import read_text
 from vistula.settings.toml_file import TomlFile
-from vistula.settings.venue_file import InstrumentTable, TlsTable, VenueFile
+from vistula.settings.venue_file import InstrumentListTable, InstrumentTable, TlsTable, VenueFile
 from vistula.venue.inputs import Setup
 
 
@@ -27,6 +26,12 @@ class Config:
     rulebooks: Rulebooks
     tls: ssl.SSLContext | None
     order_files: list[OrderFile]
+    lists: list[InstrumentList]
+
+    def warnings(self) -> list[str]:
+        """What was guessed or left out in reading the files that the venue file names."""
+        of_lists = [line for each in self.lists for line in each.warnings]
+        return of_lists + [line for each in self.order_files for line in each.warnings]
 
     def passwords(self) -> dict[str, str]:
         sessions = self.file.session
@@ -45,16 +50,17 @@ def load_config(path: Path) -> Config:
             raise ConfigError(f"{place}: {session.comp_id} is already {seen[session.comp_id]}")
         seen[session.comp_id] = f"session {index + 1}"
     rulebooks = Rulebooks(path.parent)
+    lists = _instrument_lists(source, file, rulebooks)
     setup = Setup(
         file.venue.comp_id,
         file.venue.seed,
         file.venue.chairman == "auto",
         [session.build() for session in file.session],
-        _listings(source, file, rulebooks),
+        _listings(source, file, lists, rulebooks),
     )
     tls = _tls(source, file.tls) if file.tls else None
     order_files = _order_files(source, file, [listing.symbol for listing in setup.listings])
-    return Config(path, file, setup, rulebooks, tls, order_files)
+    return Config(path, file, setup, rulebooks, tls, order_files, lists)
 
 
 def _order_files(source: TomlFile, file: VenueFile, listed: list[str]) -> list[OrderFile]:
@@ -70,16 +76,35 @@ def _order_files(source: TomlFile, file: VenueFile, listed: list[str]) -> list[O
     return files
 
 
-def _listings(source: TomlFile, file: VenueFile, rulebooks: Rulebooks) -> list[Listing]:
-    rows: list[tuple[str | int, InstrumentTable]] = list(enumerate(file.instrument))
-    if file.venue.instruments_file is not None:
-        path = source.path.parent / file.venue.instruments_file
-        rows += read_table(read_text(path), str(path), InstrumentTable)
+def _instrument_lists(
+    source: TomlFile, file: VenueFile, rulebooks: Rulebooks
+) -> list[InstrumentList]:
+    for index, entry in enumerate(file.instrument_list):
+        try:
+            check_defaults(entry, rulebooks)
+        except Invalid as invalid:
+            place = source.locate(("instrument_list", index, *invalid.place))
+            raise ConfigError(f"{place}: {invalid}") from None
+    name = file.venue.instruments_file
+    entries = [*([] if name is None else [InstrumentListTable(file=name)]), *file.instrument_list]
+    return [read_instrument_list(entry, rulebooks) for entry in entries]
+
+
+def _listings(
+    source: TomlFile, file: VenueFile, lists: list[InstrumentList], rulebooks: Rulebooks
+) -> list[Listing]:
+    rows: list[tuple[str | int, InstrumentTable] | str] = list(enumerate(file.instrument))
+    rows += (row for each in lists for row in each.rows)
     if not rows:
-        raise ConfigError(f"{source.path}: lists no [[instrument]], nor does an instruments_file")
-    listings = []
+        cause = f"{source.path}: lists no [[instrument]], nor does a list of instruments"
+        raise ConfigError("\n".join([cause, *(line for each in lists for line in each.warnings)]))
+    listings, errors = [], []
     taken: set[tuple[str, str]] = set()
-    for place, table in rows:
+    for row in rows:
+        if isinstance(row, str):
+            errors.append(row)
+            continue
+        place, table = row
         try:
             for key, value in (("symbol", table.symbol), ("isin", table.isin)):
                 if value is not None and (key, value) in taken:
@@ -94,7 +119,9 @@ def _listings(source: TomlFile, file: VenueFile, rulebooks: Rulebooks) -> list[L
                 where = source.locate(("instrument", place, *invalid.place))
             else:
                 where = ", ".join((place, *map(str, invalid.place)))
-            raise ConfigError(f"{where}: {invalid} (in {table.symbol})") from None
+            errors.append(f"{where}: {invalid} (in {table.symbol})")
+    if errors:
+        raise ConfigError("\n".join(errors))
     for index, maker in enumerate(file.market_maker):
         if ("symbol", maker.symbol) not in taken:
             raise ConfigError(

@@ -2,6 +2,7 @@
 
 from datetime import datetime, time
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -16,8 +17,8 @@ from engine.rulebook.vocabulary import OrderType, Side, Validity
 from gateway import limits
 from vistula.errors import ConfigError
 from vistula.settings.models import Invalid, Model
-from vistula.settings.tables import read_table
-from vistula.settings.text import read_text
+from vistula.settings.tables.files import open_tables
+from vistula.settings.tables.records import count_keys, read_records
 from vistula.settings.values import Count, Day, Flag, Moment, Name, Price, TimeOfDay, Whole
 
 
@@ -101,20 +102,40 @@ class OrderRow(OrderFields):
 class OrderFile(Struct):
     """Rows with no date come again on every day."""
 
+    source: str
     rows: list[tuple[str, OrderRow]]  # with their places, in order of time
+    warnings: list[str]
 
 
 def read_order_file(path: Path) -> OrderFile:
-    rows = read_table(read_text(path), str(path), OrderRow)
+    file = open_tables(path, partial(count_keys, OrderRow))
+    shown = [sheet for sheet in file.sheets if not sheet.is_hidden and sheet.rows]
+    if not shown:
+        raise ConfigError(f"{path}: has no header row")
+    unused: list[str] = []
+    rows = list(read_records(shown[0], OrderRow, unused.append))
     if not rows:
         raise ConfigError(f"{path}: has no rows below its header")
+    if unused and not any(row.price or row.type for _, row in rows):
+        raise ConfigError(  # or limit orders would go in as market orders
+            f"{path}: {unused[0]!r} is not a known column, and no row has a price or a type;"
+            f" use one of: {', '.join(OrderRow.known_keys())}"
+        )
+    errors = []
     for place, row in rows:
         if row.action != "new" and row.client_order_id is None:
-            raise ConfigError(f"{place}, client_order_id: is missing; it names the order")
+            errors.append(f"{place}, client_order_id: is missing; it names the order")
         if (row.date is None) != (rows[0][1].date is None):
-            raise ConfigError(f"{place}, date: give it in every row, or in none")
+            errors.append(f"{place}, date: give it in every row, or in none")
+    if errors:
+        raise ConfigError("\n".join(errors))
+    warnings = [f"{sheet.source}: was not read; only the first sheet is" for sheet in shown[1:]]
+    if unused:
+        warnings.append(f"{path}: columns passed over: {', '.join(map(repr, unused))}")
+    if file.text and (warning := file.text.warning(str(path))):
+        warnings.append(warning)
 
     def when(placed: tuple[str, OrderRow]) -> tuple[object, time]:
         return placed[1].date or datetime.min, placed[1].time
 
-    return OrderFile(sorted(rows, key=when))
+    return OrderFile(shown[0].source, sorted(rows, key=when), warnings)

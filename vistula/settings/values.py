@@ -1,4 +1,4 @@
-"""SequenceNumbers, dates and names as people type them."""
+"""Numbers, dates and names as people type them."""
 
 import re
 from datetime import date, datetime, time
@@ -16,14 +16,23 @@ _MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "pa", 
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _BOOLEANS = {"tak": True, "prawda": True, "nie": False, "fałsz": False}
 _GROUPED = r"\d{1,3}(?:[%s]\d{3})+"
-_SPACES = " \u00a0\u202f'"
+_SPACES = " \u00a0\u2009\u202f'\u2019"
+
+
+class NumberCell(str):
+    """A number that no one typed as text, so that its point is always a decimal point."""
+
+
+class UnformattedNumberCell(NumberCell):
+    """One from a workbook that does not tell whether the cell shows a percentage."""
 
 
 def read_decimal(value: Any, info: ValidationInfo | None = None) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, int | float | Decimal | str):
         raise ValueError("must be a number")
     comma_is_decimal = bool(info and info.context and info.context.get("decimal_comma"))
-    text = _plain_number(value.strip(), comma_is_decimal) if isinstance(value, str) else str(value)
+    is_typed = isinstance(value, str) and (not isinstance(value, NumberCell) or "%" in value)
+    text = _plain_number(str(value).strip(), comma_is_decimal) if is_typed else str(value)
     number = Decimal(text)
     if not number.is_finite() or abs(number) >= _LARGEST:
         raise ValueError(f"{value} is out of range")
@@ -56,11 +65,18 @@ def _scaled(value: Any, info: ValidationInfo) -> int:
 
 
 def _percent(value: Any, info: ValidationInfo) -> int:
-    return _scaled(value.strip().removesuffix("%") if isinstance(value, str) else value, info)
+    if isinstance(value, UnformattedNumberCell) and 0 < Decimal(value) <= 1:
+        raise ValueError(
+            f"{value} is ambiguous: it may show as {(Decimal(value) * 100).normalize():f}%."
+            " Save the workbook as .xlsx, or type the percentage as text"
+        )
+    if isinstance(value, str):
+        value = type(value)(value.strip().removesuffix("%"))
+    return _scaled(value, info)
 
 
 def read_whole(value: Any, info: ValidationInfo) -> int:
-    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value.strip()):
+    if type(value) is str and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value.strip()):
         raise ValueError(f"{value!r} is ambiguous: write it with no separator")
     number = read_decimal(value, info)
     if number != int(number):

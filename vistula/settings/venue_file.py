@@ -1,12 +1,13 @@
 """The venue file's keys. docs/configuration.md describes each."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, SecretStr, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, SecretStr, ValidationError, model_validator
 
 from engine.rulebook.vocabulary import HaltingMethod, SelfTradePrevention
 from gateway.session.state import Role, SessionSettings
-from vistula.settings.models import Invalid, Model
+from vistula.settings.models import Invalid, Model, problems, suggestion
+from vistula.settings.text import is_encoding
 from vistula.settings.values import (
     Amount,
     Count,
@@ -16,11 +17,13 @@ from vistula.settings.values import (
     LiquidityBand,
     Moment,
     Name,
+    NumberCell,
     Percent,
     Price,
     Symbol,
     Threshold,
     Whole,
+    read_decimal,
     read_whole,
 )
 from vistula.venue.clock import ClockMode
@@ -126,6 +129,54 @@ class InstrumentTable(Model):
     average_daily_turnover_eur: Threshold | None = None
 
 
+class InstrumentListTable(Model):
+    """Also takes any key of [[instrument]], as the value for rows that give none."""
+
+    model_config = ConfigDict(extra="allow")
+
+    file: str
+    sheet: str | int | None = None
+    encoding: str | None = None
+    columns: dict[str, Annotated[str, Field(min_length=1)]] = {}
+    ignore_columns: tuple[str, ...] = ()
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return super().known_keys() + InstrumentTable.known_keys()
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+    def defaults(self) -> dict[str, Any]:
+        """Their numbers are settled here, so that a list's decimal commas do not bear on them."""
+        table = self._as_instrument()
+        return {
+            key: NumberCell(read_decimal(value.strip().removesuffix("%")))
+            if isinstance(value, str) and type(getattr(table, key, None)) is int
+            else value
+            for key, value in self.given.items()
+        }
+
+    def _as_instrument(self) -> InstrumentTable:
+        required = {"symbol": "ANY", "market": "any", "reference_price": 1}
+        return InstrumentTable.model_validate(required | self.given)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in self.columns:
+            if key not in (known := InstrumentTable.known_keys()):
+                raise Invalid(f"is not a known key; {suggestion(key, known)}", "columns", key)
+        if self.encoding is not None and not is_encoding(self.encoding):
+            raise Invalid(f"{self.encoding!r} is not an encoding like 'iso-8859-2'", "encoding")
+        try:
+            self._as_instrument()
+        except ValidationError as error:
+            place, cause = problems(error.errors())[0]
+            raise Invalid(cause, *place) from None
+        return self
+
+
 class MarketMakerTable(Model):
     member: Name
     symbol: Symbol
@@ -163,5 +214,6 @@ class VenueFile(Model):
     tls: TlsTable | None = None
     session: Annotated[list[SessionTable], Field(min_length=1)]
     instrument: list[InstrumentTable] = []
+    instrument_list: list[InstrumentListTable] = []
     market_maker: list[MarketMakerTable] = []
     bot: list[BotTable] = []

@@ -1,0 +1,1 @@
+"""Lists of instruments: the exchanges' downloads, and people's own spreadsheets."""

@@ -3,7 +3,7 @@
 All that it sends follows from its saved state and its inputs, so a replay sends the same again.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from engine.exchange import Exchange
 from engine.model.causes import Cause, Reason, Refusal
@@ -24,6 +24,7 @@ from gateway.orders.off_book import OffBook
 from gateway.orders.order_entry import OrderEntry
 from gateway.orders.proposals import Proposals
 from gateway.orders.reports import Reports
+from gateway.pacing import Pacing
 from gateway.publisher import Publisher
 from gateway.session import business_rejects
 from gateway.session.business_rejects import business_reject
@@ -32,11 +33,13 @@ from gateway.session.state import Role
 from gateway.snapshot import SavedApplication
 
 Handler = Callable[[Session, Message], None]
+LongHandler = Callable[[Session, Message], Iterator[int]]
 
 
 class Application:
-    def __init__(self, exchange: Exchange, sessions: dict[str, Session]) -> None:
+    def __init__(self, exchange: Exchange, sessions: dict[str, Session], pacing: Pacing) -> None:
         self._exchange = exchange
+        self._pacing = pacing
         self._securities = securities = Securities()
         self._client_orders = ClientOrders(exchange, sessions)
         self._reports = Reports(sessions, securities)
@@ -68,21 +71,23 @@ class Application:
             message_types.TRADE_REPORT: off_book.block,
             message_types.IOI: off_book.indication,
         }
+        notes = self._paced(self._notes.request)
+        securities_list = SecurityList(exchange, securities)
         private: dict[bytes, Handler] = {
             message_types.ORDER_STATUS: entry.status,
-            message_types.MASS_STATUS: mass.status,
-            message_types.TRADE_REPORT_REQUEST: self._notes.request,
+            message_types.MASS_STATUS: self._paced(mass.status),
+            message_types.TRADE_REPORT_REQUEST: notes,
         }
         public: dict[bytes, Handler] = {
-            message_types.MARKET_DATA_REQUEST: self._data.request,
+            message_types.MARKET_DATA_REQUEST: self._paced(self._data.request),
             message_types.SECURITY_STATUS_REQUEST: self._status.request_instrument,
-            message_types.SESSION_STATUS_REQUEST: self._status.request_market,
-            message_types.SECURITY_LIST_REQUEST: SecurityList(exchange, securities).request,
+            message_types.SESSION_STATUS_REQUEST: self._paced(self._status.request_market),
+            message_types.SECURITY_LIST_REQUEST: self._paced(securities_list.request),
         }
         self._handlers: dict[Role, dict[bytes, Callable[..., list[Event] | None]]] = {
             Role.TRADING: {**self._orders, **private, **public},
             Role.DROP_COPY: {**private},
-            Role.CLEARING: {message_types.TRADE_REPORT_REQUEST: self._notes.request},
+            Role.CLEARING: {message_types.TRADE_REPORT_REQUEST: notes},
             Role.MARKET_DATA: {**public},
         }
 
@@ -101,6 +106,10 @@ class Application:
             text = f"UNSUPPORTED: the venue does not serve {name}"
             business_reject(session, message, business_rejects.UNSUPPORTED_MESSAGE_TYPE, text)
         return []
+
+    def must_wait(self, session: Session, message: Message) -> bool:
+        """Whether a message cannot be handled until more of the unfinished work is done."""
+        return session.comp_id in self._pacing.unfinished
 
     def refuse_throttled(self, session: Session, message: Message) -> None:
         limit = session.settings.throttle
@@ -148,6 +157,11 @@ class Application:
         cause = Cause(Reason.CANCEL_ON_DISCONNECT, "the session's connection ended")
         command = CancelMany(cause, session=session.comp_id)
         return self.publisher.publish(self._exchange.cancel_many(command))
+
+    def _paced(self, handler: LongHandler) -> Handler:
+        return lambda session, message: self._pacing.answer(
+            session.comp_id, handler(session, message)
+        )
 
     def save(self) -> SavedApplication:
         return SavedApplication(

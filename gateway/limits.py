@@ -3,6 +3,8 @@
 from typing import Final
 
 MESSAGE_BYTES: Final = 128 * 1024
+TEXT_BYTES: Final = 512  # any identifier, name or code
+FREE_TEXT_BYTES: Final = 16 * 1024  # Text(58) and the data fields, which are never echoed
 NUMBER_CHARACTERS: Final = 40
 COUNTER_DIGITS: Final = 18  # sequence numbers, lengths and counts
 PRICE: Final = 1_000_000
@@ -21,6 +23,9 @@ GAP_STALL_SECONDS: Final = 10.0
 
 SUBSCRIPTIONS: Final = 2_000  # requests per session, of each kind
 SUBSCRIBED_INSTRUMENTS: Final = 20_000  # per session, summed over its market data requests
+
+# One slice of a long answer, counted in messages: some milliseconds of work.
+SLICE_SIZE: Final = 400
 
 BACKLOG_BYTES: Final = 16 * 1024 * 1024
 BACKLOG_SECONDS: Final = 3.0

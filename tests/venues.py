@@ -97,7 +97,7 @@ class Wire:
         if not self._closed:
             self._rig.port.received(self.link, data)
             self._rig.port.answer()
-        self._rig.raise_failure()
+        self._rig.settle()
 
     def read(self):
         data, self._received = self._received, b""
@@ -106,7 +106,7 @@ class Wire:
     def hang_up(self):
         self._closed = True
         self._rig.port.lost(self.link, "the connection was lost")
-        self._rig.raise_failure()
+        self._rig.settle()
 
 
 class _Link:
@@ -120,6 +120,14 @@ class _Link:
 
     def stream(self, pieces):
         self.write(b"".join(pieces))
+
+    def write_paced(self, data, stored):
+        self.write(data)
+
+    def pause_reading(self):
+        pass
+
+    resume_reading = pause_reading
 
     def close(self):
         self._wire._closed = True
@@ -140,6 +148,7 @@ class Rig(Venue):
     """The session layer's clock stands still until `wait` moves it."""
 
     loopback = True
+    works = True  # off, long work goes on only when a test calls `simulator.work`
 
     def __init__(self, directory, text):
         self.directory, self.data, self._steady = directory, directory / "data", 0.0
@@ -165,7 +174,12 @@ class Rig(Venue):
         for _ in range(round(seconds * 8)):
             self._steady += 1 / 8
             self.simulator.tick()
-            self.raise_failure()
+            self.settle()
+
+    def settle(self):
+        while self.works and self.simulator.has_work:
+            self.simulator.work()
+        self.raise_failure()
 
     def raise_failure(self):
         if self.sequencer.failure is not None:

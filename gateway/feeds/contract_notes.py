@@ -1,13 +1,16 @@
 """Contract notes as TradeCaptureReports, and who gets them (GC §71)."""
 
+from collections.abc import Iterator
+from heapq import merge
 from typing import Final
 
+from engine.book.instrument import Instrument
 from engine.exchange import Exchange
 from engine.model.causes import Reason, Refusal
 from engine.model.orders import Order
 from engine.model.trades import Trade
 from engine.post_trade.contract_notes import ContractNote, note_number
-from engine.post_trade.todays_trades import parties, standing_trades
+from engine.post_trade.todays_trades import parties, todays_trades
 from engine.pricing.money import Cash
 from engine.rulebook.calendar import date_of
 from gateway.codec import message_types, tags
@@ -25,6 +28,8 @@ _SUCCESSFUL, _UNKNOWN_INSTRUMENT, _NOT_SUPPORTED = 0, 1, 8  # TradeRequestResult
 _ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
 _EVERYONE: Final = ""  # in place of a member, for the clearing house
 _IN_PERCENT: Final = field(tags.PRICE_TYPE, 1)
+_TRADES_IN_A_STEP: Final = 10
+_Note = tuple[Trade, Order]
 
 
 class ContractNotes:
@@ -61,17 +66,17 @@ class ContractNotes:
                 named = field(tags.TRADE_REQUEST_ID, request_id) + body if request_id else body
                 session.send(message_types.TRADE_REPORT, named)
 
-    def request(self, session: Session, message: Message) -> None:
+    def request(self, session: Session, message: Message) -> Iterator[int]:
         fields = message.fields
         action = fields.get(tags.SUBSCRIPTION_REQUEST_TYPE)
         request_id = field(tags.TRADE_REQUEST_ID, fields[tags.TRADE_REQUEST_ID])
-        result, status, text, notes = _SUCCESSFUL, _ACCEPTED, None, None
+        result, status, text, instruments = _SUCCESSFUL, _ACCEPTED, None, None
         try:
             if action == UNSUBSCRIBE:
                 self.unsubscribe(session)
                 status = _COMPLETED
             elif action != SUBSCRIBE:
-                notes = self._notes_of_the_day(session, message)
+                instruments = self._asked_about(message)
             elif names_instrument(fields):
                 raise Refusal(Reason.UNSUPPORTED, "a subscription is to all of the member's trades")
             else:
@@ -84,7 +89,10 @@ class ContractNotes:
                 _REJECTED,
                 str(refusal),
             )
-        total = field(tags.TOT_NUM_TRADE_REPORTS, None if notes is None else len(notes))
+        found: list[list[_Note]] = []
+        yield from self._find_notes(session, instruments or [], found)
+        number = sum(map(len, found))
+        total = field(tags.TOT_NUM_TRADE_REPORTS, None if instruments is None else number)
         session.send(
             message_types.TRADE_REPORT_REQUEST_ACK,
             message.reply_route()
@@ -97,36 +105,48 @@ class ContractNotes:
             + echo_instrument(fields)
             + field(tags.TEXT, text),
         )
-        for count, (trade, order) in enumerate(notes or (), 1):
-            last = field(tags.LAST_RPT_REQUESTED, "Y" if count == len(notes or ()) else "N")
-            body = (
-                message.reply_route()
-                + request_id
-                + total
-                + last
-                + self._write(trade, order, again=True)
-            )
+        head = message.reply_route() + request_id + total
+        for count, (trade, order) in enumerate(merge(*found, key=lambda note: note[0].id), 1):
+            last = field(tags.LAST_RPT_REQUESTED, "Y" if count == number else "N")
+            body = head + last + self._write(trade, order, again=True)
             session.send(message_types.TRADE_REPORT, body)
+            yield 2
 
-    def _notes_of_the_day(self, session: Session, message: Message) -> list[tuple[Trade, Order]]:
-        """GC §71.9: the notes of today's trades that stand."""
-        exchange, settings = self._exchange, session.settings
-        today = write_date(date_of(exchange.clock.now))
+    def _asked_about(self, message: Message) -> list[Instrument]:
+        today = write_date(date_of(self._exchange.clock.now))
         if any(
             each.fields.get(tags.TRADE_DATE, today) != today
             for each in message.group(tags.NO_DATES)
         ):
             raise Refusal(Reason.UNSUPPORTED, "an earlier day's notes are fetched over HTTP")
-        named = names_instrument(message.fields)
-        symbols = [self._securities.find(message.fields)] if named else exchange.instruments
-        notes = [
-            (trade, order)
-            for instrument in map(exchange.instrument, symbols)
-            for trade in standing_trades(instrument)
-            for order in parties(instrument, trade)
-            if settings.role is Role.CLEARING or order.origin.member == settings.member
-        ]
-        return sorted(notes, key=lambda note: note[0].id)
+        if names_instrument(message.fields):
+            return [self._exchange.instrument(self._securities.find(message.fields))]
+        return list(self._exchange.instruments.values())
+
+    def _find_notes(
+        self, session: Session, instruments: list[Instrument], found: list[list[_Note]]
+    ) -> Iterator[int]:
+        """GC §71.9: the notes of today's trades that stand, in one list for each instrument."""
+        settings, day, last_id = (
+            session.settings,
+            self._exchange.day,
+            self._exchange.ids.last_trade_id,
+        )
+        for instrument in instruments:
+            trades, notes = todays_trades(instrument), []
+            for start in range(0, len(trades), _TRADES_IN_A_STEP):
+                if self._exchange.day != day:  # the trades' orders have been forgotten
+                    break
+                notes += [
+                    (trade, order)
+                    for trade in trades[start : start + _TRADES_IN_A_STEP]
+                    if not trade.cancelled and trade.id <= last_id
+                    for order in parties(instrument, trade)
+                    if settings.role is Role.CLEARING or order.origin.member == settings.member
+                ]
+                yield 1
+            if notes:
+                found.append(notes)
 
     def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
         instrument = self._exchange.instruments[order.symbol]

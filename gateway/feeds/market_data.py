@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections import defaultdict
+from collections.abc import Iterator
 from operator import attrgetter
 from typing import Final, final
 
@@ -46,6 +47,7 @@ class _Subscriber:
         self.kinds: Final[tuple[Kind, ...]] = subscription.kinds
         self.wanted: Final = frozenset(subscription.kinds)
         self.full_refresh: Final[bool] = subscription.full_refresh
+        self.followed: list[str] = []  # those of its symbols whose snapshots have been sent
         self.count = 0
         self.entries = b""
         self._session: Final = session
@@ -66,7 +68,8 @@ class MarketData:
         self._by_session: defaultdict[str, dict[bytes, _Subscriber]] = defaultdict(dict)
         self.by_view: dict[tuple[str, int], list[_Subscriber]] = {}
 
-    def request(self, session: Session, message: Message) -> None:
+    def request(self, session: Session, message: Message) -> Iterator[int]:
+        """An instrument's increments begin with its snapshot."""
         fields = message.fields
         request_id, action = fields[tags.MD_REQ_ID], fields[tags.SUBSCRIPTION_REQUEST_TYPE]
         current = self._by_session[session.comp_id]
@@ -79,7 +82,6 @@ class MarketData:
             subscription = self._read(session, message)
             if action == SUBSCRIBE:
                 _check_room(current, subscription)
-                self.subscribe(subscription)
         except _Declined as declined:
             session.send(
                 message_types.MARKET_DATA_REJECT,
@@ -90,16 +92,20 @@ class MarketData:
             )
             return
         subscriber = _Subscriber(subscription, session)
+        if action == SUBSCRIBE:
+            current[request_id] = subscriber
         for symbol in subscription.symbols:
-            self._send_snapshot(subscriber, symbol)
+            if action == SUBSCRIBE:
+                if current.get(request_id) is not subscriber:  # the connection has ended
+                    return
+                self._follow(subscriber, symbol)
+            yield 3 + self._send_snapshot(subscriber, symbol) // 2
 
     def subscribe(self, subscription: Subscription) -> None:
         subscriber = _Subscriber(subscription, self._sessions[subscription.session])
         self._by_session[subscription.session][subscription.request_id] = subscriber
         for symbol in subscription.symbols:
-            self._feed.watch(self._exchange.instruments[symbol], subscription.depth)
-            alike = self.by_view.setdefault((symbol, subscription.depth), [])
-            insort(alike, subscriber, key=attrgetter("kinds"))
+            self._follow(subscriber, symbol)
 
     def subscriptions(self) -> list[Subscription]:
         sessions = (self._by_session[comp_id] for comp_id in sorted(self._by_session))
@@ -166,17 +172,24 @@ class MarketData:
             int(fields.get(tags.MD_UPDATE_TYPE, 1)) == _FULL_REFRESH,
         )
 
+    def _follow(self, subscriber: _Subscriber, symbol: str) -> None:
+        depth = subscriber.subscription.depth
+        self._feed.watch(self._exchange.instruments[symbol], depth)
+        insort(self.by_view.setdefault((symbol, depth), []), subscriber, key=attrgetter("kinds"))
+        subscriber.followed.append(symbol)
+
     def _unsubscribe(self, subscriber: _Subscriber) -> None:
         subscription = subscriber.subscription
         del self._by_session[subscription.session][subscription.request_id]
-        for symbol in subscription.symbols:
+        for symbol in subscriber.followed:
             view = (symbol, subscription.depth)
             self._feed.unwatch(*view)
             self.by_view[view].remove(subscriber)
             if not self.by_view[view]:
                 del self.by_view[view]
 
-    def _send_snapshot(self, subscriber: _Subscriber, symbol: str) -> None:
+    def _send_snapshot(self, subscriber: _Subscriber, symbol: str) -> int:
+        """Gives the number of its entries."""
         entries = [
             write_entry(entry)
             for entry in snapshot(self._exchange.instruments[symbol], subscriber.subscription.depth)
@@ -184,6 +197,7 @@ class MarketData:
         ]
         named = self._securities.fields[symbol]
         subscriber.send(message_types.SNAPSHOT, named, len(entries), b"".join(entries))
+        return len(entries)
 
 
 def _check_room(current: dict[bytes, _Subscriber], new: Subscription) -> None:

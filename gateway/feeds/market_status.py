@@ -1,6 +1,6 @@
 """Subscriptions to phases and collars, to the state of each market, and to announcements."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Final
 
 from engine.book.instrument import Instrument
@@ -57,7 +57,7 @@ class MarketStatus:
         if self._take(session, message, wanted):
             self._send_status(wanted, self._exchange.instruments[symbol], unsolicited=False)
 
-    def request_market(self, session: Session, message: Message) -> None:
+    def request_market(self, session: Session, message: Message) -> Iterator[int]:
         fields = message.fields
         request_id, named = fields[tags.TRAD_SES_REQ_ID], fields.get(tags.TRADING_SESSION_ID)
         states = market_states(self._exchange.instruments.values())
@@ -79,11 +79,18 @@ class MarketStatus:
         )
         if self._take(session, message, wanted):
             self._send_states(wanted, states, unsolicited=False)
-            for instrument in self._exchange.instruments.values():
-                if market in (None, instrument.listing.market.id):
-                    for each in instrument.off_book.indications:
+            standing = [
+                (instrument, list(instrument.off_book.indications))
+                for instrument in self._exchange.instruments.values()
+                if instrument.off_book.indications
+                and market in (None, instrument.listing.market.id)
+            ]
+            for instrument, indications in standing:
+                for each in indications:
+                    if any(other is each for other in instrument.off_book.indications):
                         body = write_indication(each, self._securities)
                         session.send(message_types.IOI, routed(wanted.route, body))
+                    yield 1 + len(indications) // 500
 
     def subscribe(self, subscription: StatusSubscription) -> None:
         instruments = self._exchange.instruments

@@ -1,5 +1,6 @@
 """Reference data: the answer to a SecurityListRequest."""
 
+from collections.abc import Iterator
 from typing import Final
 
 from engine.book.instrument import Instrument
@@ -22,7 +23,7 @@ class SecurityList:
         self._exchange = exchange
         self._securities = securities
 
-    def request(self, session: Session, message: Message) -> None:
+    def request(self, session: Session, message: Message) -> Iterator[int]:
         selected = self._select(message.fields)
         found = selected or []
         result = _VALID if found else _UNSUPPORTED if selected is None else _NONE_FOUND
@@ -39,6 +40,7 @@ class SecurityList:
                 + field(tags.NO_RELATED_SYM, len(part) or None)
                 + b"".join(map(self._write, part)),
             )
+            yield len(part)
 
     def _select(self, fields: dict[int, bytes]) -> list[Instrument] | None:
         instruments = self._exchange.listed()

@@ -1,13 +1,13 @@
 """Requests that concern many of a member's orders at once: to cancel them, or for their status."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Final
 
 from engine.exchange import Exchange
 from engine.model.causes import Cause, Reason, Refusal
 from engine.model.commands import CancelMany
 from engine.model.events import Event, MadeLocal, Removed
-from engine.model.orders import Order
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
@@ -21,6 +21,7 @@ from gateway.session.session import Session
 _FOR_SECURITY, _FOR_MARKET, _FOR_ALL = 1, 6, 7
 _MASS_CANCEL_REJECT_REASONS: Final = {Reason.UNSUPPORTED: 0, Reason.UNKNOWN_INSTRUMENT: 1}
 _OTHER: Final = 99
+_LOOKED_AT_IN_A_STEP: Final = 50
 
 
 class MassRequests:
@@ -81,33 +82,35 @@ class MassRequests:
         )
         return events
 
-    def status(self, session: Session, message: Message) -> None:
-        def place(total: int, is_last: bool) -> bytes:
-            return (
-                field(tags.MASS_STATUS_REQ_ID, message.fields[tags.MASS_STATUS_REQ_ID])
-                + field(tags.TOT_NUM_REPORTS, total)
-                + field(tags.LAST_RPT_REQUESTED, "Y" if is_last else "N")
-            )
-
+    def status(self, session: Session, message: Message) -> Iterator[int]:
+        """Each report shows its order as it stands when that report is sent."""
+        fields, orders = message.fields, []
+        request_id = field(tags.MASS_STATUS_REQ_ID, fields[tags.MASS_STATUS_REQ_ID])
         try:
-            orders = list(self._live_orders(session.settings.member, message.fields))
-            if not orders:
-                raise Refusal(Reason.UNKNOWN_ORDER, "no live order meets the request")
+            symbols = self._symbols_in_scope(int(fields[tags.MASS_STATUS_REQ_TYPE]), fields)
+            side = read_side(fields) if tags.SIDE in fields else None
         except Refusal as refusal:
-            self._reports.refuse_status(session, message, refusal, place(0, True))
+            self._reports.refuse_status(session, message, refusal, request_id + _place(0, True))
             return
+        member, scope = session.settings.member, frozenset(symbols or ())
+        table = iter(self._exchange.orders)
+        while some := list(islice(table, _LOOKED_AT_IN_A_STEP)):
+            orders += [
+                order
+                for order in some
+                if order.remaining
+                and order.origin.member == member
+                and (side is None or order.side is side)
+                and (symbols is None or order.symbol in scope)
+            ]
+            yield 1
+        if not orders:
+            none = Refusal(Reason.UNKNOWN_ORDER, "no live order meets the request")
+            self._reports.refuse_status(session, message, none, request_id + _place(0, True))
         for order in orders:
-            self._reports.report(
-                order, STATUS, place(len(orders), order is orders[-1]), to=session.comp_id
-            )
-
-    def _live_orders(self, member: str, fields: dict[int, bytes]) -> Iterator[Order]:
-        symbols = self._symbols_in_scope(int(fields[tags.MASS_STATUS_REQ_TYPE]), fields)
-        side = read_side(fields) if tags.SIDE in fields else None
-        for order in self._exchange.orders:
-            in_scope = side in (None, order.side) and (symbols is None or order.symbol in symbols)
-            if order.remaining and order.origin.member == member and in_scope:
-                yield order
+            details = request_id + _place(len(orders), order is orders[-1])
+            self._reports.report(order, STATUS, details, to=session.comp_id)
+            yield 1
 
     def _symbols_in_scope(self, scope: int, fields: dict[int, bytes]) -> tuple[str, ...] | None:
         if scope == _FOR_ALL:
@@ -124,3 +127,8 @@ class MassRequests:
             text = f"TradingSessionID(336) {quoted(market)} is not a market of this venue"
             raise Refusal(Reason.MISSING_FIELD, text)
         return tuple(symbols)
+
+
+def _place(total: int, is_last: bool) -> bytes:
+    last = "Y" if is_last else "N"
+    return field(tags.TOT_NUM_REPORTS, total) + field(tags.LAST_RPT_REQUESTED, last)

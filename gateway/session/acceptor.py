@@ -9,6 +9,7 @@ from gateway import limits
 
 # What a resend that has not begun counts for in the backlog, so that they cannot pile up.
 _RESEND_WEIGHT: Final = 64 * 1024
+_PACED_BYTES_KEPT: Final = 4 * 1024 * 1024
 
 
 class LinkListener(Protocol):
@@ -29,7 +30,7 @@ class Link(asyncio.Protocol):
     def __init__(self, listener: LinkListener) -> None:
         self.peer = ""
         self._listener = listener
-        self._queue: deque[bytes | Iterator[bytes]] = deque()
+        self._queue: deque[tuple[bytes | Iterator[bytes], int]] = deque()  # with weights
         self._queued_bytes = 0
         self._paused = False
         self._pumping = False
@@ -75,6 +76,25 @@ class Link(asyncio.Protocol):
         """Writes one piece in each turn of the event loop, as fast as the client reads."""
         self._enqueue(pieces, _RESEND_WEIGHT)
 
+    def write_paced(self, data: bytes, stored: Iterator[bytes]) -> None:
+        """Output that comes at the venue's pace: a client need not keep up, only keep reading.
+
+        If much waits already, it is not kept in memory. `stored` gives the same bytes later.
+        """
+        self._watched_backlog += len(data)
+        if self._queued_bytes < _PACED_BYTES_KEPT:
+            self.write(data)
+        else:
+            self._enqueue(stored, len(data))
+
+    def pause_reading(self) -> None:
+        if not self._transport.is_closing():
+            self._transport.pause_reading()
+
+    def resume_reading(self) -> None:
+        if not self._transport.is_closing():
+            self._transport.resume_reading()
+
     def close(self) -> None:
         """Once everything queued has been written."""
         self._closing = True
@@ -95,7 +115,7 @@ class Link(asyncio.Protocol):
             self.abort()
 
     def _enqueue(self, item: bytes | Iterator[bytes], weight: int) -> None:
-        self._queue.append(item)
+        self._queue.append((item, weight))
         self._queued_bytes += weight
         self._pump_soon()
 
@@ -108,14 +128,14 @@ class Link(asyncio.Protocol):
         self._pumping = False
         transport, queue = self._transport, self._queue
         while queue and not self._paused and not transport.is_closing():
-            head = queue[0]
+            head, weight = queue[0]
             if isinstance(head, bytes):
                 queue.popleft()
-                self._queued_bytes -= len(head)
+                self._queued_bytes -= weight
                 transport.write(head)
             elif (piece := next(head, None)) is None:
                 queue.popleft()
-                self._queued_bytes -= _RESEND_WEIGHT
+                self._queued_bytes -= weight
             else:
                 transport.write(piece)
                 self._watched_backlog += len(piece)  # a resend under way is progress

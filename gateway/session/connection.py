@@ -24,6 +24,7 @@ from gateway.codec.framing import BEGIN_STRING, SOH, BadFrame, Framer
 from gateway.codec.message import Fault, Garbled, Message, RejectReason
 from gateway.codec.message_types import SESSION_LEVEL
 from gateway.codec.parser import inbound_parser
+from gateway.codec.text_limits import with_text_limits
 from gateway.codec.values import YES, field, quoted
 from gateway.session.gap import Gap
 from gateway.session.heartbeats import Heartbeats
@@ -129,7 +130,7 @@ class Connection:
             try:
                 if isinstance(raw, BadFrame):
                     raise Garbled(raw.value)
-                message = self._parser.parse(raw)
+                message = with_text_limits(self._parser.parse(raw))
             except Garbled as garbled:
                 if raw is BadFrame.TOO_LONG:
                     yield self._hang_up(f"a message is too long: {garbled}")
@@ -256,7 +257,7 @@ class Connection:
                 self._check_duplicate(message, number, now)
         while self.logged_on and (raw := self._gap.take(self.session.numbers.next_in)) is not None:
             if raw:
-                yield from self._take_in_turn(self._parser.parse(raw), now)
+                yield from self._take_in_turn(with_text_limits(self._parser.parse(raw)), now)
             else:
                 self.session.numbers.next_in += 1
 

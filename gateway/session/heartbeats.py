@@ -21,7 +21,9 @@ class Heartbeats:
         self._asked_at: float | None = None  # of a TestRequest still unanswered
 
     def hear(self, now: float) -> None:
-        self._last_heard, self._asked_at = now, None
+        self._asked_at = None
+        if now > self._last_heard:  # a message that had to wait comes with the time of its arrival
+            self._last_heard = now
 
     def beat(self, session: Session, now: float) -> bool:
         """Sends what is due. False once the client has failed to answer a TestRequest."""

@@ -8,6 +8,7 @@ from gateway.codec import message_types, tags
 from gateway.codec.framing import BEGIN_STRING
 from gateway.codec.message import Message
 from gateway.codec.parser import inbound_parser
+from gateway.codec.text_limits import with_text_limits
 from gateway.codec.values import YES, field, quoted, read_second, to_text
 from gateway.session.session import Session
 
@@ -38,7 +39,7 @@ class Authenticator:
             raise LogonRefused(f"SenderCompID(49) {quoted(sender)} is not a session of this venue")
         if session.settings.tolerate_user_tags:
             message = inbound_parser(True).parse(raw)
-        if cause := self.objection(session, message, wall):
+        if cause := self.objection(session, with_text_limits(message), wall):
             raise LogonRefused(cause, session.comp_id)
         return session, message
 

@@ -1,21 +1,29 @@
 """The session Reject, and the faults that a message can have although its fields are valid."""
 
+from gateway import limits
 from gateway.codec import message_types, tags
+from gateway.codec.framing import SOH
 from gateway.codec.message import Fault, Message, RejectReason
 from gateway.codec.values import field, read_instant
 from gateway.session.session import Session
 
 
 def reject(session: Session, message: Message, number: int, fault: Fault) -> None:
+    """It echoes no text that is beyond the limit."""
+    route = message.reply_route().split(SOH)[:-1]
     session.send(
         message_types.REJECT,
-        message.reply_route()
+        b"".join([each + SOH for each in route if _is_echoed(each.partition(b"=")[2])])
         + field(tags.REF_SEQ_NUM, number)
         + field(tags.REF_TAG_ID, fault.tag)
-        + field(tags.REF_MSG_TYPE, message.type)
+        + field(tags.REF_MSG_TYPE, message.type if _is_echoed(message.type) else None)
         + field(tags.SESSION_REJECT_REASON, fault.reason)
         + field(tags.TEXT, str(fault)),
     )
+
+
+def _is_echoed(value: bytes) -> bool:
+    return len(value) <= limits.TEXT_BYTES
 
 
 def duplicate_fault(message: Message) -> Fault | None:

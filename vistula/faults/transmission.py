@@ -15,6 +15,10 @@ class Faults:
     withhold_heartbeats: bool = False
     withhold_answers: bool = False  # to TestRequests
 
+    @property
+    def alter_output(self) -> bool:
+        return bool(self.delay_milliseconds or self.lose or self.garble)
+
     def spoil(self, data: bytes) -> bytes:
         return (
             b"".join(map(self._spoil_one, own_frames(data))) if self.lose or self.garble else data

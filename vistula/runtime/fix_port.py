@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
+from time import monotonic
 from typing import Final
 
 import structlog
@@ -31,8 +33,8 @@ from gateway.session.signals import (
 )
 from vistula.faults.transmission import Faults
 from vistula.runtime.passwords import Passwords
-from vistula.runtime.peers import Peer, Peers
-from vistula.runtime.sequencer import Sequencer
+from vistula.runtime.peers import HeldInput, Peer, Peers
+from vistula.runtime.sequencer import TURN_SECONDS, Sequencer
 from vistula.venue.clock import wall_time
 from vistula.venue.inputs import Connected, Disconnected, SessionMessage, ThrottledMessage
 
@@ -65,6 +67,7 @@ class FixPort:
         )
         self.peers = peers
         self._gathered = 0  # bytes read in the present batch
+        self._turn_ends = 0.0  # input that is not read by then is held
 
     @property
     def anyone_logged_on(self) -> bool:
@@ -81,17 +84,12 @@ class FixPort:
 
     def received(self, link: Link, data: bytes) -> bool:
         peer, sequencer = self.peers.by_link[link], self._sequencer
-        was_gathering = sequencer.is_gathering
+        if peer.held is not None:
+            peer.held.unread += data
+            return False
+        was_gathering, self._turn_ends = sequencer.is_gathering, monotonic() + TURN_SECONDS
         try:
-            for start in range(0, len(data), _BATCH_BYTES):
-                if not sequencer.is_gathering:
-                    sequencer.begin()
-                    sequencer.is_gathering, self._gathered = True, 0
-                piece = data[start : start + _BATCH_BYTES]
-                self._follow(peer, peer.connection.receive(piece, self._now()))
-                self._gathered += len(piece)
-                if self._gathered >= _BATCH_BYTES and not sequencer.config.file.venue.fsync:
-                    sequencer.conclude()
+            self._read(peer, data)
         except Exception as error:
             sequencer.fail(error)
         if len(self.peers.by_session) < 2:  # there is no one else to wait for
@@ -105,9 +103,21 @@ class FixPort:
         except Exception as error:
             self._sequencer.fail(error)
 
+    def take_held_input(self) -> None:
+        """For one turn, of those that may go on."""
+        self._turn_ends = monotonic() + TURN_SECONDS
+        for peer in list(self.peers.held.values()):
+            self._gather()
+            if peer.held is not None and self._may_go_on(peer, peer.held):
+                self._go_on(peer, peer.held)
+                if monotonic() > self._turn_ends:
+                    break
+        self.answer()
+
     def lost(self, link: Link, cause: str) -> None:
         peer = self.peers.by_link.pop(link)
         self.peers.awaiting_logon.pop(link, None)
+        self._drop_held_input(peer)
         if not peer.connection.logged_on:
             return
         try:
@@ -124,6 +134,8 @@ class FixPort:
         """Within a batch."""
         now = self._now()
         for peer in list(self.peers.by_link.values()):
+            if peer.held is not None:  # the silence is the venue's doing
+                peer.connection.heartbeats.hear(now.steady)
             self._follow(peer, peer.connection.tick(now))
             peer.release(now.steady)
             peer.link.check_backlog(now.steady)
@@ -186,12 +198,72 @@ class FixPort:
             sequencer.wall_time / 1000, self.peers.steady_clock(), sequencer.venue.exchange.day
         )
 
+    def _read(self, peer: Peer, data: bytes) -> None:
+        sequencer = self._sequencer
+        for start in range(0, len(data), _BATCH_BYTES):
+            if peer.held is not None or (start and monotonic() > self._turn_ends):
+                self._hold(peer).unread = data[start:]
+                return
+            self._gather()
+            piece = data[start : start + _BATCH_BYTES]
+            self._follow(peer, peer.connection.receive(piece, self._now()))
+            self._gathered += len(piece)
+            if self._gathered >= _BATCH_BYTES and not sequencer.config.file.venue.fsync:
+                sequencer.conclude()
+
+    def _gather(self) -> None:
+        if not self._sequencer.is_gathering:
+            self._sequencer.begin()
+            self._sequencer.is_gathering, self._gathered = True, 0
+
     def _follow(self, peer: Peer, signals: Signals) -> None:
+        batch, pacing = self._sequencer.batch, self._sequencer.venue.pacing
         for signal in signals:
-            if type(signal) is Message:
-                self._sequencer.batch.take_message(peer.connection.session, signal)
-            else:
+            if type(signal) is not Message:
                 self._act(peer, signal)
+                continue
+            session = peer.connection.session
+            if pacing.in_use and batch.venue.application.must_wait(session, signal):
+                held = self._hold(peer)
+                held.message, held.signals = signal, signals
+                session.numbers.next_in -= 1  # if it is never taken, it will be asked for again
+                return
+            batch.take_message(session, signal)
+            if pacing.in_use and (
+                session.comp_id in pacing.unfinished or monotonic() > self._turn_ends
+            ):
+                self._hold(peer).signals = signals
+                return
+
+    def _hold(self, peer: Peer) -> HeldInput:
+        """No more is read from its socket, so what is held stays small."""
+        if peer.held is None:
+            peer.held, self.peers.held[peer.link] = HeldInput(), peer
+            peer.link.pause_reading()
+            self._sequencer.wake()
+        return peer.held
+
+    def _may_go_on(self, peer: Peer, held: HeldInput) -> bool:
+        venue, connection = self._sequencer.venue, peer.connection
+        if held.message is not None:
+            return not venue.application.must_wait(connection.session, held.message)
+        return not (connection.logged_on and connection.session.comp_id in venue.pacing.unfinished)
+
+    def _go_on(self, peer: Peer, held: HeldInput) -> None:
+        peer.held = None
+        del self.peers.held[peer.link]
+        if held.signals is not None:
+            first: list[Signal] = [] if held.message is None else [held.message]
+            peer.connection.session.numbers.next_in += len(first)
+            self._follow(peer, chain(first, held.signals) if first else held.signals)
+        self._read(peer, held.unread)
+        if peer.held is None:
+            peer.link.resume_reading()
+
+    def _drop_held_input(self, peer: Peer) -> None:
+        if self.peers.held.pop(peer.link, None) is not None:
+            peer.held = None
+            peer.link.resume_reading()
 
     def _act(self, peer: Peer, signal: Signal) -> None:
         sequencer = self._sequencer
@@ -227,6 +299,7 @@ class FixPort:
             case Ended():
                 sequencer.commit()
                 del self.peers.by_session[session.comp_id]
+                self._drop_held_input(peer)
                 peer.close()
                 sequencer.take(Disconnected(session.comp_id))
                 self.disconnections[session.comp_id] = Disconnection(
@@ -272,11 +345,6 @@ class FixPort:
         def sending_time() -> bytes:
             return write_instant(wall_time())
 
-        def guarded(pieces: Iterator[bytes]) -> Iterator[bytes]:
-            try:
-                yield from pieces
-            except Exception as error:
-                self._sequencer.fail(error)
-
         stored = self._sequencer.store.sent.read(session.comp_id, request.first, request.last)
-        return guarded(resend(session, stored, request.first, request.last, sending_time))
+        pieces = resend(session, stored, request.first, request.last, sending_time)
+        return self._sequencer.guarded(pieces)

@@ -4,19 +4,30 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Final
 
+from gateway.codec.message import Message
 from gateway.session.acceptor import Link
-from gateway.session.connection import Connection
+from gateway.session.connection import Connection, Signals
 from vistula.faults.transmission import Faults
 from vistula.storage.records import Sent
 
 
+class HeldInput:
+    """What a client has sent that must wait for its turn, in this order."""
+
+    def __init__(self) -> None:
+        self.message: Message | None = None  # its number is not used up yet
+        self.signals: Signals | None = None
+        self.unread = b""
+
+
 class Peer:
-    __slots__ = ("_delayed", "connection", "garbled", "link", "missed")
+    __slots__ = ("_delayed", "connection", "garbled", "held", "link", "missed")
 
     def __init__(self, link: Link, connection: Connection) -> None:
         self.link = link
         self.connection = connection
         self.garbled = 0
+        self.held: HeldInput | None = None
         self.missed: list[tuple[bytes, bytes]] = []  # reports to follow the answering Logon
         self._delayed: deque[tuple[float, bytes | Iterator[bytes]]] = deque()
 
@@ -29,6 +40,12 @@ class Peer:
             output = faults.spoil(output)
         self._delayed.append((now + (faults.delay_milliseconds / 1000 if faults else 0), output))
         self.release(now)
+
+    def write_paced(self, data: bytes, stored: Iterator[bytes], now: float) -> None:
+        if self._delayed:
+            self.write(data, None, now)
+        else:
+            self.link.write_paced(data, stored)
 
     def release(self, now: float) -> None:
         while self._delayed and self._delayed[0][0] <= now:
@@ -51,13 +68,19 @@ class Peers:
         self.by_link: Final[dict[Link, Peer]] = {}
         self.awaiting_logon: Final[dict[Link, Peer]] = {}  # oldest first
         self.by_session: Final[dict[str, Peer]] = {}
+        self.held: Final[dict[Link, Peer]] = {}  # those with held input, the next one first
         self.faults: Final[dict[str, Faults]] = {}  # by session
 
-    def deliver(self, sent: Sent) -> None:
+    def deliver(self, sent: Sent, stored: Iterator[bytes] | None) -> None:
+        """Paced output comes with a way to read it from the journal."""
         peer = self.by_session.get(sent.session)
         if peer is not None:
             now = peer.connection.heartbeats.last_sent = self.steady_clock()
-            peer.write(sent.data, self.faults.get(sent.session), now)
+            faults = self.faults.get(sent.session)
+            if stored is None or (faults is not None and faults.alter_output):
+                peer.write(sent.data, faults, now)
+            else:
+                peer.write_paced(sent.data, stored, now)
 
     def abort_all(self) -> None:
         for link in list(self.by_link):

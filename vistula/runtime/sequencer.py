@@ -5,6 +5,9 @@ request, or the reads from the sockets that were ready together. Nothing is hand
 until its batch is in the journal.
 """
 
+from collections.abc import Callable, Iterator
+from typing import Final
+
 from engine.rulebook.vocabulary import Phase
 from gateway.codec.values import write_instant
 from vistula.bots.scheduler import BotScheduler
@@ -19,6 +22,8 @@ from vistula.venue.batch import Batch
 from vistula.venue.clock import Clock, ClockMode, wall_time
 from vistula.venue.inputs import Input, Reset
 
+TURN_SECONDS: Final = 0.01  # long work gives way after about so long
+
 
 class Sequencer:
     def __init__(
@@ -29,6 +34,7 @@ class Sequencer:
         recorder: Recorder,
         peers: Peers,
         bots: BotScheduler,
+        wake: Callable[[], None],
     ) -> None:
         self.config = config
         self.store = store
@@ -40,6 +46,7 @@ class Sequencer:
         self.wall_time = wall_time()
         self.failure: BaseException | None = None
         self.is_gathering = False  # a batch of reads is open; any other batch ends it first
+        self.wake = wake  # asks for `Simulator.work` to be called soon
         self._peers = peers
         self._bots = bots
 
@@ -70,14 +77,34 @@ class Sequencer:
         for session in changed.values():
             first, data = session.drain()
             sent.append(Sent(session.comp_id, first, data, session.numbers))
-        self.store.append(
+        is_paced = self.venue.pacing.in_use
+        position = self.store.append(
             Record(self.venue.exchange.clock.now, self.wall_time, self.batch.inputs, sent)
         )
         changed.clear()
         self.batch.clear()
         for each in sent:
             if each.data:
-                self._peers.deliver(each)
+                self._peers.deliver(each, self._stored(each, position) if is_paced else None)
+        if self.venue.pacing.in_use:
+            self.wake()
+
+    def complete_work(self) -> None:
+        """All that is unfinished, while no member is there to be kept waiting."""
+        while self.venue.has_unfinished_work:
+            self.begin(catch_up=False)
+            self.batch.take_slice()
+            self.commit()
+
+    def guarded(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
+        """Output that a link will read from the journal, outside any batch."""
+        try:
+            yield from pieces
+        except Exception as error:
+            self.fail(error)
+
+    def _stored(self, sent: Sent, position: int) -> Iterator[bytes]:
+        return self.guarded(self.store.sent.read_record(sent.session, position))
 
     def start_clock(self) -> None:
         """From the venue's time, as the venue file has it run."""
@@ -107,7 +134,8 @@ class Sequencer:
     def look_after_snapshots(self) -> None:
         """Between batches."""
         self.store.check_writer()
-        if not (self.recorder.day_ended or self.store.needs_snapshot):
+        is_due = self.recorder.day_ended or self.store.needs_snapshot
+        if not is_due or self.venue.has_unfinished_work:
             return
         self.batch.time_matters = True  # so that the journal leads to the snapshot's very time
         self.commit()
@@ -121,6 +149,7 @@ class Sequencer:
 
     def finish(self) -> None:
         self.begin()
+        self.complete_work()
         self.batch.time_matters = True
         self.commit()
         self.store.snapshot(self.venue)

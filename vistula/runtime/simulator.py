@@ -23,14 +23,19 @@ _log = structlog.get_logger()
 
 class Simulator:
     def __init__(
-        self, config: Config, data: Path, steady_clock: Callable[[], float] = time.monotonic
+        self,
+        config: Config,
+        data: Path,
+        steady_clock: Callable[[], float] = time.monotonic,
+        wake: Callable[[], None] = lambda: None,
     ) -> None:
+        """It calls `wake` when there may be something for `work` to do."""
         store = Store(DataDirectory(data), fsync=config.file.venue.fsync)
         venue = recover(config, store)
         recorder = Recorder(venue, Archive(store.directory.records, config.file.venue))
         batch, peers = Batch(venue, recorder), Peers(steady_clock)
         self.bots = BotScheduler(config, batch)
-        self.sequencer = Sequencer(config, store, batch, recorder, peers, self.bots)
+        self.sequencer = Sequencer(config, store, batch, recorder, peers, self.bots, wake)
         start(self.sequencer)
         self.port = FixPort(self.sequencer, peers)
         self.bots.start()
@@ -46,6 +51,25 @@ class Simulator:
             self.port.tick()
             sequencer.commit()
             sequencer.look_after_snapshots()
+        except Exception as error:
+            sequencer.fail(error)
+
+    @property
+    def has_work(self) -> bool:
+        sequencer = self.sequencer
+        return sequencer.failure is None and (
+            sequencer.venue.has_unfinished_work or bool(self.port.peers.held)
+        )
+
+    def work(self) -> None:
+        """One short turn. To be called between all else, for as long as there is work."""
+        sequencer = self.sequencer
+        try:
+            sequencer.begin()
+            sequencer.batch.take_slice()
+            sequencer.commit()
+            sequencer.look_after_snapshots()
+            self.port.take_held_input()
         except Exception as error:
             sequencer.fail(error)
 

@@ -5,6 +5,7 @@ import gc
 import structlog
 
 from engine.rulebook.calendar import instant_of
+from gateway import limits
 from vistula import __version__
 from vistula.runtime.edits import check_edits
 from vistula.runtime.sequencer import Sequencer
@@ -33,11 +34,12 @@ def start(sequencer: Sequencer) -> None:
     """Takes the first inputs of this process, and sets the clock going."""
     venue, setup = sequencer.venue, sequencer.config.setup
     sequencer.begin()
-    sequencer.take(Started(__version__))
+    sequencer.take(Started(__version__, limits.SLICE_SIZE))
     for session in venue.sessions.values():
         if session.online:  # when the last process died
             sequencer.take(Disconnected(session.comp_id))
     sequencer.commit()
+    sequencer.complete_work()
     if setup != venue.setup:
         sequencer.take(setup)
         sequencer.commit()

@@ -60,7 +60,8 @@ class _HttpServer(uvicorn.Server):
 def serve(config: Config, data: Path, options: Options) -> None:
     """Runs until SIGTERM or Ctrl-C. Raises `VenueError` if the venue cannot start or go on."""
     _allow_many_connections()
-    simulator = Simulator(config, data)
+    work_waits = asyncio.Event()
+    simulator = Simulator(config, data, wake=work_waits.set)
     fix = _listen(options.host, options.fix_port, "--fix-port")
     http = _listen(options.host, options.http_port, "--http-port")
     access = access_for(
@@ -75,13 +76,18 @@ def serve(config: Config, data: Path, options: Options) -> None:
     except ImportError:
         from asyncio import new_event_loop  # type: ignore[assignment]
     with asyncio.Runner(loop_factory=new_event_loop) as runner:
-        runner.run(_run(simulator, access, fix, http, options))
+        runner.run(_run(simulator, work_waits, access, fix, http, options))
     if simulator.sequencer.failure is not None:
         raise simulator.sequencer.failure
 
 
 async def _run(
-    simulator: Simulator, access: Access, fix: socket.socket, http: socket.socket, options: Options
+    simulator: Simulator,
+    work_waits: asyncio.Event,
+    access: Access,
+    fix: socket.socket,
+    http: socket.socket,
+    options: Options,
 ) -> None:
     loop, parent = asyncio.get_running_loop(), os.getppid()
     sequencer, port, tls = simulator.sequencer, simulator.port, simulator.sequencer.config.tls
@@ -117,6 +123,7 @@ async def _run(
         ssl=tls,
         ssl_handshake_timeout=limits.LOGON_SECONDS if tls else None,
     )
+    working = asyncio.create_task(_work(simulator, work_waits))
     simulator.tick()
     collector = Collector()
     where = _address(fix), _address(http)
@@ -139,11 +146,20 @@ async def _run(
     http_server.should_exit = True
     await _log_everyone_out(simulator)
     await serving_http
+    working.cancel()
     port.peers.abort_all()
     await asyncio.sleep(0)
     if sequencer.failure is None:
         sequencer.finish()
         _log.info("stopped")
+
+
+async def _work(simulator: Simulator, work_waits: asyncio.Event) -> None:
+    while await work_waits.wait():
+        while simulator.has_work:
+            simulator.work()
+            await asyncio.sleep(0)
+        work_waits.clear()
 
 
 async def _log_everyone_out(simulator: Simulator) -> None:

@@ -49,6 +49,12 @@ class SentIndex:
         positions = marks.positions[start : bisect_right(marks.numbers, last)]
         return self._runs(comp_id, marks.resets, positions, first, last)
 
+    def read_record(self, comp_id: str, position: int) -> Iterator[bytes]:
+        """A session's output in one record, unless that has been deleted."""
+        if position >= self._journal.starts[0]:
+            record = decode_output(next(self._journal.read(position))[1])
+            yield b"".join([sent.data for sent in record.sent if sent.session == comp_id])
+
     def _runs(
         self, comp_id: str, resets: int, positions: list[int], first: int, last: int
     ) -> Iterator[bytes]:

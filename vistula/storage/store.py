@@ -56,8 +56,11 @@ class Store:
             self._index(record, position)
         return venue
 
-    def append(self, record: Record) -> None:
-        self._index(record, self.journal.append(encode(record)))
+    def append(self, record: Record) -> int:
+        """Gives its position."""
+        position = self.journal.append(encode(record))
+        self._index(record, position)
+        return position
 
     def snapshot(self, venue: Venue) -> None:
         if self._writer is not None:  # this one supersedes it

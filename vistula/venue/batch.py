@@ -5,7 +5,7 @@ from typing import Final, Protocol
 from engine.model.events import Event, Listed
 from gateway.codec.message import Message
 from gateway.session.session import Session
-from vistula.venue.inputs import Input, Received
+from vistula.venue.inputs import ContinueAnswer, Input, Received
 from vistula.venue.state import Venue
 
 
@@ -53,9 +53,15 @@ class Batch:
         if public := self.venue.application.handle(session, message):
             self._tell(public)
 
+    def take_slice(self) -> None:
+        """Of the unfinished work. The sessions take turns."""
+        for comp_id in list(self.venue.pacing.unfinished)[:1]:
+            self.take(ContinueAnswer(comp_id))
+
     def clear(self) -> None:
         """Once its record has been written."""
         self.inputs, self._sender, self.time_matters = [], None, False
+        self.venue.pacing.in_use = self.venue.has_unfinished_work
 
     def _tell(self, public: list[Event]) -> None:
         for event in public:

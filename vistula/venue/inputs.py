@@ -26,6 +26,7 @@ class Setup(Struct, tag=True):
 
 class Started(Struct, tag=True):
     release: str
+    slice_size: int = 0  # of long work from here on; 0 for no slices
 
 
 class Received(Struct, tag=True, gc=False):
@@ -47,6 +48,12 @@ class ThrottledMessage(Struct, tag="OverLimit"):
 
     session: str
     message: bytes
+
+
+class ContinueAnswer(Struct, tag=True, gc=False):
+    """The next slice of a long answer."""
+
+    session: str
 
 
 class Connected(Struct, tag=True):
@@ -124,6 +131,7 @@ Input = (
     | Received
     | SessionMessage
     | ThrottledMessage
+    | ContinueAnswer
     | Connected
     | Disconnected
     | AddInstrument

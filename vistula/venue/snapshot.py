@@ -20,3 +20,4 @@ class SavedVenue(Struct):
     long_codes: dict[str, dict[str, str]]
     password_digests: dict[str, bytes]
     bot_switches: dict[str, dict[BotKind, bool]]
+    slice_size: int = 0

@@ -8,6 +8,7 @@ from engine.model.events import Event
 from engine.snapshot import restore, save
 from gateway.application import Application
 from gateway.codec.parser import inbound_parser
+from gateway.pacing import Pacing
 from gateway.session.session import Outbox, Session
 from gateway.session.state import SequenceNumbers, SessionSettings
 from vistula.venue.clock import warsaw_calendar
@@ -17,6 +18,7 @@ from vistula.venue.inputs import (
     Amend,
     BotKind,
     Connected,
+    ContinueAnswer,
     Disconnected,
     Input,
     Place,
@@ -40,6 +42,7 @@ class Venue:
     def __init__(self, exchange: Exchange) -> None:
         self.release = ""  # of the program that wrote the latest inputs
         self.outbox = Outbox()
+        self.pacing = Pacing()
         self.sessions: dict[str, Session] = {}
         self.password_digests: dict[str, bytes] = {}  # of added sessions
         self._retired: dict[
@@ -57,6 +60,7 @@ class Venue:
         venue.release, venue.setup, venue._retired = saved.release, saved.setup, saved.numbers
         venue.long_codes, venue.bot_switches = saved.long_codes, saved.bot_switches
         venue.password_digests, venue.members = saved.password_digests, saved.members
+        venue.pacing.slice_size = saved.slice_size
         for settings in saved.sessions:
             venue._admit(settings).online = settings.comp_id in saved.online
         venue.application.restore(saved.application)
@@ -64,6 +68,8 @@ class Venue:
         return venue
 
     def save(self) -> SavedVenue:
+        """No work may be unfinished."""
+        assert not self.has_unfinished_work
         sessions = self.sessions.values()
         return SavedVenue(
             self.release,
@@ -77,7 +83,12 @@ class Venue:
             self.long_codes,
             self.password_digests,
             self.bot_switches,
+            self.pacing.slice_size,
         )
+
+    @property
+    def has_unfinished_work(self) -> bool:
+        return bool(self.pacing.unfinished)
 
     def holds_reports_for(self, comp_id: str) -> bool:
         """Also for a session that has left the venue file."""
@@ -120,6 +131,8 @@ class Venue:
                 session = self.sessions[entry.session]
                 message = inbound_parser(session.settings.tolerate_user_tags).parse(entry.message)
                 self.application.refuse_throttled(session, message)
+            case ContinueAnswer():
+                self.pacing.continue_answer(entry.session)
             case Connected():
                 session = self.sessions[entry.session]
                 session.online = True
@@ -148,7 +161,7 @@ class Venue:
             case Reset():
                 return self._reset(entry.time)
             case Started():
-                self.release = entry.release
+                self.release, self.pacing.slice_size = entry.release, entry.slice_size
             case SessionMessage():
                 pass
             case _:
@@ -161,7 +174,7 @@ class Venue:
         self.members: dict[str, str] = {}  # of every session that there has been
         self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
         self.bot_switches: dict[str, dict[BotKind, bool]] = {}  # by symbol, over the venue file
-        self.application = Application(exchange, self.sessions)
+        self.application = Application(exchange, self.sessions, self.pacing)
         self.application.note_time()
 
     def _reset(self, now: int) -> list[Event]:
@@ -172,6 +185,7 @@ class Venue:
             name: SequenceNumbers(resets=each.resets + 1) for name, each in known.items()
         }
         self.sessions.clear()
+        self.pacing.unfinished.clear()
         self.password_digests.clear()
         self._begin_with(Exchange(warsaw_calendar(), now))
         public = self._set_up(setup)

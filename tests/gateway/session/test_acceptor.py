@@ -78,3 +78,24 @@ def test_client_that_has_stopped_reading_is_cut_off_and_a_slow_one_is_not():
         for peer in (stopped, slow, idle):
             peer.link.check_backlog(second)
     assert (stopped.aborted, slow.aborted, idle.aborted) == (True, False, False)
+
+
+def test_paced_output_waits_in_the_journal_for_a_client_that_keeps_reading():
+    async def run():
+        slow, stopped, piece = Peer(), Peer(), b"x" * 2**20
+        for peer in (slow, stopped):
+            peer.link.write(piece * 10)
+            peer.link.pause_writing()
+        for second in range(5):
+            slow.unread = [b"x" * (1000 - second)]
+            for peer in (slow, stopped):
+                for _ in range(20):
+                    peer.link.write_paced(piece, iter([b"stored"]))
+                peer.link.check_backlog(second)
+        slow.unread = []
+        slow.link.resume_writing()
+        for _ in range(200):
+            await asyncio.sleep(0)
+        return slow.aborted, stopped.aborted, slow.unread.count(b"stored"), len(slow.unread)
+
+    assert asyncio.run(run()) == (False, True, 96, 100)

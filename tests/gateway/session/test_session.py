@@ -257,7 +257,7 @@ def test_garbled_message_is_ignored_and_uses_no_number(client):
 
 
 def test_message_over_the_size_limit_is_refused_from_its_first_bytes(client):
-    check(client.ask("35=1|112=" + "x" * 130_000), "35=0")
+    check(client.ask("35=1|112=" + "x" * 130_000), "35=3|371=112")
     client.wire.write(b"8=FIX.4.4\x019=131073\x01")
     check(client.take(), "35=5|58=a message is too long*")
 

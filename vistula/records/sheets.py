@@ -18,14 +18,24 @@ _PLAIN = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 # Where the list separator is a semicolon, a spreadsheet would begin a new cell inside the text.
-_FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[\s\"]*[-+=@]|')")
+_SEPARATORS = ";\t\r\n"
+_SEPARATOR_AND_BLANKS = re.compile(rf'[{_SEPARATORS}][\s"]*')
+_MARKED_SEPARATORS = str.maketrans({each: each + _MARK for each in _SEPARATORS})
 
 
 def text(value: str | bytes) -> str:
     """A member's text, behind an apostrophe wherever it would be taken for something else."""
     value = readable(value) if isinstance(value, bytes) else value
-    marked = _FORMULA_AFTER_SEPARATOR.sub(_MARK, value[:_LONGEST_CELL])[:_LONGEST_CELL]
+    marked = _SEPARATOR_AND_BLANKS.sub(_mark_cells, value[:_LONGEST_CELL])[:_LONGEST_CELL]
     return marked if _PLAIN.fullmatch(value) else _MARK + marked
+
+
+def _mark_cells(run: re.Match[str]) -> str:
+    """A run is looked at once, however many cells would begin in it."""
+    following = run.string[run.end() : run.end() + 1]
+    if following in ("-", "+", "=", "@"):
+        return run[0].translate(_MARKED_SEPARATORS)
+    return run[0] + _MARK * (following == _MARK and run[0][-1] in _SEPARATORS)
 
 
 def write_sheet(rows: Iterable[Row]) -> bytes:

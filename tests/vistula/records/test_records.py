@@ -1,6 +1,8 @@
 import pytest
+from hypothesis import given, strategies
 
 from tests.fix_client import check
+from vistula.records.sheets import text
 
 MAKING = "528=P|529=5"
 
@@ -91,12 +93,29 @@ def test_members_text_stays_text_in_a_spreadsheet(make_floor):
     floor = make_floor("GC")
     marked = ["=1+1", "+1", "-1", "@A", "007", "1E5", "1-2", "MAR-1", "TRUE", "123456789012"]
     plain = ['A,"B"', "Żółć", "42", "A\nB"]
-    for id in (*marked, *plain, "A;=1", ";=" * 55_000):
+    for id in (*marked, *plain, "A;=1"):
         floor.order(floor.one, 1, 1, "9", id=id)
-    *cells, long = floor.record("orders", "client_order_id")
+    cells = floor.record("orders", "client_order_id")
     assert cells == [*(f"'{each}" for each in marked), *plain, "A;'=1"]
-    assert len(long) < 32_767
     assert floor.get("/api/records/2027-01-05/orders.csv").startswith(b"\xef\xbb\xbfmember,")
+
+
+def test_a_long_text_from_an_old_journal_fits_a_cell():
+    assert len(text(";=" * 55_000)) < 32_767
+    assert text("\t" * 32_000) == "'" + "\t" * 32_000
+
+
+@given(strategies.text(";\t\r\n \"'=-+@a", max_size=12))
+def test_a_formula_is_marked_after_every_separator(value):
+    marked = "".join(
+        each + "'" * (each in ";\t\r\n" and _would_be_a_formula(value[place:]))
+        for place, each in enumerate(value, 1)
+    )
+    assert text(f"a{value}") == f"a{marked}"
+
+
+def _would_be_a_formula(rest):
+    return rest.startswith("'") or rest.lstrip('\t\r\n "').startswith(tuple("-+=@"))
 
 
 @pytest.mark.parametrize(

@@ -97,8 +97,9 @@ def test_client_that_stops_reading_is_cut_off_while_others_trade(serve):
     venue = serve(venue_file(brk1="cancel_on_disconnect = true"))
     deaf, other = venue.log_on("BRK1"), venue.log_on("BRK2")
     deaf.buy(7, "9")
-    for _ in range(300):
-        deaf.send("35=1|112=" + "x" * 100_000)
+    echoed = "|".join(f"{tag}={'x' * 500}" for tag in (50, 57, 115, 116, 128, 129, 142, 143, 112))
+    for _ in range(7000):
+        deaf.send(f"35=1|{echoed}")
     for _ in range(100_000):
         check(other.buy(1, "8", "59=3"), "150=0", "150=4")
         if "is not reading" in venue.log:

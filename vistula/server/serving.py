@@ -1,4 +1,4 @@
-"""SimulatorDep a venue: its two ports, its timer, and stopping cleanly."""
+"""Serving a venue: its two ports, its timer, and stopping cleanly."""
 
 import asyncio
 import os

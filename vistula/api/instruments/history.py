@@ -69,7 +69,7 @@ async def read_schedule(symbol: str, sequencer: SequencerDep) -> ScheduleView:
 async def read_prices(
     symbol: str, sequencer: SequencerDep, points: Annotated[int, Query(ge=2, le=5000)] = 300
 ) -> list[Point]:
-    """An even sample of today's trade prices, disconnection with the last."""
+    """An even sample of today's trade prices, ending with the last."""
     trades = todays_trades(current(sequencer).exchange.instrument(symbol))
     sample = [*trades[: -1 : len(trades) // (points - 1) + 1], *trades[-1:]]
     return [

@@ -9,7 +9,7 @@ from datetime import date
 from heapq import heappop
 from typing import Final
 
-from engine.admission_to_trading import list_instrument, list_successors
+from engine.admission_to_trading import follow_shares, list_instrument, list_successors
 from engine.book.instrument import Instrument
 from engine.day.market_making import observe_makers
 from engine.forwards.follow_up import follow_up
@@ -37,6 +37,7 @@ from engine.rulebook.vocabulary import Phase
 from engine.supervision import members
 from engine.supervision.decision_table import carry_out
 from engine.timers import run_due
+from engine.trading.auctions import uncross_at_last
 from engine.trading.entry import enter
 from engine.trading.halts import schedule_review
 from engine.trading.modification import modify
@@ -55,6 +56,7 @@ class Exchange:
         self.instruments: dict[str, Instrument] = {}
         self.member_suspensions: list[SuspendMember] = []
         self.touched: list[Instrument] = []  # what the last command may have changed
+        self._rights: list[Instrument] = []  # those that take terms from a share
         self.start_day(date_of(now))
 
     def instrument(self, symbol: str) -> Instrument:
@@ -150,6 +152,8 @@ class Exchange:
     def list_instruments(self, listings: Iterable[Listing]) -> list[Event]:
         self._begin([])
         self.touched += (list_instrument(self.instruments, self._shared, each) for each in listings)
+        self._rights = [each for each in self.instruments.values() if each.listing.rights_of]
+        follow_shares(self._rights, self.instruments, self.touched)
         return self._finish()
 
     def admit(self, listing: Listing) -> list[Event]:
@@ -165,7 +169,8 @@ class Exchange:
     def restore_instrument(self, listing: Listing, state: InstrumentState) -> Instrument:
         """As it was stored, but without its orders and trades."""
         instrument = self.instruments[listing.symbol] = Instrument(listing, state, self._shared)
-        self.clock.wake(instrument.next_due(), listing.symbol)
+        if listing.rights_of:
+            self._rights.append(instrument)
         return instrument
 
     def forget_instrument(self, symbol: str) -> None:
@@ -192,6 +197,7 @@ class Exchange:
         was_open = self._any_open()
         for instrument in self.touched:
             run_due(instrument)
+        follow_shares(self._rights, self.instruments, self.touched)
         self._note_day_end(was_open)
         return self._finish()
 
@@ -206,7 +212,6 @@ class Exchange:
     def _begin(self, touched: list[Instrument]) -> None:
         self.touched = touched
         self.events.clear()
-        self.ids.entered_order = 0
 
     def _begin_for(self, symbol: str, origin: Origin, *datas: OrderData) -> Instrument:
         instrument = self.instrument(symbol)
@@ -251,11 +256,13 @@ class Exchange:
             try:
                 if text := carry_out(command.decision, instrument):
                     instrument.announce(text)
+                uncross_at_last(instrument)
             except Refusal as refusal:
                 refusals.append(refusal)
             self.clock.wake(instrument.next_due(), instrument.symbol)
         if refusals and len(refusals) == len(self.touched):
             raise refusals[0]
+        follow_shares(self._rights, self.instruments, self.touched)
         self._note_day_end(was_open)
 
     def _any_open(self) -> bool:

@@ -1,7 +1,8 @@
 """How terms, tallies, orders and trades are written to bytes, and read back.
 
 The classes that hold them in memory are compiled, and so have no annotations for a decoder to
-read. Each struct here has the same fields in the same order. A new one goes last, with a default.
+read. Each struct here has the same fields in the same order. A new one needs a default, and then
+goes last, or else a migration.
 
 Orders and trades are stored field by field, in columns. Equal values are stored once, and share one
 object again when they are read. So a million orders come back quickly, and as small as they were.
@@ -19,6 +20,7 @@ from msgspec.structs import astuple, fields
 
 from engine.model.order_details import Block, OrderData, Origin, Trigger
 from engine.model.orders import Tally, Terms
+from engine.rulebook.settlement import SettlementTerms
 from engine.rulebook.vocabulary import Auction, OrderType, Side, Status, TradeKind, Validity
 
 _Kind = TypeVar("_Kind")
@@ -63,6 +65,7 @@ class StoredOrder(Struct):
     status: Status
     peak_traded: bool
     trades_before: int
+    first_trade: int = 0
 
 
 class StoredTrade(Struct):
@@ -74,10 +77,14 @@ class StoredTrade(Struct):
     buy_id: int
     sell_id: int
     aggressor: Side | None
-    cause: int
+    match: int
+    settlement: SettlementTerms
+    buy_client_id: bytes
+    buy_data: OrderData
+    sell_client_id: bytes
+    sell_data: OrderData
     auction: Auction | None
     kind: TradeKind
-    settlement_date: date | None
     replaces: int
     replaced_by: int
     revision: int
@@ -116,22 +123,27 @@ Columns = dict[str, Column]
 
 
 def to_columns(rows: Sequence[object], schema: type[Struct]) -> Columns:
-    columns = {}
-    for name in schema.__struct_fields__ if rows else ():
-        values, places = list(map(attrgetter(name), rows)), None
-        if 2 * len(distinct := dict.fromkeys(values)) <= len(values):
-            place_of = {value: place for place, value in enumerate(distinct)}
-            values, places = list(distinct), list(map(place_of.__getitem__, values))
-        columns[name] = Column(Raw(encode(values)), places)
-    return columns
+    names = schema.__struct_fields__ if rows else ()
+    return {name: write_column(list(map(attrgetter(name), rows))) for name in names}
+
+
+def write_column(values: list[Any]) -> Column:
+    if 2 * len(distinct := dict.fromkeys(values)) > len(values):
+        return Column(Raw(encode(values)), None)
+    place_of = {value: place for place, value in enumerate(distinct)}
+    return Column(Raw(encode(list(distinct))), list(map(place_of.__getitem__, values)))
 
 
 def from_columns(columns: Columns, schema: type[Struct], kind: Callable[..., _Row]) -> list[_Row]:
-    read: list[Iterable[Any]] = []
-    for field in fields(schema) if columns else ():
-        if (column := columns.get(field.name)) is None:
-            read.append(repeat(field.default))
-            continue
-        values = decoder(list[field.type]).decode(column.values)  # type: ignore[name-defined]
-        read.append(values if column.places is None else map(values.__getitem__, column.places))
+    read = [
+        read_column(columns[field.name], field.type)
+        if field.name in columns
+        else repeat(field.default)
+        for field in (fields(schema) if columns else ())
+    ]
     return list(map(kind, *read)) if read else []
+
+
+def read_column(column: Column, kind: Any) -> Iterable[Any]:
+    values = decoder(list[kind]).decode(column.values)
+    return values if column.places is None else map(values.__getitem__, column.places)

@@ -6,6 +6,7 @@ from operator import attrgetter
 from msgspec import Raw, Struct
 from msgspec.structs import asdict, fields
 
+from engine import migrations
 from engine.book.instrument import Instrument
 from engine.exchange import Exchange
 from engine.model.decisions import SuspendMember
@@ -87,9 +88,10 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
     ids.last_reference = saved.last_reference
     ids.last_rank = saved.next_rank - 1
     for each in saved.instruments:
-        instrument = exchange.restore_instrument(each.listing, _restore_state(each.state))
-        instrument.stops.triggered.extend(exchange.orders[id] for id in each.triggered)
-        instrument.trades = from_columns(each.trades, StoredTrade, Trade)
+        _restore_instrument(exchange, each)
+    if "first_trade" not in saved.orders:
+        for order in orders:
+            migrations.migrate_order(order)
     for order in sorted(filter(attrgetter("remaining"), orders), key=attrgetter("priority")):
         instrument = exchange.instruments[order.symbol]
         if order.status is RESTING:
@@ -107,6 +109,19 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
         if order.terms.expire_time is not None:
             instrument.watch_expiry(order)
     return exchange
+
+
+def _restore_instrument(exchange: Exchange, saved: SavedInstrument) -> None:
+    earlier = migrations.earlier_state(saved.state)
+    state = saved.state if earlier is None else migrations.with_day_start(saved.state, earlier)
+    instrument = exchange.restore_instrument(saved.listing, _restore_state(state))
+    instrument.stops.triggered.extend(exchange.orders[id] for id in saved.triggered)
+    if earlier is not None:
+        migrations.add_note_columns(saved.trades, instrument)
+    instrument.trades = from_columns(saved.trades, StoredTrade, Trade)
+    if earlier is not None:
+        migrations.migrate_instrument(instrument, earlier)
+    exchange.clock.wake(instrument.next_due(), instrument.symbol)
 
 
 def _save_state(instrument: Instrument) -> Raw:

@@ -8,9 +8,9 @@ from engine.off_book.block_corrections import run_correction_deadlines
 from engine.off_book.indications import lapse_indications
 from engine.off_book.offers import close_offers
 from engine.post_trade.cancellation import run_cancellation_deadlines
-from engine.trading.auctions import review_halt
+from engine.trading.auctions import review_halt, uncross_at_last
 from engine.trading.placing import run_stops_and_pegs
-from engine.trading.suspensions import resume
+from engine.trading.suspensions import lift_where
 
 
 def run_due(instrument: Instrument) -> None:
@@ -24,9 +24,11 @@ def run_due(instrument: Instrument) -> None:
     close_offers(instrument)
     run_cancellation_deadlines(instrument)
     run_correction_deadlines(instrument)
+    uncross_at_last(instrument)
     if trading.suspension is not None and trading.suspension.until <= now:
-        resume(instrument)
-        instrument.announce("the suspension has ended")
+        lift_where(instrument, lambda ground: ground.until <= now)
+        if instrument.trading.suspension is None:
+            instrument.announce("the suspension has ended")
     if trading.halt is not None and trading.halt.review <= now:
         review_halt(instrument, trading.halt)
     while schedule.steps and schedule.steps[0].time <= now:

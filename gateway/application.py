@@ -87,7 +87,11 @@ class Application:
         self._handlers: dict[Role, dict[bytes, Callable[..., list[Event] | None]]] = {
             Role.TRADING: {**self._orders, **private, **public},
             Role.DROP_COPY: {**private},
-            Role.CLEARING: {message_types.TRADE_REPORT_REQUEST: notes},
+            Role.CLEARING: {
+                message_types.TRADE_REPORT_REQUEST: notes,
+                message_types.IOI: off_book.indication,  # GC §105.4(3)
+                message_types.TRADE_REPORT: off_book.block,
+            },
             Role.MARKET_DATA: {**public},
         }
 

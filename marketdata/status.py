@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from engine.book.instrument import Instrument
 from engine.rulebook.prices import UNBOUNDED
-from engine.rulebook.vocabulary import Phase
+from engine.rulebook.vocabulary import UNPRICED_SPLIT, Phase
 
 
 class Status(Struct, frozen=True, gc=False):
@@ -17,8 +17,9 @@ class Status(Struct, frozen=True, gc=False):
     upper_collar: int | None
     dynamic_lower_collar: int | None
     dynamic_upper_collar: int | None
-    marker: str
+    markers: tuple[str, ...]
     designations: tuple[int, ...]
+    lacks_price: bool  # in trade at last, which then takes no orders
 
 
 class MarketState(StrEnum):
@@ -45,7 +46,8 @@ def status_of(instrument: Instrument) -> Status:
     lower, upper, dynamic_lower, dynamic_upper = (
         None if collar in (0, UNBOUNDED) else collar for collar in collars
     )
-    marker = issuer.marker if issuer.marker_from <= instrument.schedule.day else ""
+    markers = [each for each, first in issuer.markers.items() if first <= instrument.schedule.day]
+    designations = {*issuer.designations, *[UNPRICED_SPLIT] * (prices.unapplied_split != (1, 1))}
     return Status(
         instrument.trading.phase,
         prices.reference,
@@ -53,17 +55,22 @@ def status_of(instrument: Instrument) -> Status:
         upper,
         dynamic_lower,
         dynamic_upper,
-        marker,
-        tuple(issuer.designations),
+        tuple(sorted(markers)),
+        tuple(sorted(designations)),
+        instrument.trading.phase is Phase.TRADE_AT_LAST and prices.statistics.last is None,
     )
 
 
-def market_states(instruments: Iterable[Instrument]) -> dict[str, MarketState]:
+def session_state(instrument: Instrument) -> MarketState:
     """By the timetable: one instrument's halt or suspension is not the market's."""
+    is_closed = instrument.trading.phase is Phase.CLOSED
+    return MarketState.CLOSED if is_closed else _STATES[instrument.schedule.scheduled]
+
+
+def market_states(instruments: Iterable[Instrument]) -> dict[str, MarketState]:
     found: dict[str, set[MarketState]] = {}
     for instrument in instruments:
-        state = _STATES[instrument.schedule.scheduled]
-        found.setdefault(instrument.listing.market.id, set()).add(state)
+        found.setdefault(instrument.listing.market.id, set()).add(session_state(instrument))
     return {
         market: next(state for state in MarketState if state in states)
         for market, states in found.items()

@@ -9,6 +9,7 @@ from engine.book.level import Level
 from engine.book.side import BookSide
 from engine.pricing.auction_price import disclosed_volume, theoretical
 from engine.rulebook.vocabulary import CALLS, CONTINUOUS, Auction, Phase
+from engine.trading.phases import coming_auction
 from marketdata.entries import CHANGE, DELETE, NEW, Change, Entry, Kind
 
 _Key = TypeVar("_Key")
@@ -34,8 +35,7 @@ def top_and_tov(instrument: Instrument) -> Entry | None:
     top = theoretical(instrument)
     if top is None:
         return None
-    auction = trading.halt.auction if trading.halt else None
-    closing = trading.phase is Phase.CLOSING_CALL or auction is Auction.CLOSING
+    closing = coming_auction(instrument) is Auction.CLOSING
     kind = Kind.THEORETICAL_CLOSING if closing else Kind.THEORETICAL_OPENING
     if instrument.listing.market.publish_hidden_in_calls:  # BS §71.7
         return Entry(kind, top.price, top.volume)

@@ -89,6 +89,25 @@ class Floor(Rig):
         now = datetime.fromisoformat(self.get("/api/clock")["time"])
         self.at((now + timedelta(**span)).isoformat())
 
+    def decide(self, action, **terms):
+        return self.post(f"{self.path}/{action}", terms)
+
+    def place(self, side, quantity, price=None, extra="", by=None):
+        """Unconfirmed, and refused or not. Gives its outcome."""
+        client = by or (self.one if side == 1 else self.two)
+        client.take()
+        return outcome(
+            client.ask(client.order_text(side, quantity, price, extra, symbol=self.symbol))
+        )
+
+    def prices(self):
+        return self.view("reference_price", "lower_collar", "upper_collar")
+
+    def traded(self):
+        """Today's trades that stand, as quantity and price."""
+        trades = self.get(f"/api/trades?symbol={self.symbol}")
+        return [(each["quantity"], each["price"]) for each in trades if not each["cancelled"]]
+
     def status(self, path, body=None):
         """Posts. Checks that a refusal changed nothing."""
         before = encode(self.sequencer.venue.save())

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from vistula.control.results import Instrument, Level, Order, Session, Trade
     from vistula.errors import VenueError
 
-__version__ = "0.1.1"
+__version__ = "0.2.0"
 __all__ = [
     "ApiError",
     "Instrument",

@@ -16,12 +16,15 @@ from engine.model.state import InstrumentState
 from engine.model.trades import Trade
 from engine.rulebook.calendar import NEVER
 from engine.rulebook.combinations import permitted
-from engine.rulebook.rules import Listing
+from engine.rulebook.rules import Listing, Step
+from engine.rulebook.settlement import SettlementTerms, settlement_date, settlement_terms
+from engine.rulebook.timetable import steps_on
 from engine.rulebook.vocabulary import (
     BUY,
     INCOMING,
     RESTING,
     SELL,
+    TRADE_AT_LAST,
     Auction,
     Side,
     Status,
@@ -32,9 +35,10 @@ from engine.rulebook.vocabulary import (
 class Instrument:
     __slots__ = (
         "_band", "asks", "awaiting_auction", "bids", "clock", "conditional", "entry_table",
-        "events", "forwards", "ids", "is_followed", "issuer", "listing", "local",
-        "modification_table", "off_book", "orders", "post_trade", "prices", "proposals", "schedule",
-        "settings", "stops", "supervision", "symbol", "timed", "trades", "trading",
+        "events", "forwards", "ids", "is_followed", "issuer", "listing", "local", "max_value",
+        "max_volume", "modification_table", "nominal", "off_book", "orders", "post_trade", "prices",
+        "proposals", "schedule", "settings", "settlement", "stops", "supervision", "symbol",
+        "timed", "trades", "trading",
     )  # fmt: skip
 
     def __init__(self, listing: Listing, state: InstrumentState, shared: Shared) -> None:
@@ -68,11 +72,27 @@ class Instrument:
         self.relist(listing)
 
     def relist(self, listing: Listing) -> None:
+        """Works out the terms that follow from the listing and the trading day."""
         self.listing = listing
         self._band = (0, 0, 0)  # of the price last asked about
         self.is_followed = listing.is_linked or bool(listing.makers)
         self.entry_table = permitted(listing.market.entry)
         self.modification_table = permitted(listing.market.modification)
+        calendar = self.clock.calendar
+        settles = settlement_date(listing, calendar, self.schedule.day)
+        self.settlement = settlement_terms(listing, calendar, settles)  # of that day's trades
+        self.nominal = 0 if self.settlement.bond is None else self.settlement.bond.nominal
+        self.max_value, self.max_volume = listing.maximums_for(self.nominal)
+
+    def steps_on(self, day: date) -> tuple[Step, ...]:
+        return steps_on(self.listing, self.clock.calendar, self.schedule.changed_hours, day)
+
+    def trades_at_last(self) -> bool:
+        """Whether only the last price can trade: in trade at last, and in its suspension."""
+        trading = self.trading
+        if self.schedule.scheduled is not TRADE_AT_LAST or trading.halt is not None:
+            return False
+        return trading.suspension is None or trading.suspension.owed_auction is Auction.INTRADAY
 
     def tick_at(self, price: int) -> int:
         if not self._band[1] <= price < self._band[2]:
@@ -132,7 +152,7 @@ class Instrument:
         self, origin: Origin, client_id: bytes, side: Side, terms: Terms, data: OrderData
     ) -> Order:
         ids = self.ids
-        ids.entered_order = ids.last_order_id = ids.last_order_id + 1
+        ids.last_order_id += 1
         rank = ids.next_rank()
         order = Order(
             ids.last_order_id, self.symbol, side, terms, origin, client_id, data, self.clock.now,
@@ -221,10 +241,15 @@ class Instrument:
         auction: Auction | None = None,
     ) -> None:
         """Records a trade in the book, whose quantity has been taken from both orders."""
-        self._record(buy, sell, price, quantity, aggressor).auction = auction
+        self._record(buy, sell, price, quantity, aggressor, self.settlement).auction = auction
         self._set_price(price, quantity)
         if not self.stops.highest_sell < price < self.stops.lowest_buy:
-            self.stops.test(price)
+            self.trigger_stops(price)
+
+    def trigger_stops(self, price: int) -> None:
+        """By the trade just made."""
+        for order in self.stops.test(price):
+            self.post_trade.triggers[order.id] = self.ids.last_trade_id
 
     def trade_whole(
         self,
@@ -237,8 +262,10 @@ class Instrument:
         """Two like orders trade with each other, outside the book."""
         price, quantity = buy.terms.limit or 0, buy.remaining
         buy.remaining = sell.remaining = 0
-        trade = self._record(buy, sell, price, quantity, None)
-        trade.kind, trade.settlement_date, trade.replaces = kind, settles, replaces
+        terms = settlement_terms(self.listing, self.clock.calendar, settles or self.settlement.day)
+        self.ids.begin_match()
+        trade = self._record(buy, sell, price, quantity, None, terms)
+        trade.kind, trade.replaces = kind, replaces
         if trade.sets_price:
             self._set_price(price, quantity)
 
@@ -255,16 +282,22 @@ class Instrument:
         statistics.volume += quantity
 
     def _record(
-        self, buy: Order, sell: Order, price: int, quantity: int, aggressor: Side | None
+        self,
+        buy: Order,
+        sell: Order,
+        price: int,
+        quantity: int,
+        aggressor: Side | None,
+        terms: SettlementTerms,
     ) -> Trade:
         ids = self.ids
         ids.last_trade_id += 1
         trade = Trade(
             ids.last_trade_id, self.symbol, self.clock.now, price, quantity, buy.id, sell.id,
-            aggressor, ids.entered_order,
+            aggressor, ids.match, terms, buy.client_id, buy.data, sell.client_id, sell.data,
         )  # fmt: skip
-        buy.fill(price, quantity)
-        sell.fill(price, quantity)
+        buy.fill(trade.id, price, quantity)
+        sell.fill(trade.id, price, quantity)
         self.trades.append(trade)
         self.events.append(Traded(trade, buy, sell))
         return trade

@@ -39,12 +39,14 @@ class Stops:
             del (self._buys if order.side is BUY else self._sells)[_activation_key(order)]
             self._find_thresholds()
 
-    def test(self, price: int) -> None:
-        """GC §29.3"""
+    def test(self, price: int) -> list[Order]:
+        """GC §29.3. Gives those that a trade at this price triggers."""
+        before = len(self._fired)
         while price >= self.lowest_buy or price <= self.highest_sell:
             waiting = self._buys if price >= self.lowest_buy else self._sells
             self._fired.append(waiting.popitem(0)[1])
             self._find_thresholds()
+        return self._fired[before:]
 
     def queue_fired(self) -> None:
         """GC §29.8: what one order or auction triggered lines up behind earlier stops."""

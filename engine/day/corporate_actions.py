@@ -1,5 +1,7 @@
 """What a corporate action does between its last day and the next (NC §76-77b, §92-117ł)."""
 
+from datetime import date
+from enum import Enum, auto
 from fractions import Fraction
 from typing import Final
 
@@ -8,14 +10,17 @@ from msgspec.structs import replace
 from engine.book.instrument import Instrument
 from engine.model.causes import Reason
 from engine.model.procedures import ActionKind, CorporateAction
-from engine.model.state import Suspension
-from engine.rulebook.calendar import NEVER, ONE_DAY, instant_on
-from engine.rulebook.prices import MINIMUM_PRICE, PRICE_SCALE, format_price
+from engine.model.state import Ground, GroundKind, PriceChange, PriceStep
+from engine.pricing.adjustments import SPLITS
+from engine.pricing.references import Adjustment, adjustments, note_price_change
+from engine.rulebook.calendar import ONE_DAY, instant_on
+from engine.rulebook.prices import MINIMUM_PRICE, format_price
+from engine.rulebook.rules import Listing
+from engine.trading.suspensions import lift, suspend
 
 WEEKLY: Final = "single-price-weekly"
-HIGHEST_REFERENCE: Final = 1_000_000 * PRICE_SCALE  # no order can have a higher price
-_FINEST_RATIO: Final = 10**15  # so that a ratio can be stored
-_UNADJUSTED_SPLIT: Final = 23  # NC §150.1(23)
+
+_MOST_ISSUED: Final = 10**18  # so that it can be stored
 _MARKERS: Final = {
     ActionKind.RIGHTS: "bp",
     ActionKind.SPLIT: "pw",
@@ -24,125 +29,166 @@ _MARKERS: Final = {
     ActionKind.STOCK_DIVIDEND: "bd",
     ActionKind.SPIN_OFF: "bs",
 }
-ADJUSTING: Final = frozenset({*_MARKERS, ActionKind.BONUS_SHARES})
+_ADJUSTING: Final = frozenset({*_MARKERS, ActionKind.BONUS_SHARES})
+
+
+class _Outcome(Enum):
+    """What an adjusted price means for trading."""
+
+    PRICED = auto()
+    UNPRICED = auto()  # NC §101.2, §117j.2: it would be below 0.01
+    HALVED = auto()  # NC §117la
+
+
+def unfit_for(action: CorporateAction, listing: Listing) -> str | None:
+    """Why an instrument with these terms can have no such action, if that is so."""
+    if action.kind in _ADJUSTING and (listing.nominal or listing.series is not None):
+        return f"is not a share, and has no {action.kind}"
+    if action.kind is ActionKind.DELISTING and listing.series is not None:  # TGE §1
+        return "is a forward series, which trades until it expires"
+    if action.kind is ActionKind.EARLY_REDEMPTION and not listing.nominal:
+        return "is not a debt instrument"
+    if action.kind is ActionKind.TRADING_SYSTEM and action.trading_system not in listing.timetables:
+        return f"can trade only in: {', '.join(listing.timetables)}"
+    return None
+
+
+def add_action(instrument: Instrument, action: CorporateAction) -> None:
+    instrument.issuer.last_action_id += 1
+    instrument.issuer.actions.append(replace(action, id=instrument.issuer.last_action_id))
 
 
 def take_effect(instrument: Instrument, action: CorporateAction) -> None:
     """A change of terms is left in `next_listing`."""
-    issuer = instrument.issuer
-    listing = issuer.next_listing or instrument.listing
+    listing = _coming_listing(instrument)
+    if cause := unfit_for(action, listing):  # its terms have been edited since it was scheduled
+        instrument.announce(f"the {action.kind} is called off, as the instrument {cause}")
+        return
     if action.kind is ActionKind.TRADING_SYSTEM:  # NC §55, §66: the orders stay
-        issuer.next_listing = replace(listing, trading_system=action.trading_system or "")
+        _change_terms(instrument, trading_system=action.trading_system)
         instrument.announce(f"it now trades in the {action.trading_system} system")
         return
     for order in instrument.live_orders():
         explanation = f"orders lapse with the {action.kind}"
         instrument.cancel(order, Reason.CORPORATE_ACTION, explanation, action.kind)
-    if action.kind in ADJUSTING:
-        _adjust(instrument, action)
+    if action.kind in _ADJUSTING:
+        _adjust(instrument, replace(action, trading_system=listing.trading_system))
     elif action.kind is ActionKind.TICK_CHANGE:
-        issuer.next_listing = replace(listing, ticks=action.ticks or listing.ticks)
+        _change_terms(instrument, ticks=action.ticks or listing.ticks)
         instrument.announce("its new tick applies")
     elif action.kind is ActionKind.EARLY_REDEMPTION and action.redeemed is not None:  # NC §77
-        issued = listing.issued and listing.issued - action.redeemed
-        issuer.next_listing = replace(listing, issued=issued)
+        issued = listing.issued and max(listing.issued - action.redeemed, 1)
+        _change_terms(instrument, issued=issued)
         _suspend(instrument, action)
         instrument.announce(
             f"{action.redeemed} are redeemed early" + f", leaving {issued}" * bool(issued)
         )
     else:  # NC §77a-77b
-        issuer.next_listing = replace(listing, last_day=action.last_day)
+        _change_terms(instrument, last_day=action.last_day)
         instrument.announce("trading has ended for good")
 
 
-def adjusted_price(action: CorporateAction, last: int) -> Fraction:
-    """With a as the last price, n as the old shares and m as the new."""
-    old_per_new = Fraction(action.old_shares, action.new_shares)
-    match action.kind:
-        case ActionKind.RIGHTS if action.amount is not None and last > action.amount:  # NC §94-97
-            return last - (last - action.amount) / (1 + old_per_new)
-        case ActionKind.SPLIT | ActionKind.REVERSE_SPLIT:  # NC §101, §105
-            return last * old_per_new
-        case ActionKind.CASH_DIVIDEND:  # NC §110
-            return Fraction(last - (action.amount or 0))
-        case ActionKind.STOCK_DIVIDEND | ActionKind.BONUS_SHARES:  # NC §115, §117j
-            return last - last / (1 + old_per_new)
-        case ActionKind.SPIN_OFF:  # NC §117e
-            return last / old_per_new
-    return Fraction(last)
+def admit_bonus_shares(instrument: Instrument) -> None:
+    """From their first day they are part of the issue (NC §71.1)."""
+    for action in list(instrument.issuer.bonus_issues):
+        if action.resumes is not None and action.resumes <= instrument.schedule.day:
+            instrument.issuer.bonus_issues.remove(action)
+            _multiply_issue(instrument, 1 + Fraction(action.new_shares, action.old_shares))
 
 
-def reference_after(instrument: Instrument, close: int) -> int:
-    """What the actions that have taken effect since the latest close make of such a close."""
-    for action in instrument.issuer.adjustments:
-        close = _on_tick(instrument, adjusted_price(action, close))
-    return _on_tick(instrument, Fraction(close))
-
-
-def subscription_right_price(share: Instrument, issue: CorporateAction) -> Fraction:
-    """NC §73.3-4"""
-    issuer, old_per_new = share.issuer, Fraction(issue.old_shares, issue.new_shares)
-    with_rights = any(each.kind is ActionKind.RIGHTS for each in issuer.actions)
-    last = issuer.close_with_rights or share.prices.last_close
-    divisor = 1 + old_per_new if with_rights or issuer.close_with_rights else old_per_new
-    return max((last - (issue.amount or 0)) / divisor, Fraction(MINIMUM_PRICE))
+def reconsider(instrument: Instrument, before: list[Adjustment]) -> bool:
+    """After the close has been amended. Whether an action now has another outcome."""
+    changed = False
+    for old, new in zip(before, adjustments(instrument), strict=True):
+        if _outcome(instrument, old) is not _outcome(instrument, new):
+            _undo_outcome(instrument, old)
+            _carry_out_outcome(instrument, new)
+            changed = True
+    return changed
 
 
 def _adjust(instrument: Instrument, action: CorporateAction) -> None:
-    prices, issuer = instrument.prices, instrument.issuer
-    trading, listing = instrument.trading, instrument.listing
-    last = prices.last_close
-    is_split = action.kind in (ActionKind.SPLIT, ActionKind.REVERSE_SPLIT)
-    price = adjusted_price(action, last)
-    if is_split:
-        price *= Fraction(*issuer.unapplied_split)  # NC §105.2
-    if is_split and price < MINIMUM_PRICE:  # NC §101.2-3
-        ratio = (price / last).limit_denominator(_FINEST_RATIO) or Fraction(1, _FINEST_RATIO)
-        issuer.unapplied_split = ratio.as_integer_ratio()
-        issuer.designations = sorted({*issuer.designations, _UNADJUSTED_SPLIT})
-        trading.suspension = Suspension(order_entry=False)
+    """The action's `trading_system` is the one in which the share has traded so far."""
+    note_price_change(instrument, PriceChange(PriceStep.CORPORATE_ACTION, action=action))
+    if action.kind in SPLITS:
+        _multiply_issue(instrument, Fraction(action.new_shares, action.old_shares))
+    if action.resumes is not None and action.kind is ActionKind.BONUS_SHARES:
+        instrument.issuer.bonus_issues.append(action)
+    elif action.resumes is not None:  # NC §104.1
+        _suspend(instrument, action)
+    _carry_out_outcome(instrument, adjustments(instrument)[-1])
+
+
+def _outcome(instrument: Instrument, adjustment: Adjustment) -> _Outcome:
+    action, before, after = adjustment
+    is_bonus = action.kind is ActionKind.BONUS_SHARES
+    if after < MINIMUM_PRICE and (is_bonus or action.kind in SPLITS):
+        return _Outcome.UNPRICED
+    if is_bonus and 2 * after < before and WEEKLY in instrument.listing.timetables:
+        return _Outcome.HALVED
+    return _Outcome.PRICED
+
+
+def _carry_out_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
+    action, outcome = adjustment.action, _outcome(instrument, adjustment)
+    if instrument.prices.unapplied_split == (1, 1):  # NC §101.4
+        lift(instrument, GroundKind.UNPRICED_SPLIT)
+    else:
+        suspend(instrument, Ground(GroundKind.UNPRICED_SPLIT, order_entry=False))
+    if outcome is _Outcome.UNPRICED and action.kind in SPLITS:
         instrument.announce("trading is suspended, as the split would take the price below 0.01")
         return
-    if is_split and issuer.unapplied_split != (1, 1):  # NC §101.4
-        issuer.unapplied_split, trading.suspension = (1, 1), None
-        issuer.designations = [each for each in issuer.designations if each != _UNADJUSTED_SPLIT]
-    prices.last_close = _on_tick(instrument, price)
-    issuer.adjustments.append(action)
-    issuer.close_with_rights = last if action.kind is ActionKind.RIGHTS else None
-    marker = "bzd" if action.interim else _MARKERS.get(action.kind, "")  # NC §111, §117
-    is_bonus = action.kind is ActionKind.BONUS_SHARES
-    if action.resumes is not None and not is_bonus:  # NC §104.1
+    if outcome is _Outcome.UNPRICED:
         _suspend(instrument, action)
-    if marker:
-        issuer.marker, issuer.marker_from = (
-            marker,
-            max(instrument.schedule.day, action.resumes or instrument.schedule.day),
-        )
-    if is_bonus and price < MINIMUM_PRICE:  # NC §117j.2-5
-        _suspend(instrument, action)
-    elif is_bonus and 2 * price < last and WEEKLY in listing.timetables:  # NC §117la
-        issuer.next_listing = replace(issuer.next_listing or listing, trading_system=WEEKLY)
+    elif outcome is _Outcome.HALVED:
+        _change_terms(instrument, trading_system=WEEKLY)
         if action.resumes is not None:
-            system = listing.trading_system
-            issuer.actions.append(
-                CorporateAction(ActionKind.TRADING_SYSTEM, action.resumes, trading_system=system)
-            )
+            add_action(instrument, _return_from_weekly(action, action.resumes))
+    if marker := _marker(action):
+        day = instrument.schedule.day
+        instrument.issuer.markers[marker] = max(day, action.resumes or day)
     instrument.announce(
-        f"after the {action.kind}, the reference price is {format_price(prices.last_close)}"
+        f"after the {action.kind}, the reference price is "
+        + format_price(instrument.prices.last_close)
         + f", marked {marker}" * bool(marker)
-        + "; trading is suspended" * (trading.suspension is not None)
+        + "; trading is suspended" * (instrument.trading.suspension is not None)
     )
 
 
-def _on_tick(instrument: Instrument, price: Fraction) -> int:
-    price = min(price, Fraction(HIGHEST_REFERENCE))
-    return instrument.listing.ticks.round_nearest(price.numerator, price.denominator)
+def _undo_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
+    action, issuer = adjustment.action, instrument.issuer
+    issuer.markers.pop(_marker(action), None)
+    if action.kind is ActionKind.BONUS_SHARES:
+        lift(instrument, GroundKind.CORPORATE_ACTION, action.id)
+    if _outcome(instrument, adjustment) is _Outcome.HALVED:
+        _change_terms(instrument, trading_system=action.trading_system)
+        back = action.resumes and _return_from_weekly(action, action.resumes)
+        issuer.actions = [each for each in issuer.actions if replace(each, id=0) != back]
+
+
+def _return_from_weekly(bonus: CorporateAction, last_day: date) -> CorporateAction:
+    return CorporateAction(ActionKind.TRADING_SYSTEM, last_day, trading_system=bonus.trading_system)
+
+
+def _marker(action: CorporateAction) -> str:
+    return "bzd" if action.interim else _MARKERS.get(action.kind, "")  # NC §111, §117
+
+
+def _coming_listing(instrument: Instrument) -> Listing:
+    return instrument.issuer.next_listing or instrument.listing
+
+
+def _change_terms(instrument: Instrument, **terms: object) -> None:
+    instrument.issuer.next_listing = replace(_coming_listing(instrument), **terms)
+
+
+def _multiply_issue(instrument: Instrument, ratio: Fraction) -> None:
+    if (issued := _coming_listing(instrument).issued) is not None:
+        _change_terms(instrument, issued=min(max(int(issued * ratio), 1), _MOST_ISSUED))
 
 
 def _suspend(instrument: Instrument, action: CorporateAction) -> None:
-    standing = instrument.trading.suspension
-    if standing is not None and standing.until == NEVER and not standing.for_interest_table:
-        return  # only a decision ends it
-    suspension = instrument.trading.suspension = Suspension(order_entry=False)
+    ground = Ground(GroundKind.CORPORATE_ACTION, order_entry=False, id=action.id)
     if action.resumes is not None:
-        suspension.until = instant_on(max(action.resumes, action.last_day + ONE_DAY))
+        ground.until = instant_on(max(action.resumes, action.last_day + ONE_DAY))
+    suspend(instrument, ground)

@@ -7,8 +7,8 @@ from msgspec.structs import asdict, replace
 
 from engine.book.instrument import Instrument
 from engine.model.causes import Reason
-from engine.pricing.collars import move_reference, reset_collars
-from engine.pricing.money import bond_on, settlement_date
+from engine.model.state import PriceChange, PriceStep
+from engine.pricing.references import note_price_change, update_prices
 from engine.rulebook.rules import Listing
 
 
@@ -27,7 +27,10 @@ def needs_safe_point(old: Listing, new: Listing) -> bool:
 def with_edits(present: Listing, before: Listing, after: Listing) -> Listing:
     """What an edit leaves alone stays as decisions and corporate actions have made it."""
     debt = replace(present.debt, **_differences(before.debt, after.debt))
-    return replace(present, **{**_differences(before, after), "debt": debt})
+    edited = replace(present, **{**_differences(before, after), "debt": debt})
+    if edited.trading_system not in edited.timetables:  # it has moved to another market or class
+        return replace(edited, trading_system=after.trading_system)
+    return edited
 
 
 def _differences(before: Struct, after: Struct) -> dict[str, Any]:
@@ -35,35 +38,40 @@ def _differences(before: Struct, after: Struct) -> dict[str, Any]:
 
 
 def take_listing(instrument: Instrument, listing: Listing) -> None:
-    old, prices = instrument.listing, instrument.prices
+    """Also works out anew all that follows from the terms, whether or not they have changed."""
+    old = instrument.listing
     instrument.issuer.next_listing = None
     if _voids_orders(old, listing):  # GC §54.6, §66
         for order in instrument.live_orders():
             explanation = "the instrument's tick, unit or reference price changed"
             instrument.cancel(order, Reason.TERMS_CHANGED, explanation, "terms_changed")
     instrument.relist(listing)
-    note_nominal(instrument)
     if listing.debut != old.debut:
-        prices.debut = listing.debut is not None and listing.debut >= instrument.schedule.day
-    if _voids_orders(old, listing):
-        edited = listing.reference_price != old.reference_price
-        price = listing.reference_price if edited else prices.last_close
-        prices.last_close = listing.ticks.round_nearest(price)  # GC §67
-        move_reference(instrument, prices.last_close)
-    elif _collar_terms(listing) != _collar_terms(old):
-        reset_collars(instrument)
+        is_to_come = listing.debut is not None and listing.debut >= instrument.schedule.day
+        instrument.prices.day_start.debut = is_to_come
+    if listing.reference_price != old.reference_price:
+        note_price_change(
+            instrument, PriceChange(PriceStep.OPENING_REFERENCE, listing.reference_price)
+        )
+    update_prices(instrument)
+
+
+def with_terms_of_share(right: Listing, share: Listing) -> Listing:
+    """NC §2.2-3, §49e, §70b.2, §128c.2"""
+    blocks = right.blocks
+    if blocks is not None and share.blocks is not None:
+        blocks = replace(blocks, minimum_value=share.blocks.minimum_value)
+    terms: dict[str, Any] = {"ticks": share.ticks, "blocks": blocks, "liquid": share.liquid}
+    if share.trading_system in right.timetables:
+        terms["trading_system"] = share.trading_system
+    right = replace(
+        right, **{name: each for name, each in terms.items() if name not in right.own_terms}
+    )
+    if right.liquid and right.blocks is not None:
+        return replace(right, minimum_cross_value=right.blocks.minimum_value)
+    return right if share.liquid else replace(right, minimum_cross_value=share.minimum_cross_value)
 
 
 def _voids_orders(old: Listing, new: Listing) -> bool:
     fields = ("ticks", "trading_unit", "reference_price", "currency", "nominal")
     return any(getattr(old, name) != getattr(new, name) for name in fields)
-
-
-def note_nominal(instrument: Instrument) -> None:
-    listing, calendar = instrument.listing, instrument.clock.calendar
-    day = settlement_date(listing, calendar, instrument.schedule.day)
-    instrument.prices.nominal = bond_on(listing, calendar, day).nominal if listing.nominal else 0
-
-
-def _collar_terms(listing: Listing) -> object:
-    return listing.static_collars, listing.dynamic_collars, listing.debut

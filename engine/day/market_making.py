@@ -11,12 +11,10 @@ from engine.model.procedures import MakerRecord, MarketConditions
 from engine.pricing.money import order_value
 from engine.rulebook.calendar import MINUTE, SECOND, instant_on
 from engine.rulebook.prices import HUNDRED_PERCENT
-from engine.rulebook.rules import MakerTerms
-from engine.rulebook.timetable import steps_on
+from engine.rulebook.rules import MakerTerms, SpreadBand
 from engine.rulebook.vocabulary import BUY, RESTING, Phase
 
 _BEFORE_AUCTION: Final = 5 * MINUTE  # BS §39.2(1)
-_DAYS_A_YEAR: Final = 365
 
 
 def is_making(order: Order, terms: MakerTerms) -> bool:
@@ -28,7 +26,7 @@ def open_records(instrument: Instrument) -> None:
     schedule, listing = instrument.schedule, instrument.listing
     checkpoints = [
         instant_on(schedule.day, step.at) + step.random_seconds[0] * SECOND - _BEFORE_AUCTION
-        for step in steps_on(listing, instrument.clock.calendar, schedule.day)[1:]
+        for step in instrument.steps_on(schedule.day)[1:]
         if step.auction is not None
     ]
     instrument.supervision.makers = {
@@ -55,7 +53,7 @@ def observe_makers(instrument: Instrument) -> None:
         known = map(instrument.orders.get, ids)
         orders = [each for each in known if each and each.remaining and is_making(each, terms)]
         record.orders = [each.id for each in orders]
-        record.obliged = _is_obliged(instrument)
+        record.obliged = _is_obliged(instrument, terms.member)
         _measure(
             instrument,
             terms,
@@ -78,15 +76,15 @@ def add_time(record: MakerRecord, now: int) -> None:
             record.size_sum += record.size * elapsed // SECOND
 
 
-def _is_obliged(instrument: Instrument) -> bool:
-    if instrument.trading.phase in (Phase.CLOSED, Phase.SUSPENDED):
+def _is_obliged(instrument: Instrument, member: str) -> bool:
+    prices, supervision = instrument.prices, instrument.supervision
+    is_open = instrument.schedule.scheduled is not Phase.CLOSED
+    if not is_open or instrument.trading.suspension or member in supervision.excused_makers:
         return False
     if instrument.listing.market.extreme_conditions_excuse_makers:  # TGE §23-24
-        return (
-            instrument.supervision.conditions is MarketConditions.NORMAL
-            and instrument.prices.collar_decision is None
-        )
-    return instrument.supervision.conditions is not MarketConditions.EXCEPTIONAL
+        has_usual_collars = prices.collar_decision is None and prices.bounds is None
+        return supervision.conditions is MarketConditions.NORMAL and has_usual_collars
+    return supervision.conditions is not MarketConditions.EXCEPTIONAL
 
 
 def _measure(
@@ -121,9 +119,16 @@ def _measure(
 
 def _widest_spread(instrument: Instrument, terms: MakerTerms, bid: int) -> int:
     """The first band that applies. Where none does, any spread will do."""
-    maturity = instrument.listing.debt.maturity or date.max
-    days_left = (maturity - instrument.schedule.session_record.day).days
+    day, maturity = instrument.schedule.session_record.day, instrument.listing.debt.maturity
     for band in terms.spreads:
-        if bid >= band.start and (band.years is None or days_left < band.years * _DAYS_A_YEAR):
+        if bid >= band.start and _matures_within(band, day, maturity):
             return band.points + bid * band.percent // HUNDRED_PERCENT
     return HUNDRED_PERCENT * HUNDRED_PERCENT
+
+
+def _matures_within(band: SpreadBand, day: date, maturity: date | None) -> bool:
+    if band.years is None or maturity is None:
+        return band.years is None
+    left = (maturity.year - day.year, maturity.month, maturity.day)
+    bound = (band.years, day.month, day.day)
+    return left <= bound if band.or_exactly else left < bound

@@ -3,40 +3,49 @@
 from datetime import date, timedelta
 
 from engine.book.instrument import Instrument
-from engine.day.corporate_actions import take_effect
-from engine.day.listings import note_nominal, take_listing
+from engine.day.corporate_actions import admit_bonus_shares, take_effect
+from engine.day.debt_suspensions import suspend_for_instalment, suspend_for_interest_table
+from engine.day.listings import take_listing
 from engine.day.market_making import is_making, open_records
 from engine.forwards.settlement_price import close_record
 from engine.model.causes import Reason
 from engine.model.orders import Order
-from engine.model.state import PlannedStep, ScheduleState, SessionRecord, Statistics, Suspension
-from engine.pricing.collars import move_reference, price_limits
-from engine.pricing.money import bond_on, settlement_date
+from engine.model.state import (
+    PlannedStep,
+    PriceChange,
+    PriceStep,
+    ScheduleState,
+    SessionRecord,
+)
+from engine.pricing.collars import price_limits
+from engine.pricing.references import note_price_change, start_price_history
 from engine.random_draws import draw
 from engine.rulebook.calendar import ONE_DAY, SECOND, Calendar, date_of, instant_on
 from engine.rulebook.rules import Listing, Market
 from engine.rulebook.timetable import last_trading_day, steps_on
 from engine.rulebook.vocabulary import Auction, Phase, Status, Validity
-from engine.trading.auctions import fix_closing_price, hold_auction
+from engine.trading.auctions import auction_obstacle, conclude, hold_auction
 from engine.trading.halts import drop_halt
 from engine.trading.phases import update_phase
 from engine.trading.placing import run_stops_and_pegs
 
+_WEEK = timedelta(days=7)
+
 
 def end_day(instrument: Instrument) -> None:
     """A halt that is still open closes with no auction."""
-    schedule, trading = instrument.schedule, instrument.trading
+    schedule, trading, prices = instrument.schedule, instrument.trading, instrument.prices
     schedule.session_record.closed_at = instrument.clock.now
     if instrument.listing.market.settlement_price is not None:
         close_record(instrument)
     schedule.scheduled = Phase.CLOSED
-    trading.halt = None
-    trading.remainders = []
-    instrument.prices.price_limit_multiple = 1
+    trading.halt, trading.remainders = None, []
     trading.static_changes, trading.dynamic_changes, trading.basic_halt_failed = 0, 0, False
+    prices.price_limit_multiple, prices.dynamic_bounds = 1, None
     if trading.suspension is not None:
         trading.suspension.owed_auction = Auction.INTRADAY
-    fix_closing_price(instrument)
+    note_price_change(instrument, PriceChange(PriceStep.CLOSE))
+    note_price_change(instrument, PriceChange(PriceStep.AFTER_CLOSE))
     update_phase(instrument)
     instrument.timed.clear()
     if cancelled := [str(each.id) for each in instrument.trades if each.cancelled]:  # GC §82.4
@@ -47,9 +56,10 @@ def end_day(instrument: Instrument) -> None:
 def plan_day(instrument: Instrument, earliest: date) -> None:
     """Prepares a closed instrument for its next day, and lets lapse what will not last."""
     schedule, issuer = instrument.schedule, instrument.issuer
-    prices, trading = instrument.prices, instrument.trading
+    # A cancelled day bears on the rest of its week, and on a debut.
+    kept_from = date.min if instrument.prices.debut else earliest - _WEEK
     schedule.changed_hours = {
-        day: at for day, at in schedule.changed_hours.items() if day >= earliest
+        day: at for day, at in schedule.changed_hours.items() if day >= kept_from
     }
     _plan_steps(instrument, earliest)
     for order in instrument.live_orders():
@@ -60,27 +70,32 @@ def plan_day(instrument: Instrument, earliest: date) -> None:
         issuer.actions.remove(action)
         take_effect(instrument, action)
         _plan_steps(instrument, earliest)
-    if issuer.next_listing is not None:
-        take_listing(instrument, issuer.next_listing)
-    makers = [each for each in instrument.listing.makers if (each.until or date.max) < schedule.day]
-    for order in instrument.live_orders() if makers else ():
-        if any(is_making(order, terms) for terms in makers):  # BS §43
-            instrument.cancel(
-                order,
-                Reason.AGREEMENT_ENDED,
-                "the member makes this market no more",
-                "maker_orders",
-            )
-    if prices.collar_decision is not None and prices.collar_decision.until < schedule.day:
-        prices.collar_decision = None
-    if prices.dynamic_decision is not None and prices.dynamic_decision.until < schedule.day:
-        prices.dynamic_decision = None
-    if trading.restriction is not None and trading.restriction.until < schedule.day:
-        trading.restriction = None
-    move_reference(instrument, prices.last_close)  # GC §54.1
-    note_nominal(instrument)
+    admit_bonus_shares(instrument)
+    _end_decisions(instrument)
+    take_listing(instrument, issuer.next_listing or instrument.listing)
+    _end_agreements(instrument)
+    suspend_for_instalment(instrument)
     run_stops_and_pegs(instrument)
     instrument.clock.wake(instrument.next_due(), instrument.symbol)
+
+
+def _end_decisions(instrument: Instrument) -> None:
+    prices, trading, day = instrument.prices, instrument.trading, instrument.schedule.day
+    if prices.collar_decision is not None and prices.collar_decision.until < day:
+        prices.collar_decision = None
+    if prices.dynamic_decision is not None and prices.dynamic_decision.until < day:
+        prices.dynamic_decision = None
+    if trading.restriction is not None and trading.restriction.until < day:
+        trading.restriction = None
+
+
+def _end_agreements(instrument: Instrument) -> None:
+    """BS §43"""
+    day, explanation = instrument.schedule.day, "the member makes this market no more"
+    makers = [each for each in instrument.listing.makers if (each.until or date.max) < day]
+    for order in instrument.live_orders() if makers else ():
+        if any(is_making(order, terms) for terms in makers):
+            instrument.cancel(order, Reason.AGREEMENT_ENDED, explanation, "maker_orders")
 
 
 def last_valid_day(order: Order, market: Market) -> date:
@@ -96,6 +111,14 @@ def last_valid_day(order: Order, market: Market) -> date:
 def take_step(instrument: Instrument, step: PlannedStep) -> None:
     trading = instrument.trading
     if step.phase is Phase.CLOSED and step.auction is None:
+        halt = trading.halt
+        if (
+            halt
+            and instrument.listing.market.halt_uncrosses_at_close
+            and not auction_obstacle(instrument)
+        ):
+            instrument.schedule.scheduled = Phase.CLOSED
+            conclude(instrument, halt.auction)  # TGE §43.3
         end_day(instrument)
         return
     if instrument.schedule.scheduled is Phase.CLOSED:
@@ -114,41 +137,24 @@ def take_step(instrument: Instrument, step: PlannedStep) -> None:
 
 
 def _begin_day(instrument: Instrument) -> None:
-    schedule, issuer, market = instrument.schedule, instrument.issuer, instrument.listing.market
-    instrument.prices.statistics = Statistics()
-    if issuer.marker_from <= schedule.session_record.day:
-        issuer.marker = ""
-    schedule.session_record = SessionRecord(schedule.day, instrument.prices.last_close)
-    (
-        instrument.post_trade.cancellations,
-        instrument.off_book.corrections,
-        instrument.post_trade.objections,
-        instrument.supervision.messages,
-    ) = [], [], [], {}
-    instrument.trades, issuer.adjustments = [], []
+    schedule, issuer, post_trade = instrument.schedule, instrument.issuer, instrument.post_trade
+    last_day = schedule.session_record.day
+    issuer.markers = {marker: day for marker, day in issuer.markers.items() if day > last_day}
+    schedule.session_record, schedule.delayed_until = SessionRecord(schedule.day), 0
+    post_trade.cancellations, post_trade.objections, post_trade.triggers = [], [], {}
+    instrument.off_book.corrections, instrument.supervision.messages = [], {}
+    instrument.trades, instrument.forwards.priced_from = [], ""
+    start_price_history(instrument)
     open_records(instrument)
-    if market.remove_outside_limits:  # TGE §48.6
+    if instrument.listing.market.remove_outside_limits:  # TGE §48.6
         lower, upper = price_limits(instrument)
+        explanation = "its limit is outside today's static collars"
         for order in instrument.live_orders():
             if order.status is Status.RESTING and not lower <= order.price <= upper:
-                explanation = "its limit is outside today's static collars"
                 instrument.cancel(
                     order, Reason.PRICE_OUTSIDE_COLLARS, explanation, "outside_limits"
                 )
-    if market.suspend_without_interest_table and instrument.listing.nominal:
-        _look_for_interest_table(instrument)
-
-
-def _look_for_interest_table(instrument: Instrument) -> None:
-    """NC §75.4"""
-    trading, listing, clock = instrument.trading, instrument.listing, instrument.clock
-    day = settlement_date(listing, clock.calendar, instrument.schedule.day)
-    if bond_on(listing, clock.calendar, day).accrued_interest is not None:
-        if trading.suspension is not None and trading.suspension.for_interest_table:
-            trading.suspension = None
-    elif trading.suspension is None:
-        trading.suspension = Suspension(order_entry=True, for_interest_table=True)
-        instrument.announce(f"trading is suspended, as the interest table does not cover {day}")
+    suspend_for_interest_table(instrument, last_day)
 
 
 def _plan_steps(instrument: Instrument, earliest: date) -> None:
@@ -162,15 +168,15 @@ def plan_from(
     listing: Listing, schedule: ScheduleState, calendar: Calendar, seed: int, day: date
 ) -> None:
     """Lays out the first trading day that is not before `day`, if there is one."""
-    day = max(day, listing.debut or day)
-    while not (steps := steps_on(listing, calendar, day)) or schedule.changed_hours.get(day) == ():
+    day, changed = max(day, listing.debut or day), schedule.changed_hours
+    while not (steps := steps_on(listing, calendar, changed, day)) or changed.get(day) == ():
         day += ONE_DAY
-    times = schedule.changed_hours.get(day, ())
+    times = changed.get(day, ())
     if len(times) != len(steps):
         times = tuple(step.at for step in steps)
     schedule.day, schedule.steps = day, []
     schedule.ended = day > last_trading_day(listing, calendar)
     for at, step in zip(times, steps, strict=True) if not schedule.ended else ():
         seconds = draw(*step.random_seconds, seed, listing.symbol, day, step.at)
-        time = instant_on(day, at) + seconds * SECOND
+        time = max(instant_on(day, at) + seconds * SECOND, schedule.delayed_until)
         schedule.steps.append(PlannedStep(time, step.phase, step.auction))

@@ -8,7 +8,6 @@ from datetime import date
 from msgspec.structs import replace
 
 from engine.book.instrument import Instrument
-from engine.model.orders import Order
 from engine.rulebook.rules import Listing, Series
 
 
@@ -19,31 +18,35 @@ def series_named(symbol: str, prefix: str, months: tuple[int, ...]) -> Series | 
     return Series(prefix, months, _third_thursday(2000 + int(found[2]), int(found[1])))
 
 
-def next_series(listed: Iterable[Instrument], expired: Listing) -> Listing:
-    """The one after the latest that is listed, starting from that one's price."""
-    assert expired.series is not None
+def latest_series(listed: Iterable[Instrument], series: Series) -> Instrument:
+    """Of the same standard, the one that expires last."""
     family = {
         each.listing.series.expiry: each
         for each in listed
-        if each.listing.series is not None and each.listing.series.prefix == expired.series.prefix
+        if each.listing.series is not None and each.listing.series.prefix == series.prefix
     }
-    latest, months = max(family), expired.series.months
-    later = [month for month in months if month > latest.month]
-    year, month = (latest.year, min(later)) if later else (latest.year + 1, min(months))
+    return family[max(family)]
+
+
+def next_series(expired: Listing, latest: Instrument) -> Listing:
+    """It has the standard's terms, and none that were set for one series (TGE §21.2, §41.3)."""
+    series, before = expired.series, latest.listing.series
+    assert series is not None and before is not None
+    later = [month for month in series.months if month > before.expiry.month]
+    year, month = before.expiry.year + (not later), min(later or series.months)
+    standard = series.standard or replace(expired, isin="", name="", debut=None, makers=())
     return replace(
-        expired,
-        symbol=f"{expired.series.prefix}{month:02}-{year % 100:02}",
-        series=replace(expired.series, expiry=_third_thursday(year, month)),
-        reference_price=expired.ticks.round_nearest(family[latest].prices.last_close),
-        isin="",
-        name="",
-        debut=None,
+        standard,
+        symbol=f"{series.prefix}{month:02}-{year % 100:02}",
+        market=expired.market,
+        series=replace(series, expiry=_third_thursday(year, month)),
+        reference_price=standard.ticks.round_nearest(latest.prices.last_close),
     )
 
 
-def move_position(instrument: Instrument, order: Order, contracts: int) -> None:
-    accounts = instrument.forwards.positions.setdefault(order.origin.member, {})
-    accounts[order.data.account] = accounts.get(order.data.account, 0) + contracts
+def move_position(instrument: Instrument, member: str, account: bytes, contracts: int) -> None:
+    accounts = instrument.forwards.positions.setdefault(member, {})
+    accounts[account] = accounts.get(account, 0) + contracts
 
 
 def _third_thursday(year: int, month: int) -> date:

@@ -80,7 +80,8 @@ def _reference_for(
 ) -> int | None:
     statistics = other.prices.statistics
     same_day = other.schedule.session_record.day == instrument.schedule.session_record.day
-    earlier = (statistics.settlement, statistics.settlement_method) if same_day else (None, None)
+    is_known = same_day and not other.schedule.session_record.awaits_price
+    earlier = (statistics.settlement, statistics.settlement_method) if is_known else (None, None)
     price, method = results.get(other.symbol, earlier)
     return price if method in (1, 2) else None
 

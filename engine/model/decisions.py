@@ -183,6 +183,10 @@ class ScheduleAction(Struct, tag=True):
     action: CorporateAction
 
 
+class WithdrawAction(Struct, tag=True):
+    id: int
+
+
 class Designate(Struct, tag=True):
     numbers: tuple[int, ...]
 
@@ -192,7 +196,10 @@ class SupplyInterestTable(Struct, tag=True):
 
 
 class DeclareConditions(Struct, tag=True):
+    """With a member, they concern that market maker alone (BS §40.1(3), TGE §22.1(c))."""
+
     conditions: MarketConditions
+    member: str | None = None
 
 
 InstrumentDecision = (
@@ -225,6 +232,7 @@ InstrumentDecision = (
     | OpenOffer
     | ObjectToOffer
     | ScheduleAction
+    | WithdrawAction
     | Designate
     | SupplyInterestTable
     | DeclareConditions

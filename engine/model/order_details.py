@@ -22,6 +22,7 @@ class Origin(Struct, frozen=True, array_like=True, gc=False):
     session: str
     self_trade_prevention: SelfTradePrevention | None = None
     capital_bonds: bool = False  # NC §74.1c
+    clearing_house: bool = False  # GC §105.4(3)
 
 
 class OrderData(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
@@ -41,6 +42,14 @@ class OrderData(Struct, frozen=True, array_like=True, gc=False, cache_hash=True)
         if self == NO_DATA:
             return old
         return replace(old, **{name: value for name, value in asdict(self).items() if value})
+
+    def is_same_party(self, other: "OrderData") -> bool:
+        """Whether they differ in nothing but the way in which reports are addressed."""
+        plain = [
+            replace(each, activity_type=each.activity_type or 1, reply_route=b"")
+            for each in (self, other)
+        ]
+        return plain[0] == plain[1]
 
 
 NO_DATA: Final = OrderData()

@@ -70,9 +70,9 @@ class Terms:
 @mypyc_attr(acyclic=True)
 class Order:
     __slots__ = (
-        "accepted", "client_id", "data", "filled", "filled_value", "id", "origin", "peak_traded",
-        "place", "price", "priority", "remaining", "side", "status", "submitted", "symbol", "terms",
-        "trades_before", "visible",
+        "accepted", "client_id", "data", "filled", "filled_value", "first_trade", "id", "origin",
+        "peak_traded", "place", "price", "priority", "remaining", "side", "status", "submitted",
+        "symbol", "terms", "trades_before", "visible",
     )  # fmt: skip
 
     def __init__(
@@ -95,6 +95,7 @@ class Order:
         status: Status = INCOMING,
         peak_traded: bool = False,
         trades_before: int = 0,
+        first_trade: int = 0,
     ) -> None:
         self.id = id
         self.symbol = symbol
@@ -115,20 +116,28 @@ class Order:
         self.status = status
         self.peak_traded = peak_traded  # an iceberg's present peak is partly filled
         self.trades_before = trades_before  # the last trade's id when it entered; GC §76.1
+        self.first_trade = first_trade  # the id of its first since then; GC §78.1
         self.place = 0  # in its level's queue, which alone uses it
 
-    def fill(self, price: int, quantity: int) -> None:
+    def fill(self, trade_id: int, price: int, quantity: int) -> None:
         """The quantity has been taken from `remaining` already."""
+        if not self.first_trade:
+            self.first_trade = trade_id
         self.filled += quantity
         self.filled_value += price * quantity
         if not self.remaining:
             self.status = FILLED
+
+    def reenter(self, last_trade_id: int) -> None:
+        """It was triggered, or lost its priority, and so counts as entered anew (GC §76.1)."""
+        self.trades_before, self.first_trade = last_trade_id, 0
 
     def copy(self) -> "Order":
         return Order(
             self.id, self.symbol, self.side, self.terms, self.origin, self.client_id, self.data,
             self.submitted, self.remaining, self.accepted, self.priority, self.price, self.visible,
             self.filled, self.filled_value, self.status, self.peak_traded, self.trades_before,
+            self.first_trade,
         )  # fmt: skip
 
 

@@ -13,6 +13,8 @@ from engine.rulebook.calendar import NEVER
 from engine.rulebook.ticks import TickTable
 from engine.rulebook.vocabulary import Side, TradeKind
 
+RATE_SCALE = 10**8
+
 
 class Indication(Struct):
     """GC §92-94"""
@@ -117,6 +119,8 @@ class CorporateAction(Struct):
     ticks: TickTable | None = None
     trading_system: str | None = None
     redeemed: int | None = None  # none: the whole issue
+    exchange_rate: int = RATE_SCALE  # of a dividend in a foreign currency; NC §110.3
+    id: int = 0  # counted for each instrument
 
 
 class MarketConditions(StrEnum):

@@ -27,14 +27,17 @@ class ExchangeClock:
 
 @final
 class Identifiers:
-    __slots__ = ("entered_order", "last_order_id", "last_rank", "last_reference", "last_trade_id")
+    __slots__ = ("last_order_id", "last_rank", "last_reference", "last_trade_id", "match")
 
     def __init__(self) -> None:
-        self.entered_order = 0  # the one that the present command entered
+        self.match = 0  # that of the trades now being made; see `Trade.match`
         self.last_order_id = 0
         self.last_trade_id = 0
         self.last_reference = 0
         self.last_rank = 0
+
+    def begin_match(self) -> None:
+        self.match = self.last_trade_id + 1
 
     def next_rank(self) -> int:
         """A place in time priority. Only the order of these numbers matters."""

@@ -5,6 +5,7 @@ as one map, so no two of them may have a field of the same name.
 """
 
 from datetime import date, time
+from enum import StrEnum
 
 from msgspec import Struct, field
 
@@ -49,21 +50,57 @@ class Collars(Struct):
     upper: int
 
 
+Bounds = tuple[int, int]  # a lower collar and an upper one
+
+
 class Halt(Struct):
     auction: Auction  # the auction that will end it
     review: int = NEVER
     widenings: int = 0
-    dynamic: bool = False  # which collars were breached
+    # Which collars were breached. It is neither where a tester or an MTL order began the halt.
+    dynamic: bool = False
+    static: bool = False
     basic: bool = False  # BS §86.4: in its first stage
     shifted_from: Collars | None = None  # BS §86.7
+    # These apply during the halt. Its end decides which of them go into the day's price history.
+    reference: int | None = None
+    bounds: Bounds | None = None
+    dynamic_bounds: Bounds | None = None
+
+
+class GroundKind(StrEnum):
+    DECISION = "decision"  # GC §6.2
+    APPLICATION = "application"  # GC §84
+    INTEREST_TABLE = "interest-table"  # NC §75.4
+    INSTALMENT = "instalment"  # NC §76.3
+    CORPORATE_ACTION = "corporate-action"  # NC §76.2, §104.1, §117j.2
+    UNPRICED_SPLIT = "unpriced-split"  # NC §101.2
+
+
+class Ground(Struct):
+    """One reason for which trading is suspended."""
+
+    kind: GroundKind
+    order_entry: bool  # GC §21.12
+    id: int = 0  # of the application or the corporate action
+    until: int = NEVER
+    through: date = date.min  # a late interest table counts once a day this late has been traded
 
 
 class Suspension(Struct):
-    order_entry: bool  # GC §21.12
+    """It lasts while any of its grounds does."""
+
+    grounds: list[Ground] = []
     owed_auction: Auction = Auction.INTRADAY  # held on resumption
-    for_interest_table: bool = False  # NC §75.4
-    until: int = NEVER
-    not_before: int = 0  # GC §84.3
+
+    @property
+    def order_entry(self) -> bool:
+        return all(each.order_entry for each in self.grounds)
+
+    @property
+    def until(self) -> int:
+        """When the next of its grounds ends by itself."""
+        return min((each.until for each in self.grounds), default=NEVER)
 
 
 class CollarDecision(Struct):
@@ -115,19 +152,56 @@ class SessionRecord(Struct):
     awaits_price: bool = False
 
 
-class PriceState(Struct):
+class PriceStep(StrEnum):
+    AUCTION = "auction"  # an opening or single price becomes the reference
+    REFERENCE = "reference"  # it is moved during trading
+    OPENING_REFERENCE = "opening-reference"  # it is set until there is a later trade; GC §54.5
+    COLLARS = "collars"  # the static ones are set; with no bounds, they are the usual ones again
+    CLOSE = "close"  # the closing price is fixed
+    ANNOUNCED_CLOSE = "announced-close"  # likewise, even with no trade; GC §64.4(c)
+    AFTER_CLOSE = "after-close"  # the last close becomes the reference
+    SETTLEMENT = "settlement"  # the daily settlement price does; TGE §51
+    CORPORATE_ACTION = "corporate-action"
+
+
+class PriceChange(Struct):
+    step: PriceStep
+    price: int = 0
+    bounds: Bounds | None = None
+    match: int = 0  # if given, the change counts only while a trade of that auction stands
+    last_trade: int = 0  # the id of the latest trade before it
+    action: CorporateAction | None = None
+
+
+class DayStart(Struct):
+    """What the latest trading day took over from the one before."""
+
     reference: int
-    last_close: int
+    debut: bool = False
+    bounds: Bounds | None = None
+    unapplied_split: tuple[int, int] = (1, 1)
+    close_with_rights: int | None = None
+
+
+class PriceState(Struct):
+    day_start: DayStart
+    price_history: list[PriceChange] = []  # since then
+    collar_decision: CollarDecision | None = None
+    dynamic_decision: CollarDecision | None = None
+    dynamic_bounds: Collars | None = None  # they hold while that is the dynamic reference
+    price_limit_multiple: int = 1  # BS §56.4a
+    statistics: Statistics = field(default_factory=Statistics)
+    # These follow from the above and the trades that stand. Only `pricing/` writes them.
+    reference: int = 0
+    last_close: int = 0
     debut: bool = False  # NC §71.2: until the first closing price
+    bounds: Bounds | None = None  # the static collars, where they are not the usual ones
     lower_collar: int = 0
     upper_collar: int = 0
     dynamic_lower: int = 0
     dynamic_upper: int = UNBOUNDED
-    collar_decision: CollarDecision | None = None
-    dynamic_decision: CollarDecision | None = None
-    price_limit_multiple: int = 1  # BS §56.4a
-    statistics: Statistics = field(default_factory=Statistics)
-    nominal: int = 0  # outstanding on the settlement date of today's trades
+    unapplied_split: tuple[int, int] = (1, 1)  # NC §101.2
+    close_with_rights: int | None = None  # NC §73.3: until there is a close without them
 
 
 class TradingState(Struct):
@@ -147,6 +221,7 @@ class ScheduleState(Struct):
     steps: list[PlannedStep] = []
     scheduled: Phase = Phase.CLOSED
     changed_hours: dict[date, tuple[time, ...]] = {}  # GC §3.4, §4
+    delayed_until: int = 0  # the next day's start, where a decision has put it off
     ended: bool = False  # it has had its last trading day
     session_record: SessionRecord = field(default_factory=SessionRecord)
 
@@ -154,16 +229,15 @@ class ScheduleState(Struct):
 class IssuerState(Struct):
     next_listing: Listing | None = None  # takes effect at the day's end
     actions: list[CorporateAction] = []
-    adjustments: list[CorporateAction] = []  # those made to the latest close
-    marker: str = ""  # NC §92a.2
-    marker_from: date = date.min
+    last_action_id: int = 0
+    bonus_issues: list[CorporateAction] = []  # those whose new shares do not trade yet
+    markers: dict[str, date] = {}  # NC §92a.2: each with the first day on which it shows
     designations: list[int] = []  # NC §150
-    unapplied_split: tuple[int, int] = (1, 1)  # NC §101.2
-    close_with_rights: int | None = None  # NC §73.3: until there is a close without them
 
 
 class ForwardState(Struct):
     positions: dict[str, dict[bytes, int]] = {}  # net contracts, by member and account
+    priced_from: str = ""  # until its first day, the series whose price it starts from
     succeeded: bool = False  # the next series has been listed in its place
 
 
@@ -178,12 +252,14 @@ class PostTradeState(Struct):
 
     cancellations: list[Cancellation] = []
     objections: list[Objection] = []
+    triggers: dict[int, int] = {}  # for each stop order, the trade that triggered it
 
 
 class SupervisionState(Struct):
     messages: dict[str, Tally] = {}  # by member, until the next day begins
     makers: dict[str, MakerRecord] = {}  # likewise
     conditions: MarketConditions = MarketConditions.NORMAL
+    excused_makers: list[str] = []
 
 
 class InstrumentState(Struct):

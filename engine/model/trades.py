@@ -1,19 +1,23 @@
 """A trade: one buy against one sell. `serialization.py` says how it is kept."""
 
-from datetime import date
 from typing import final
 
 from mypy_extensions import mypyc_attr
 
+from engine.model.order_details import OrderData
+from engine.rulebook.settlement import SettlementTerms
 from engine.rulebook.vocabulary import PRICE_SETTING, Auction, Side, TradeKind
 
 
 @final
 @mypyc_attr(acyclic=True)
 class Trade:
+    """It keeps all that its contract notes say, as its orders and its listing may yet change."""
+
     __slots__ = (
-        "aggressor", "auction", "buy_id", "cancelled", "cause", "id", "kind", "price", "quantity",
-        "replaced_by", "replaces", "revision", "sell_id", "settlement_date", "symbol", "time",
+        "aggressor", "auction", "buy_client_id", "buy_data", "buy_id", "cancelled", "id", "kind",
+        "match", "price", "quantity", "replaced_by", "replaces", "revision", "sell_client_id",
+        "sell_data", "sell_id", "settlement", "symbol", "time",
     )  # fmt: skip
 
     def __init__(
@@ -26,10 +30,14 @@ class Trade:
         buy_id: int,
         sell_id: int,
         aggressor: Side | None,
-        cause: int = 0,
+        match: int,
+        settlement: SettlementTerms,
+        buy_client_id: bytes,
+        buy_data: OrderData,
+        sell_client_id: bytes,
+        sell_data: OrderData,
         auction: Auction | None = None,
         kind: TradeKind = TradeKind.BOOK,
-        settlement_date: date | None = None,
         replaces: int = 0,
         replaced_by: int = 0,
         revision: int = 0,
@@ -43,10 +51,14 @@ class Trade:
         self.buy_id = buy_id
         self.sell_id = sell_id
         self.aggressor = aggressor  # none in an auction and outside the book
-        self.cause = cause  # the order whose entry set it off, directly or through stops
+        self.match = match  # the id of the first trade of its auction, or of its incoming order
+        self.settlement = settlement
+        self.buy_client_id = buy_client_id
+        self.buy_data = buy_data
+        self.sell_client_id = sell_client_id
+        self.sell_data = sell_data
         self.auction = auction
         self.kind = kind
-        self.settlement_date = settlement_date  # where the parties chose it
         self.replaces = replaces
         self.replaced_by = replaced_by
         self.revision = revision
@@ -64,6 +76,7 @@ class Trade:
     def copy(self) -> "Trade":
         return Trade(
             self.id, self.symbol, self.time, self.price, self.quantity, self.buy_id, self.sell_id,
-            self.aggressor, self.cause, self.auction, self.kind, self.settlement_date,
-            self.replaces, self.replaced_by, self.revision, self.cancelled,
+            self.aggressor, self.match, self.settlement, self.buy_client_id, self.buy_data,
+            self.sell_client_id, self.sell_data, self.auction, self.kind, self.replaces,
+            self.replaced_by, self.revision, self.cancelled,
         )  # fmt: skip

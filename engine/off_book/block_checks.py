@@ -4,11 +4,12 @@ from datetime import date, timedelta
 
 from engine.book.instrument import Instrument
 from engine.model.causes import Reason
-from engine.pricing.money import bond_on, order_value, settlement_date
+from engine.pricing.money import order_value
 from engine.rulebook.calendar import date_of, instant_on
 from engine.rulebook.debt import record_date
 from engine.rulebook.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
 from engine.rulebook.rules import BlockRules
+from engine.rulebook.settlement import bond_on, settlement_date
 from engine.rulebook.vocabulary import Phase, TradeKind
 from engine.trading.checks import no_waiver
 

@@ -39,9 +39,9 @@ def apply(decision: decisions.ApplyToCorrect, instrument: Instrument) -> str:
     wanted = (
         decision.price or trade.price,
         decision.quantity or trade.quantity,
-        decision.settlement_date or trade.settlement_date or date_of(trade.time),
+        decision.settlement_date or trade.settlement.day,
     )
-    if wanted == (trade.price, trade.quantity, trade.settlement_date):
+    if wanted == (trade.price, trade.quantity, trade.settlement.day):
         raise instrument.cannot(f"has trade {trade.id} on these very terms")
     _check_terms(instrument, *wanted)
     correction = _pending(instrument, trade.id) or Correction(trade.id, *wanted, members)

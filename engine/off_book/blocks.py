@@ -3,7 +3,7 @@
 from engine.book.instrument import Instrument
 from engine.model.causes import Reason
 from engine.model.commands import Propose
-from engine.model.order_details import Block
+from engine.model.order_details import MARKET_MAKERS, Block
 from engine.model.orders import Order, Terms
 from engine.model.procedures import Indication
 from engine.off_book.block_checks import block_rules, check_size_and_range, checked_settlement
@@ -21,6 +21,8 @@ def propose(instrument: Instrument, command: Propose) -> None:
         check_eligibility(instrument, command.origin, leg.data)
     check_quantity(instrument, "quantity", command.quantity)
     check_precision(instrument, command.price)
+    if command.origin.clearing_house:
+        _check_takes_up_own_ioi(instrument, command)
     for offer in instrument.off_book.offers:
         if offer.id == command.link:
             sell_into_offer(instrument, offer, command)
@@ -31,6 +33,7 @@ def propose(instrument: Instrument, command: Propose) -> None:
     settles = checked_settlement(instrument, rules, command.settlement_date)
     if kind is TradeKind.BLOCK:
         check_size_and_range(instrument, rules, command.price, command.quantity)
+        _check_makers_activity(instrument, command)
     takes_up = indication is not None and indication.origin.member == command.origin.member
     block = Block(
         kind, _counterparty(instrument, command, indication), settles, command.link, takes_up
@@ -57,6 +60,26 @@ def propose(instrument: Instrument, command: Propose) -> None:
         complete_correction(instrument, correction)
     if kind is TradeKind.BISO:  # GC §110
         instrument.announce(f"a BISO trade of {command.quantity} has been made")
+
+
+def _check_takes_up_own_ioi(instrument: Instrument, command: Propose) -> None:
+    """GC §14.3, §105.4(3)"""
+    member, standing = command.origin.member, instrument.off_book.indications
+    if not any((each.id, each.origin.member) == (command.link, member) for each in standing):
+        explanation = "the clearing house trades only on a live BISO IOI of its own"
+        raise instrument.refusal(Reason.NOT_ELIGIBLE, explanation, "BISO")
+
+
+def _check_makers_activity(instrument: Instrument, command: Propose) -> None:
+    """GC §100.4a, BS §90.8"""
+    member = command.origin.member
+    if instrument.listing.is_made_by(member, date_of(instrument.clock.now)) and any(
+        leg.data.activity_type not in MARKET_MAKERS for leg in command.legs
+    ):
+        explanation = (
+            f"{member} makes this market, so its block order needs an activity type of 4 to 7"
+        )
+        raise instrument.refusal(Reason.INVALID_ORDER_DATA, explanation, "maker_block")
 
 
 def _linked_indication(instrument: Instrument, command: Propose) -> Indication | None:

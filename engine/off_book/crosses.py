@@ -6,7 +6,7 @@ from engine.model.causes import Reason
 from engine.model.commands import Cross
 from engine.model.order_details import OWN_ACCOUNT
 from engine.model.orders import Terms
-from engine.pricing.collars import price_limits, reset_dynamic_collars
+from engine.pricing.collars import price_limits, update_dynamic_collars
 from engine.pricing.money import order_value
 from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import BUY, CONTINUOUS, LIMIT, SELL, TRADE_AT_LAST, TradeKind
@@ -30,9 +30,9 @@ def cross(instrument: Instrument, command: Cross) -> None:
     plain = Terms(LIMIT, terms.quantity, price)
     orders = {leg.side: instrument.accept_leg(command.origin, leg, plain) for leg in command.legs}
     instrument.trade_whole(orders[BUY], orders[SELL], TradeKind.CROSS)
-    reset_dynamic_collars(instrument)
+    update_dynamic_collars(instrument)
     if instrument.listing.market.crosses_trigger_stops:  # GC §46.6
-        instrument.stops.test(price)
+        instrument.trigger_stops(price)
     run_stops_and_pegs(instrument)
 
 

@@ -22,9 +22,7 @@ def indicate(instrument: Instrument, command: Indicate) -> None:
         check_precision(instrument, command.price)
     if command.settlement_date is not None:
         checked_settlement(instrument, rules, command.settlement_date)
-    if command.kind is TradeKind.BISO and (command.side is not BUY or command.price is None):
-        explanation = "a BISO IOI is to buy, and has a limit price"  # GC §93.3, §106.1
-        raise instrument.refusal(Reason.CONFLICTING_FIELDS, explanation, "ioi")
+    _check_biso(instrument, command)
     today = date_of(clock.now)
     until = min(instant_on(today, rules.closes), NEVER if command.until is None else command.until)
     if until <= clock.now:
@@ -51,6 +49,22 @@ def indicate(instrument: Instrument, command: Indicate) -> None:
     standing.append(indication)
     clock.wake(until, instrument.symbol)
     instrument.events.append(Indicated(indication))
+
+
+def _check_biso(instrument: Instrument, command: Indicate) -> None:
+    """GC §93.3, §105.4, §106.1"""
+    is_biso, is_clearing_house = command.kind is TradeKind.BISO, command.origin.clearing_house
+    if is_clearing_house and not is_biso:
+        explanation = "the clearing house sends BISO IOIs only"
+    elif is_biso and (command.price is None or not (command.side is BUY or is_clearing_house)):
+        explanation = (
+            "a BISO IOI " + "is to buy, and " * (not is_clearing_house) + "has a limit price"
+        )
+    elif is_biso and command.until is not None:
+        explanation = "a BISO IOI has no time of its own, and lasts the day"
+    else:
+        return
+    raise instrument.refusal(Reason.CONFLICTING_FIELDS, explanation, "ioi")
 
 
 def retract(instrument: Instrument, command: Retract) -> None:

@@ -11,7 +11,6 @@ from engine.model.orders import Terms
 from engine.model.procedures import Offer
 from engine.rulebook.calendar import date_of, format_instant, instant_on
 from engine.rulebook.prices import format_price
-from engine.rulebook.timetable import steps_on
 from engine.rulebook.vocabulary import BUY, LIMIT, SELL
 from engine.trading.checks import check_precision, check_quantity
 
@@ -25,7 +24,7 @@ def open_offer(decision: decisions.OpenOffer, instrument: Instrument) -> str:
     if not listing.takes_offers:
         raise instrument.cannot("is not a share for which offers are made here")
     check_precision(instrument, offer.price)
-    if instrument.schedule.ended or not (steps := steps_on(listing, calendar, day)):
+    if instrument.schedule.ended or not (steps := instrument.steps_on(day)):
         raise instrument.cannot(f"does not trade on {day}")
     first, last = steps[0].at, steps[-1].at
     if not instant_on(day, first) <= offer.opens < offer.closes <= instant_on(day, last):

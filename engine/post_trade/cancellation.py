@@ -18,6 +18,7 @@ from engine.model import decisions
 from engine.model.causes import Reason
 from engine.model.orders import Order
 from engine.model.procedures import Cancellation, Stage
+from engine.model.state import Ground, GroundKind
 from engine.model.trades import Trade
 from engine.post_trade.amendments import cancel_trades
 from engine.post_trade.todays_trades import parties, settles_same_day, standing_trades
@@ -32,7 +33,7 @@ from engine.rulebook.calendar import (
 )
 from engine.rulebook.prices import HUNDRED_PERCENT, format_price
 from engine.rulebook.vocabulary import TradeKind
-from engine.trading.suspensions import suspend
+from engine.trading.suspensions import find_ground, suspend
 
 _APPLY_MINUTES: Final = 15  # GC §78.1
 _CONSENT_MINUTES: Final = 30  # GC §80.1
@@ -69,7 +70,7 @@ def apply(decision: decisions.ApplyToCancel, instrument: Instrument) -> str:
         clock.now,
         _within_the_day(clock.now, clock.now + _CONSENT_MINUTES * MINUTE),
         {decision.member: True},  # GC §80.2
-        suspended=decision.suspend and instrument.trading.suspension is None,
+        suspended=decision.suspend,
     )
     instrument.post_trade.cancellations.append(case)
     instrument.announce(  # GC §79.2-3: the applicant is not named
@@ -78,7 +79,7 @@ def apply(decision: decisions.ApplyToCancel, instrument: Instrument) -> str:
         f"their parties may consent until {format_instant(case.due)}"
     )
     if case.suspended:  # GC §84
-        suspend(instrument, order_entry=True).not_before = NEVER
+        suspend(instrument, Ground(GroundKind.APPLICATION, order_entry=True, id=case.id))
     _count_consents(instrument, case)
     return ""
 
@@ -134,21 +135,39 @@ def _swept_in(instrument: Instrument, order: Order) -> tuple[list[Trade], str]:
         if not own:
             raise instrument.cannot(f"has no trade on order {order.id} today")
         since = [each for each in standing if each.id >= own[0].id]
-    if instrument.clock.now > own[0].time + _APPLY_MINUTES * MINUTE:
+    is_late = instrument.clock.now > own[0].time + _APPLY_MINUTES * MINUTE
+    if is_late or _first_traded_earlier(instrument, order, standing):
         raise instrument.cannot(f"takes an application only within {_APPLY_MINUTES} minutes")
     if not own[0].sets_price:
         if own[0].kind is not TradeKind.BLOCK or settles_same_day(own[0]):
             raise instrument.cannot(f"cannot have a {own[0].kind} trade of this kind cancelled")
         return own, ""
-    earlier = [each.price for each in standing if each.sets_price and each.id < own[0].id]
+    earlier = [each.price for each in standing if each.sets_price and each.id < own[0].match]
     lower, upper = _range_around(
         instrument, earlier[-1] if earlier else instrument.schedule.session_record.previous_price
     )
     bounds = f"{format_price(lower)} to {format_price(upper)}"
-    caused = [*own, *(each for each in since if each.cause == order.id)]
-    if all(lower <= each.price <= upper for each in caused):
+    if all(lower <= each.price <= upper for each in _caused_by(instrument, order, since)):
         raise instrument.cannot(f"has these trades inside the no-cancellation range {bounds}")
     return [each for each in since if each.sets_price], f"; the no-cancellation range is {bounds}"
+
+
+def _first_traded_earlier(instrument: Instrument, order: Order, standing: list[Trade]) -> bool:
+    """On an earlier day, and on the terms in which the error lies."""
+    today = sum(each.quantity for each in standing if order.id in (each.buy_id, each.sell_id))
+    return order.filled > today and order.first_trade < instrument.trades[0].id
+
+
+def _caused_by(instrument: Instrument, order: Order, trades: list[Trade]) -> list[Trade]:
+    """GC §77.1(2): its own, and those of the stop orders that any of these triggered."""
+    triggers, caused = instrument.post_trade.triggers, []
+    setting_off: set[int | None] = set()  # an auction is one price, tested by its first trade
+    for trade in trades:
+        ids = (trade.buy_id, trade.sell_id)
+        if order.id in ids or any(triggers.get(each) in setting_off for each in ids):
+            caused.append(trade)
+            setting_off.add(trade.id if trade.auction is None else trade.match)
+    return caused
 
 
 def _range_around(instrument: Instrument, price: int) -> tuple[int, int]:
@@ -216,9 +235,10 @@ def _close(instrument: Instrument, case: Cancellation, stage: Stage) -> None:
             Reason.TRADE_CANCELLED, f"on application {case.id}", "cancellation"
         )
         cancel_trades(instrument, _trades_of(instrument, case), cause)
-    if case.suspended and suspension is not None and suspension.not_before:
-        suspension.until = suspension.not_before = instrument.clock.now + _RESUME_MINUTES * MINUTE
-        outcome += f"; trading resumes at {format_instant(suspension.until)}"
+    if suspension and (ground := find_ground(instrument, GroundKind.APPLICATION, case.id)):
+        ground.until = instrument.clock.now + _RESUME_MINUTES * MINUTE
+        when = "at" if suspension.grounds == [ground] else "no earlier than"
+        outcome += f"; trading resumes {when} {format_instant(ground.until)}"
     instrument.announce(
         f"application {case.id}{f' (ISIN {listing.isin})' * bool(listing.isin)}: {outcome}"
     )

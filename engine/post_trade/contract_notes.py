@@ -4,10 +4,8 @@ from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
-from engine.book.instrument import Instrument
-from engine.model.orders import Order
 from engine.model.trades import Trade
-from engine.pricing.money import cash_for, settlement_date
+from engine.pricing.money import cash_for
 from engine.rulebook.calendar import date_of
 from engine.rulebook.vocabulary import BUY, Side
 
@@ -15,19 +13,18 @@ from engine.rulebook.vocabulary import BUY, Side
 @final
 @mypyc_attr(acyclic=True)
 class ContractNote:
-    """The trade and the order hold the items of GC §71.2 that are not named here."""
+    """One side's. The trade holds the other items of GC §71.2, but for the order's member, number
+    and date, which never change."""
 
-    __slots__ = ("activity_type", "cash", "number", "settlement_date", "trade_date")
+    __slots__ = ("activity_type", "cash", "client_id", "data", "number", "trade_date")
 
-    def __init__(self, instrument: Instrument, trade: Trade, order: Order) -> None:
-        listing, calendar = instrument.listing, instrument.clock.calendar
-        day = date_of(trade.time)
-        settles = trade.settlement_date or settlement_date(listing, calendar, day)
-        self.number: Final = note_number(trade.id, order.side, trade.amendments)
-        self.trade_date: Final = day
-        self.settlement_date: Final = settles
-        self.activity_type: Final[int] = order.data.activity_type or 1
-        self.cash: Final = cash_for(listing, calendar, trade.price, trade.quantity, settles)
+    def __init__(self, trade: Trade, side: Side) -> None:
+        self.number: Final = note_number(trade.id, side, trade.amendments)
+        self.trade_date: Final = date_of(trade.time)
+        self.client_id: Final = trade.buy_client_id if side is BUY else trade.sell_client_id
+        self.data: Final = trade.buy_data if side is BUY else trade.sell_data
+        self.activity_type: Final[int] = self.data.activity_type or 1
+        self.cash: Final = cash_for(trade.settlement, trade.price, trade.quantity)
 
 
 def note_number(trade_id: int, side: Side, amendments: int = 0) -> bytes:

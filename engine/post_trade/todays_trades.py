@@ -37,4 +37,4 @@ def parties(instrument: Instrument, trade: Trade) -> tuple[Order, Order]:
 
 
 def settles_same_day(trade: Trade) -> bool:
-    return trade.settlement_date == date_of(trade.time)
+    return trade.settlement.day == date_of(trade.time)

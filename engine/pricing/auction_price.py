@@ -35,6 +35,8 @@ class Theoretical(NamedTuple):
 
 
 def theoretical(instrument: Instrument) -> Theoretical | None:
+    if instrument.trading.suspension is not None and instrument.trades_at_last():
+        return at_last_price(instrument)
     best = _best_stretches(instrument.bids, instrument.asks, instrument.listing.ticks)
     if not best:
         return None
@@ -46,6 +48,14 @@ def theoretical(instrument: Instrument) -> Theoretical | None:
     else:  # TGE §43.8(a), (c)
         price = high if instrument.trading.highest_on_tie else low
     return Theoretical(price, best[0].volume)
+
+
+def at_last_price(instrument: Instrument) -> Theoretical | None:
+    """What can trade where there is only that price (NC §17.4)."""
+    if (last := instrument.prices.statistics.last) is None:
+        return None
+    volume = min(instrument.bids.total_to(last).quantity, instrument.asks.total_to(last).quantity)
+    return Theoretical(last, volume) if volume else None
 
 
 def disclosed_volume(instrument: Instrument, price: int) -> int:

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from engine.book.instrument import Instrument
-from engine.model.state import CollarDecision, Halt
+from engine.model.state import Bounds, CollarDecision
 from engine.rulebook.prices import HUNDRED_PERCENT, UNBOUNDED
 from engine.rulebook.rules import CollarBand
 from engine.rulebook.ticks import TickTable
-from engine.rulebook.vocabulary import CALLS, Phase
+from engine.rulebook.vocabulary import CALLS, TRADE_AT_LAST, Phase
 
 
 class Breach(NamedTuple):
@@ -32,36 +32,47 @@ def collars_around(
 def breach_at(instrument: Instrument, price: int) -> Breach | None:
     """The static collars come first (BS §85.3), and alone decide a halt that they began."""
     prices = instrument.prices
-    if not prices.lower_collar <= price <= prices.upper_collar:
+    is_inside = prices.lower_collar <= price <= prices.upper_collar
+    if is_inside and prices.dynamic_lower <= price <= prices.dynamic_upper:
+        return None
+    if instrument.trading.phase is TRADE_AT_LAST:  # its one price has passed them already
+        return None
+    if not is_inside:
         upward = price > prices.upper_collar
         return Breach(prices.upper_collar if upward else prices.lower_collar, upward, False)
-    if prices.dynamic_lower <= price <= prices.dynamic_upper:
-        return None
-    if (halt := instrument.trading.halt) is not None and not halt.dynamic:
+    if (halt := instrument.trading.halt) is not None and halt.static:
         return None
     upward = price > prices.dynamic_upper
     return Breach(prices.dynamic_upper if upward else prices.dynamic_lower, upward, True)
 
 
-def reset_collars(instrument: Instrument) -> None:
-    """Sets the collars that the reference prices, the rulebook and any decision give."""
-    prices, listing = instrument.prices, instrument.listing
-    bands = _decided(
-        prices.collar_decision, (prices.debut and listing.debut_collars) or listing.static_collars
-    )
-    prices.lower_collar, prices.upper_collar = collars_around(
-        prices.reference, bands, listing.ticks, _multiple(instrument.trading.halt, dynamic=False)
-    )
-    reset_dynamic_collars(instrument)
-
-
-def reset_dynamic_collars(instrument: Instrument) -> None:
-    prices, listing = instrument.prices, instrument.listing
-    prices.dynamic_lower, prices.dynamic_upper = collars_around(
-        dynamic_reference(instrument),
-        _decided(prices.dynamic_decision, listing.dynamic_collars),
+def update_static_collars(instrument: Instrument) -> None:
+    """From the reference, the rulebook, the decisions in force and any halt."""
+    prices, listing, halt = instrument.prices, instrument.listing, instrument.trading.halt
+    usual = (prices.debut and listing.debut_collars) or listing.static_collars
+    widenings = halt.widenings if halt is not None and not halt.dynamic else 0
+    prices.lower_collar, prices.upper_collar = _collars(
+        prices.reference,
+        _decided(prices.collar_decision, usual),
         listing.ticks,
-        _multiple(instrument.trading.halt, dynamic=True),
+        prices.bounds,
+        widenings,
+    )
+
+
+def update_dynamic_collars(instrument: Instrument) -> None:
+    prices, listing, halt = instrument.prices, instrument.listing, instrument.trading.halt
+    reference, bounds, widenings = dynamic_reference(instrument), None, 0
+    if (decided := prices.dynamic_bounds) is not None:
+        if decided.reference == reference:
+            bounds = decided.lower, decided.upper
+        else:
+            prices.dynamic_bounds = None
+    if halt is not None:
+        bounds, widenings = halt.dynamic_bounds or bounds, halt.widenings if halt.dynamic else 0
+    bands = _decided(prices.dynamic_decision, listing.dynamic_collars)
+    prices.dynamic_lower, prices.dynamic_upper = _collars(
+        reference, bands, listing.ticks, bounds, widenings
     )
 
 
@@ -69,11 +80,6 @@ def dynamic_reference(instrument: Instrument) -> int:
     """BS §78, §80; TGE §52"""
     prices, is_closed = instrument.prices, instrument.schedule.scheduled is Phase.CLOSED
     return (None if is_closed else prices.statistics.last) or prices.last_close
-
-
-def move_reference(instrument: Instrument, price: int) -> None:
-    instrument.prices.reference = price
-    reset_collars(instrument)
 
 
 def price_limits(instrument: Instrument) -> tuple[int, int]:
@@ -86,13 +92,34 @@ def price_limits(instrument: Instrument) -> tuple[int, int]:
     return collars_around(prices.reference, listing.price_limits, listing.ticks, multiple)
 
 
+def _collars(
+    reference: int,
+    bands: tuple[CollarBand, ...],
+    ticks: TickTable,
+    bounds: Bounds | None,
+    widenings: int,
+) -> Bounds:
+    """Each widening adds a collar's distance from the reference once more (BS §88.6)."""
+    if bounds is None:
+        return collars_around(reference, bands, ticks, 1 + widenings)
+    if not widenings:
+        return bounds
+    lower, upper = bounds
+    usual = collars_around(reference, bands, ticks, widenings)  # for one that lies at the reference
+    if lower == reference:
+        lower = usual[0]
+    elif lower:
+        lower = ticks.round_up(max(lower - widenings * (reference - lower), ticks.lowest()))
+    if upper == reference:
+        upper = usual[1]
+    elif upper != UNBOUNDED:
+        upper = ticks.round_down(upper + widenings * (upper - reference))
+    return lower, upper
+
+
 def _decided(
     decision: CollarDecision | None, bands: tuple[CollarBand, ...]
 ) -> tuple[CollarBand, ...]:
     if decision is None:
         return bands
     return () if decision.percent is None else (CollarBand(0, percent=decision.percent),)
-
-
-def _multiple(halt: Halt | None, *, dynamic: bool) -> int:
-    return 1 + (halt.widenings if halt and halt.dynamic == dynamic else 0)

@@ -1,15 +1,13 @@
 """What an order is worth, and what a trade costs."""
 
-from datetime import date
 from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
 from engine.book.instrument import Instrument
-from engine.rulebook.calendar import Calendar
-from engine.rulebook.debt import INDEX_SCALE, BondValues, bond_values
+from engine.rulebook.debt import INDEX_SCALE, BondValues
 from engine.rulebook.prices import HUNDRED_PERCENT, HUNDREDTH, divide_half_up
-from engine.rulebook.rules import Listing
+from engine.rulebook.settlement import SettlementTerms
 
 
 @final
@@ -26,26 +24,22 @@ class Cash:
 
 def order_value(instrument: Instrument, price: int, quantity: int) -> int:
     """In units of 0.0001 (GC §24.5, NC §27.5)."""
-    if instrument.prices.nominal:
-        return divide_half_up(price * quantity * instrument.prices.nominal, HUNDRED_PERCENT)
+    if instrument.nominal:
+        return divide_half_up(price * quantity * instrument.nominal, HUNDRED_PERCENT)
     return price * quantity * instrument.listing.contract_size
 
 
-def cash_for(listing: Listing, calendar: Calendar, price: int, quantity: int, day: date) -> Cash:
-    """Half up (GC §70). A bond's price is rounded before it is multiplied (NC §75a, BS §100)."""
-    if not listing.nominal:
-        return Cash(divide_half_up(price * quantity * listing.contract_size, HUNDREDTH))
-    bond = bond_on(listing, calendar, day)
-    divisor = HUNDRED_PERCENT * INDEX_SCALE * HUNDREDTH
-    each = divide_half_up(price * bond.nominal * bond.index_ratio, divisor)
-    return Cash(each * quantity, (bond.accrued_interest or 0) * quantity)  # BS §100.3
-
-
-def bond_on(listing: Listing, calendar: Calendar, settlement: date) -> BondValues:
-    return bond_values(listing.debt, listing.nominal, calendar, settlement)
-
-
-def settlement_date(listing: Listing, calendar: Calendar, trade_date: date) -> date:
-    if listing.series is not None:  # TGE §55
-        return listing.series.expiry
-    return calendar.add_business_days(trade_date, listing.market.settlement_days)
+def cash_for(terms: SettlementTerms, price: int, quantity: int) -> Cash:
+    """Half up (GC §70). NC §75a rounds one bond's price before multiplying it; BS §100 does not."""
+    bond: BondValues | None = terms.bond
+    if bond is None:
+        return Cash(divide_half_up(price * quantity * terms.contract_size, HUNDREDTH))
+    each, divisor = (
+        price * bond.nominal * bond.index_ratio,
+        HUNDRED_PERCENT * INDEX_SCALE * HUNDREDTH,
+    )
+    if terms.round_each_bond:
+        amount = divide_half_up(each, divisor) * quantity
+    else:
+        amount = divide_half_up(each * quantity, divisor)
+    return Cash(amount, (bond.accrued_interest or 0) * quantity)  # BS §100.3

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from calendar import monthrange
 from datetime import date
+from enum import StrEnum
 from typing import Final
 
 from msgspec import Struct
@@ -11,6 +12,17 @@ from engine.rulebook.calendar import ONE_DAY, Calendar
 from engine.rulebook.prices import HUNDRED_PERCENT, HUNDREDTH, divide_half_up
 
 INDEX_SCALE: Final = 10**8
+
+
+class BondType(StrEnum):
+    """The groups of NC §129a.3."""
+
+    TREASURY = "treasury"
+    MUNICIPAL = "municipal"
+    CORPORATE = "corporate"
+    CONVERTIBLE = "convertible"
+    COVERED = "covered"
+    COOPERATIVE = "cooperative"
 
 
 class InterestRow(Struct, frozen=True, array_like=True):
@@ -50,7 +62,7 @@ def record_date(terms: DebtTerms, calendar: Calendar, payment: date) -> date:
 def bond_values(terms: DebtTerms, nominal: int, calendar: Calendar, day: date) -> BondValues:
     # BS §99: a trade that settles after an instalment's record date is without that instalment.
     for instalment in terms.instalments:
-        if day > record_date(terms, calendar, instalment.day) or day >= instalment.day:
+        if day > record_date(terms, calendar, instalment.day):
             nominal -= instalment.amount
     known = terms.table[: bisect_right(terms.table, day, key=lambda row: row.day)]
     nominal = next((row.nominal for row in reversed(known) if row.nominal), nominal)
@@ -65,16 +77,17 @@ def bond_values(terms: DebtTerms, nominal: int, calendar: Calendar, day: date) -
 
 def _accrued(terms: DebtTerms, indexed_nominal: int, calendar: Calendar, day: date) -> int:
     anchor = terms.interest_from or terms.maturity
-    if anchor is None or not (terms.interest_from or day) <= day < (
-        terms.maturity or day + ONE_DAY
-    ):
+    if anchor is None or not (terms.interest_from or day) <= day <= (terms.maturity or day):
         return 0
     months = 12 // terms.coupons_per_year
     periods = ((day.year - anchor.year) * 12 + day.month - anchor.month) // months
-    if _add_months(anchor, periods * months) > day:
+    # On a coupon's own day the next period has begun, unless the bond matures then.
+    if _add_months(anchor, periods * months) > (day - ONE_DAY if day == terms.maturity else day):
         periods -= 1
     start, end = (_add_months(anchor, count * months) for count in (periods, periods + 1))
-    if day > record_date(terms, calendar, end):  # BS §98.5: the coupon is the seller's
+    if day > record_date(
+        terms, calendar, min(end, terms.maturity or end)
+    ):  # BS §98.5: the coupon is the seller's
         return 0
     return divide_half_up(
         indexed_nominal * terms.coupon_rate * (day - start).days,

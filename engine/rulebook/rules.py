@@ -8,6 +8,7 @@ from datetime import date, time
 from msgspec import Struct
 
 from engine.rulebook.debt import DebtTerms
+from engine.rulebook.prices import HUNDRED_PERCENT
 from engine.rulebook.ticks import TickTable
 from engine.rulebook.vocabulary import (
     Auction,
@@ -99,12 +100,22 @@ class NoCancellationRange(Struct, frozen=True):
 
 
 class SpreadBand(Struct, frozen=True):
-    """For a bid from `start` up, with fewer than so many years to maturity."""
+    """For a bid from `start` up, with less than so many years to maturity."""
 
     start: int = 0
     years: int | None = None
     points: int = 0
     percent: int = 0
+    or_exactly: bool = False  # that many years
+
+
+class MaximumBand(Struct, frozen=True):
+    """The most that an order may ask for, from this nominal up (NC §71, §74)."""
+
+    from_nominal: int = 0
+    value: int | None = None
+    volume: int | None = None
+    percent_of_issue: int | None = None  # where that is more than `volume`
 
 
 class MakerTerms(Struct, frozen=True):
@@ -120,6 +131,7 @@ class Series(Struct, frozen=True):
     prefix: str
     months: tuple[int, ...]
     expiry: date
+    standard: "Listing | None" = None  # the terms on which each next series is listed
 
 
 class Market(Struct, frozen=True):
@@ -164,6 +176,11 @@ class Market(Struct, frozen=True):
     invalidation_minutes: int | None = None
     invalidation_voids_orders: bool = True
     extreme_conditions_excuse_makers: bool = False
+    order_data_can_change: bool = True
+    trade_at_last_needs_close: bool = False
+    halt_uncrosses_at_close: bool = False
+    suspend_for_instalments: bool = False
+    round_each_bond: bool = True
 
     def cite(self, rule: str) -> str:
         """The source of a rule, as it closes a refusal's text."""
@@ -191,7 +208,7 @@ class Listing(Struct, frozen=True):
     nominal: int = 0  # where there is one, prices are percentages of it
     issued: int | None = None
     liquid: bool = False
-    max_order_value: int | None = None
+    max_order_value: int | None = None  # these two stand in for what `maximums` gives
     max_order_volume: int | None = None
     minimum_iceberg_value: int = 0
     debut: date | None = None
@@ -209,10 +226,25 @@ class Listing(Struct, frozen=True):
     blocks: BlockRules | None = None
     takes_offers: bool = False
     makers: tuple[MakerTerms, ...] = ()
+    maximums: tuple[MaximumBand, ...] = ()
+    rights_of: str = ""  # the symbol of a right's share
+    own_terms: tuple[str, ...] = ()  # those that a right does not take from its share
 
     @property
     def timetable(self) -> Timetable:
         return self.timetables[self.trading_system]
+
+    def maximums_for(self, nominal: int) -> tuple[int | None, int | None]:
+        """An order's greatest value and volume, from the present issue and this nominal."""
+        bands = [band for band in self.maximums if band.from_nominal <= nominal]
+        band = max(bands, key=lambda each: each.from_nominal, default=MaximumBand())
+        of_issue = (self.issued or 0) * (band.percent_of_issue or 0) // HUNDRED_PERCENT
+        volume = max(band.volume or 0, of_issue) or None
+        return self.max_order_value or band.value, self.max_order_volume or volume
+
+    def is_made_by(self, member: str, day: date) -> bool:
+        """Whether that member's agreement as its market maker is in force."""
+        return any(each.member == member and day <= (each.until or day) for each in self.makers)
 
     @property
     def is_linked(self) -> bool:

@@ -129,3 +129,6 @@ IMMEDIATE: Final = frozenset({Validity.FAK, Validity.FOK})
 AUCTION_ONLY: Final = frozenset({Validity.VFA, Validity.VFC})
 CALLS: Final = frozenset({Phase.OPENING_CALL, Phase.CLOSING_CALL, Phase.HALTED})
 PRICE_SETTING: Final = frozenset({TradeKind.BOOK, TradeKind.CROSS})
+
+
+UNPRICED_SPLIT: Final = 23  # a special designation; NC §101.3, §150.1(23)

@@ -8,17 +8,35 @@ from engine.day.schedule import end_day, plan_day
 from engine.forwards.follow_up import set_settlement_price
 from engine.model import decisions
 from engine.model.causes import Reason
-from engine.model.state import CollarDecision, Halt, Restriction
-from engine.pricing.collars import dynamic_reference, move_reference, reset_collars
+from engine.model.state import (
+    CollarDecision,
+    Collars,
+    Ground,
+    GroundKind,
+    Halt,
+    PriceChange,
+    PriceStep,
+    Restriction,
+)
+from engine.pricing.collars import dynamic_reference
+from engine.pricing.references import is_close_fixed, note_price_change, update_prices
 from engine.rulebook.calendar import NEVER, SECOND, date_of, format_instant, instant_on
 from engine.rulebook.prices import UNBOUNDED, format_price
-from engine.rulebook.timetable import steps_on
 from engine.rulebook.vocabulary import Auction, Phase
 from engine.trading import suspensions
 from engine.trading.auctions import auction_obstacle, conclude
 from engine.trading.checks import check_price
 from engine.trading.halts import begin_halt
+from engine.trading.phases import coming_auction
 from engine.trading.placing import run_stops_and_pegs
+
+# The grounds that the rulebook ends, and no decision: GC §84.3; NC §75.4, §76.3, §101.4.
+_SUSPENDED_BY_RULE = {
+    GroundKind.APPLICATION: "resumes 30 minutes after the decision on cancelling trades",
+    GroundKind.INTEREST_TABLE: "resumes only on a day after its interest table has been supplied",
+    GroundKind.INSTALMENT: "resumes only after its instalment's record date",
+    GroundKind.UNPRICED_SPLIT: "resumes only after a reverse split that gives it a price",
+}
 
 
 def halt_trading(decision: decisions.BeginHalt, instrument: Instrument) -> str:
@@ -49,42 +67,46 @@ def extend_halt(decision: decisions.ExtendHalt, instrument: Instrument) -> str:
 
 def change_reference(decision: decisions.MoveReference, instrument: Instrument) -> str:
     check_price(instrument, decision.price)
-    if instrument.trading.phase is Phase.CLOSED:  # GC §54.6
-        for order in instrument.live_orders():
-            explanation = "a new reference price was set"
-            instrument.cancel(order, Reason.TERMS_CHANGED, explanation, "terms_changed")
-    before_opening = (
-        instrument.schedule.scheduled is Phase.OPENING_CALL
-        and instrument.prices.statistics.last is None
-    )
-    if instrument.trading.phase is Phase.CLOSED or before_opening:  # GC §54.5
-        instrument.prices.last_close = decision.price
-    move_reference(instrument, decision.price)
+    if (halt := instrument.trading.halt) is not None:
+        halt.reference = halt.bounds = halt.shifted_from = None
+    is_closed = instrument.trading.phase is Phase.CLOSED
+    if is_closed or coming_auction(instrument) in (Auction.OPENING, Auction.SINGLE_PRICE):
+        is_day_over = is_closed or is_close_fixed(instrument)
+        for order in instrument.live_orders():  # GC §54.6
+            if is_day_over or date_of(order.submitted) < instrument.schedule.day:
+                explanation = "a new reference price was set"
+                instrument.cancel(order, Reason.TERMS_CHANGED, explanation, "terms_changed")
+        note_price_change(instrument, PriceChange(PriceStep.OPENING_REFERENCE, decision.price))
+    else:
+        note_price_change(instrument, PriceChange(PriceStep.REFERENCE, decision.price))
     return f"the reference price is {format_price(decision.price)}; {_collars(instrument)}"
 
 
 def set_collars(decision: decisions.SetCollars, instrument: Instrument) -> str:
-    prices = instrument.prices
+    prices, halt = instrument.prices, instrument.trading.halt
     for bound in (decision.lower, decision.upper):
         if bound is not None:
             check_price(instrument, bound)
     if decision.dynamic:
         _need_dynamic_collars(instrument)
-        reference, lower, upper = (
-            dynamic_reference(instrument),
-            prices.dynamic_lower,
-            prices.dynamic_upper,
-        )
+        now = Collars(dynamic_reference(instrument), prices.dynamic_lower, prices.dynamic_upper)
     else:
-        reference, lower, upper = prices.reference, prices.lower_collar, prices.upper_collar
-    lower, upper = decision.lower or lower, decision.upper or upper
-    if not lower <= reference <= upper:
-        explanation = f"needs collars that take in its reference {format_price(reference)}"
+        now = Collars(prices.reference, prices.lower_collar, prices.upper_collar)
+    lower, upper = decision.lower or now.lower, decision.upper or now.upper
+    if not lower <= now.reference <= upper:
+        explanation = f"needs collars that take in its reference {format_price(now.reference)}"
         raise instrument.cannot(explanation)
-    if decision.dynamic:
-        prices.dynamic_lower, prices.dynamic_upper = lower, upper
+    if halt is not None and halt.dynamic == decision.dynamic:
+        halt.widenings = 0
+    if halt is not None and decision.dynamic:  # TGE §53.2
+        halt.dynamic_bounds = lower, upper
+    elif halt is not None:
+        halt.bounds = lower, upper
+    elif decision.dynamic:
+        prices.dynamic_bounds = Collars(now.reference, lower, upper)
     else:
-        prices.lower_collar, prices.upper_collar = lower, upper
+        note_price_change(instrument, PriceChange(PriceStep.COLLARS, bounds=(lower, upper)))
+    update_prices(instrument)
     return _collars(instrument)
 
 
@@ -95,13 +117,14 @@ def set_collar_width(decision: decisions.SetCollarWidth, instrument: Instrument)
         instrument.prices.dynamic_decision = decided
     else:
         instrument.prices.collar_decision = decided
-    reset_collars(instrument)
+    _forget_bounds(instrument, dynamic=decision.dynamic)
     return f"{_collars(instrument)}; the decision holds through {decided.until}"
 
 
 def restore_collars(decision: decisions.RestoreCollars, instrument: Instrument) -> str:
     instrument.prices.collar_decision = instrument.prices.dynamic_decision = None
-    reset_collars(instrument)
+    _forget_bounds(instrument, dynamic=False)
+    _forget_bounds(instrument, dynamic=True)
     return _collars(instrument)
 
 
@@ -125,25 +148,26 @@ def close_trading(decision: decisions.CloseTrading, instrument: Instrument) -> s
     if trading.phase is Phase.CLOSED:
         raise instrument.cannot("is closed already")
     if trading.halt is not None and trading.halt.auction is not Auction.OPENING:
-        instrument.prices.statistics.closing = (
-            instrument.prices.last_close
-        )  # GC §64.4(c), unless there was a trade
+        note_price_change(instrument, PriceChange(PriceStep.ANNOUNCED_CLOSE))
     end_day(instrument)
     return "trading is closed for the day"
 
 
 def suspend(decision: decisions.Suspend, instrument: Instrument) -> str:
-    suspensions.suspend(instrument, order_entry=decision.order_entry)
-    return f"trading is suspended; orders {'may' if decision.order_entry else 'may not'} be entered"
+    suspensions.suspend(instrument, Ground(GroundKind.DECISION, decision.order_entry))
+    suspension = instrument.trading.suspension
+    order_entry = suspension is not None and suspension.order_entry
+    return f"trading is suspended; orders {'may' if order_entry else 'may not'} be entered"
 
 
 def resume(decision: decisions.Resume, instrument: Instrument) -> str:
     suspension = instrument.trading.suspension
     if suspension is None:
         raise instrument.cannot("is not suspended")
-    if instrument.clock.now < suspension.not_before:  # GC §84.3
-        raise instrument.cannot("resumes 30 minutes after the decision on cancelling trades")
-    suspensions.resume(instrument)
+    for ground in suspension.grounds:
+        if ground.kind in _SUSPENDED_BY_RULE:
+            raise instrument.cannot(_SUSPENDED_BY_RULE[ground.kind])
+    suspensions.lift_where(instrument, lambda ground: True)
     return "the suspension has ended"
 
 
@@ -156,13 +180,15 @@ def delay_phase(decision: decisions.DelayPhase, instrument: Instrument) -> str:
         raise instrument.cannot(f"must close on {schedule.day}, before midnight")
     for step in schedule.steps:
         step.time = max(step.time, time)
+    if schedule.scheduled is Phase.CLOSED:
+        schedule.delayed_until = time
     return f"the {schedule.steps[0].phase} phase begins at {format_instant(time)}"
 
 
 def change_hours(decision: decisions.ChangeHours, instrument: Instrument) -> str:
     schedule, clock = instrument.schedule, instrument.clock
     day, times = decision.day, decision.times
-    steps = steps_on(instrument.listing, clock.calendar, day)
+    steps = instrument.steps_on(day)
     if not steps:
         raise instrument.cannot(f"does not trade on {day}")
     today = date_of(clock.now)
@@ -176,6 +202,7 @@ def change_hours(decision: decisions.ChangeHours, instrument: Instrument) -> str
         raise instrument.cannot(f"cannot open at {times[0]}, which is past")
     schedule.changed_hours[day] = times
     if day == schedule.day:
+        schedule.delayed_until = 0
         plan_day(instrument, day)
     if not times:
         return f"there is no trading on {day}"
@@ -193,6 +220,20 @@ def restrict_orders(decision: decisions.RestrictOrders, instrument: Instrument) 
         until, decision.types, decision.validities, decision.conditions
     )
     return f"these orders are not taken through {until}: {', '.join(barred)}"
+
+
+def _forget_bounds(instrument: Instrument, *, dynamic: bool) -> None:
+    """A decision on the collars' width takes the place of one that set them outright."""
+    halt = instrument.trading.halt
+    if dynamic:
+        instrument.prices.dynamic_bounds = None
+        if halt is not None:
+            halt.dynamic_bounds = None
+        update_prices(instrument)
+    else:
+        if halt is not None:
+            halt.bounds = None
+        note_price_change(instrument, PriceChange(PriceStep.COLLARS))
 
 
 def _halt_of(instrument: Instrument) -> Halt:

@@ -39,6 +39,7 @@ _HANDLERS: Final[dict[type, Callable[[Any, Instrument], str]]] = {
     decisions.OpenOffer: offers.open_offer,
     decisions.ObjectToOffer: offers.object_to_offer,
     decisions.ScheduleAction: issuer_decisions.schedule_action,
+    decisions.WithdrawAction: issuer_decisions.withdraw_action,
     decisions.Designate: issuer_decisions.designate,
     decisions.SupplyInterestTable: issuer_decisions.supply_interest_table,
     decisions.DeclareConditions: issuer_decisions.declare_conditions,

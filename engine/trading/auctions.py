@@ -2,15 +2,19 @@
 
 from engine.book.instrument import Instrument
 from engine.book.side import MARKET_KEY, BookSide
-from engine.model.state import Halt
-from engine.pricing.auction_price import Theoretical, mtl_faces_empty_side, theoretical
+from engine.model.state import Halt, PriceChange, PriceStep
+from engine.pricing.auction_price import (
+    Theoretical,
+    at_last_price,
+    mtl_faces_empty_side,
+    theoretical,
+)
 from engine.pricing.collars import (
     Breach,
     breach_at,
-    move_reference,
-    reset_collars,
-    reset_dynamic_collars,
+    update_dynamic_collars,
 )
+from engine.pricing.references import note_price_change, update_prices
 from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import AUCTION_ONLY, MTL, Auction, Phase
 from engine.trading.halts import begin_halt, drop_halt, schedule_review
@@ -36,11 +40,8 @@ def auction_obstacle(instrument: Instrument) -> str | None:
     if (breach := breach_at(instrument, top.price)) is None:
         return None
     static = (prices.lower_collar, prices.upper_collar)
-    bounds = "-".join(
-        map(
-            format_price, (prices.dynamic_lower, prices.dynamic_upper) if breach.dynamic else static
-        )
-    )
+    dynamic = (prices.dynamic_lower, prices.dynamic_upper)
+    bounds = "-".join(map(format_price, dynamic if breach.dynamic else static))
     collars = "dynamic collars" if breach.dynamic else "collars"
     return f"the theoretical price {format_price(top.price)} is outside the {collars} {bounds}"
 
@@ -48,6 +49,8 @@ def auction_obstacle(instrument: Instrument) -> str | None:
 def review_halt(instrument: Instrument, halt: Halt) -> None:
     """The end of a basic halt, or the automatic chairman's look at any other."""
     breach = _breach(instrument)
+    if breach is not None and not (halt.static or halt.dynamic):
+        halt.dynamic, halt.static = breach.dynamic, not breach.dynamic
     if breach is not None and breach.dynamic != halt.dynamic:  # BS §85.3
         drop_halt(instrument)
         begin_halt(instrument, halt.auction, breach)
@@ -57,10 +60,10 @@ def review_halt(instrument: Instrument, halt: Halt) -> None:
         instrument.trading.basic_halt_failed |= halt.dynamic
     elif breach is not None:
         if halt.auction is Auction.INTRADAY and instrument.listing.market.reference_follows_collar:
-            move_reference(instrument, breach.collar)  # GC §64.4(a)
+            halt.reference, halt.bounds = breach.collar, None  # GC §64.4(a)
         else:  # GC §62.4(a), BS §86.10(b), TGE §53.1(a)
             halt.widenings += 1
-            reset_collars(instrument)
+        update_prices(instrument)
     if auction_obstacle(instrument):
         schedule_review(instrument, halt)
     else:
@@ -75,11 +78,8 @@ def _breach(instrument: Instrument) -> Breach | None:
 def conclude(instrument: Instrument, auction: Auction) -> None:
     """Trades at the theoretical price, if there is one, and goes on to the scheduled phase."""
     top = theoretical(instrument)
-    instrument.bids.total = instrument.asks.total = None
     drop_halt(instrument, None if top is None else top.price)
-    if top is not None:
-        _uncross(instrument, top, auction)
-    reset_dynamic_collars(instrument)
+    _uncross(instrument, top, auction)
     instrument.stops.queue_fired()
     for order in instrument.live_orders():  # GC §36.1, NC §39.1
         if order.terms.validity in AUCTION_ONLY and order.id not in instrument.awaiting_auction:
@@ -87,32 +87,33 @@ def conclude(instrument: Instrument, auction: Auction) -> None:
     if top is not None:
         for side in (instrument.bids, instrument.asks):
             _convert_mtl_orders(instrument, side, top.price)
-        if auction is Auction.SINGLE_PRICE and instrument.schedule.day != instrument.listing.debut:
-            instrument.prices.debut = False  # NC §72.2
-        if auction in (Auction.OPENING, Auction.SINGLE_PRICE):  # GC §55, NC §64
-            move_reference(instrument, top.price)
+        if auction in (Auction.OPENING, Auction.SINGLE_PRICE):
+            note_price_change(
+                instrument, PriceChange(PriceStep.AUCTION, match=instrument.ids.match)
+            )
     if auction is Auction.CLOSING:
-        fix_closing_price(instrument)
+        note_price_change(instrument, PriceChange(PriceStep.CLOSE))
         # NC §3.1(1)(b): a call for the next day may follow. BS §53: so may trade at last.
         if instrument.schedule.scheduled is Phase.OPENING_CALL or instrument.listing.nominal:
-            move_reference(instrument, instrument.prices.last_close)
+            note_price_change(instrument, PriceChange(PriceStep.AFTER_CLOSE))
     update_phase(instrument)
     run_stops_and_pegs(instrument)
 
 
-def fix_closing_price(instrument: Instrument) -> None:
-    """GC §58, NC §57.9"""
-    prices = instrument.prices
-    if prices.statistics.last is not None:
-        prices.statistics.closing = prices.statistics.last
-        if instrument.listing.market.settlement_price is None:
-            prices.last_close = prices.statistics.last
-        prices.debut, instrument.issuer.close_with_rights = False, None
+def uncross_at_last(instrument: Instrument) -> None:
+    """In trade at last, whatever a suspension or a change of its price has left able to trade."""
+    if instrument.trading.phase is Phase.TRADE_AT_LAST:
+        _uncross(instrument, at_last_price(instrument), Auction.INTRADAY)
+        run_stops_and_pegs(instrument)
 
 
-def _uncross(instrument: Instrument, top: Theoretical, auction: Auction) -> None:
+def _uncross(instrument: Instrument, top: Theoretical | None, auction: Auction) -> None:
     """GC §43-44: pairs buys with sells in priority order."""
     bids, asks = instrument.bids, instrument.asks
+    bids.total = asks.total = None
+    if top is None:
+        return
+    instrument.ids.begin_match()
     left = top.volume
     while left and (bid := bids.best) and (ask := asks.best):
         buy, sell = bids.first(bid), asks.first(ask)
@@ -123,6 +124,7 @@ def _uncross(instrument: Instrument, top: Theoretical, auction: Auction) -> None
         left -= quantity
     bids.refill(instrument.ids)
     asks.refill(instrument.ids)
+    update_dynamic_collars(instrument)
 
 
 def _convert_mtl_orders(instrument: Instrument, side: BookSide, price: int) -> None:

@@ -11,6 +11,7 @@ from engine.book.instrument import Instrument
 from engine.model.causes import Reason, Refusal
 from engine.model.order_details import MARKET_MAKERS, OrderData, Origin, Trigger
 from engine.model.orders import Terms
+from engine.model.state import ScheduleState
 from engine.pricing.collars import breach_at, price_limits
 from engine.pricing.money import order_value
 from engine.rulebook.calendar import SECOND, date_of, format_instant
@@ -40,17 +41,18 @@ def check_access(instrument: Instrument, origin: Origin, data: OrderData) -> Non
     trading, listing = instrument.trading, instrument.listing
     if trading.phase is not CONTINUOUS:
         if trading.phase is Phase.CLOSED:
-            opens = (
-                f" until {format_instant(instrument.schedule.steps[0].time)}"
-                if instrument.schedule.steps
-                else " for good"
-            )
-            explanation = f"{listing.symbol} is closed{opens}"
+            explanation = f"{listing.symbol} is closed {_until_when(instrument.schedule)}"
             raise instrument.refusal(Reason.MARKET_CLOSED, explanation, "schedule")
         if trading.suspension is not None and not trading.suspension.order_entry:
             explanation = f"{listing.symbol} is suspended and takes only cancels"
             raise instrument.refusal(Reason.INSTRUMENT_SUSPENDED, explanation, "suspension")
     check_eligibility(instrument, origin, data)
+
+
+def _until_when(schedule: ScheduleState) -> str:
+    if schedule.scheduled is not Phase.CLOSED:
+        return "for the day, as trade at last needs a closing price"
+    return f"until {format_instant(schedule.steps[0].time)}" if schedule.steps else "for good"
 
 
 def check_eligibility(instrument: Instrument, origin: Origin, data: OrderData) -> None:
@@ -105,7 +107,7 @@ def _full_trigger(instrument: Instrument, side: Side, trigger: Trigger) -> Trigg
 def check_terms(
     instrument: Instrument, side: Side, terms: Terms, table: Table, rule: str, submitted: int
 ) -> None:
-    _check_combination(instrument, terms, table, rule)
+    _check_combination(instrument, instrument.trading.phase, terms, table, rule)
     check_quantity(instrument, "quantity", terms.quantity)
     if terms.type is not LIMIT or terms.limit is None or terms.stop is not None:
         _check_price_fields(instrument, terms)
@@ -119,7 +121,9 @@ def check_terms(
         _check_disclosed(instrument, terms.disclosed)
     if terms.type is not LIMIT:
         _check_type(instrument, side, terms)
-    if instrument.trading.phase is TRADE_AT_LAST:
+    if instrument.schedule.scheduled is TRADE_AT_LAST and instrument.trades_at_last():
+        if instrument.trading.phase is not TRADE_AT_LAST:  # it is suspended
+            _check_combination(instrument, TRADE_AT_LAST, terms, table, rule)
         _check_last_price(instrument, terms)
 
 
@@ -131,23 +135,24 @@ def conditions_of(terms: Terms) -> tuple[Condition, ...]:
     )
 
 
-def _check_combination(instrument: Instrument, terms: Terms, table: Table, rule: str) -> None:
-    trading = instrument.trading
+def _check_combination(
+    instrument: Instrument, phase: Phase, terms: Terms, table: Table, rule: str
+) -> None:
     conditions = conditions_of(terms)
-    phase = CONTINUOUS if terms.local else trading.phase  # TGE §38.1: it takes no part in a halt
+    column = CONTINUOUS if terms.local else phase  # TGE §38.1: it takes no part in a halt
     for condition in conditions:
-        if (phase, terms.type, terms.validity, condition) not in table:
+        if (column, terms.type, terms.validity, condition) not in table:
             described = (
                 "" if condition is Condition.STANDARD else f" with the {condition} condition"
             )
             explanation = (
                 f"a {terms.validity} {terms.type} order{described} is not allowed "
-                f"in the {trading.phase} phase"
+                f"in the {phase} phase"
             )
             raise instrument.refusal(Reason.COMBINATION_NOT_ALLOWED, explanation, rule)
     if (terms.stop or terms.disclosed) and not instrument.listing.pre_trade_waiver:
         raise no_waiver(instrument)
-    if (restriction := trading.restriction) is not None:
+    if (restriction := instrument.trading.restriction) is not None:
         barred = (*restriction.types, *restriction.validities, *restriction.conditions)
         for feature in (terms.type, terms.validity, *conditions):
             if feature in barred:
@@ -261,8 +266,6 @@ def _check_last_price(instrument: Instrument, terms: Terms) -> None:
     last = instrument.prices.statistics.last
     if last is None:
         explanation = "there has been no trade today, so trade at last has no price"
-    elif breach_at(instrument, last) is not None:
-        explanation = f"the last price {format_price(last)} is outside the collars"
     elif terms.limit != last and not instrument.listing.market.trade_at_last_by_time:
         explanation = f"trade at last takes only limit orders at {format_price(last)}"
     else:
@@ -316,7 +319,7 @@ def over_maximum(instrument: Instrument, side: Side, terms: Terms) -> Refusal | 
         value = order_value(
             instrument, price or _value_price(instrument, side, terms), terms.quantity
         )
-        most_value, most_volume = listing.max_order_value, listing.max_order_volume
+        most_value, most_volume = instrument.max_value, instrument.max_volume
         if most_value is not None and value > most_value:
             reason = Reason.VALUE_OVER_MAXIMUM
             explanation = f"{format_price(value)} is above {format_price(most_value)}"
@@ -361,10 +364,10 @@ def self_trade_refusal(
         beyond_limit = terms.limit and other.sign * resting.price > other.sign * terms.limit
         if beyond_limit or quantity <= 0:
             break
-        makes_market = not MARKET_MAKERS.isdisjoint(
-            (data.activity_type, resting.data.activity_type)
-        )
-        if resting.origin.member == origin.member and makes_market:
+        if resting.origin.member == origin.member and (
+            instrument.listing.is_made_by(origin.member, instrument.schedule.day)
+            or not MARKET_MAKERS.isdisjoint((data.activity_type, resting.data.activity_type))
+        ):
             explanation = f"a market maker may not trade with its own order {resting.id}"
             return instrument.refusal(Reason.SELF_TRADE, explanation, "market_maker_self_trade")
         halted |= (

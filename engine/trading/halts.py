@@ -1,8 +1,9 @@
-"""Starting a halt, and undoing what it did to the collars (GC §62-63, BS §86-88, TGE §49)."""
+"""Starting a halt, and what its end leaves of its collars (GC §62-64, BS §86-88, TGE §49)."""
 
 from engine.book.instrument import Instrument
-from engine.model.state import Collars, Halt
-from engine.pricing.collars import Breach, dynamic_reference, move_reference, reset_collars
+from engine.model.state import Collars, Halt, PriceChange, PriceStep
+from engine.pricing.collars import Breach, dynamic_reference
+from engine.pricing.references import note_price_change, update_prices
 from engine.random_draws import draw
 from engine.rulebook.calendar import NEVER, SECOND
 from engine.rulebook.prices import HUNDRED_PERCENT
@@ -12,11 +13,11 @@ from engine.trading.phases import update_phase
 
 
 def begin_halt(instrument: Instrument, auction: Auction, breach: Breach | None) -> None:
-    trading = instrument.trading
-    halt = trading.halt = Halt(auction, dynamic=breach is not None and breach.dynamic)
-    trading.highest_on_tie = bool(
-        draw(0, 1, instrument.settings.seed, instrument.symbol, instrument.clock.now)
-    )  # TGE §43.8
+    halt = instrument.trading.halt = Halt(auction)
+    if breach is not None:
+        halt.dynamic, halt.static = breach.dynamic, not breach.dynamic
+    tie = draw(0, 1, instrument.settings.seed, instrument.symbol, instrument.clock.now)
+    instrument.trading.highest_on_tie = bool(tie)  # TGE §43.8
     rules = instrument.listing.market.basic_halts
     if rules is not None and breach is not None and _has_basic_halt_left(instrument, rules, breach):
         _begin_basic_halt(instrument, rules, halt, breach)
@@ -34,21 +35,29 @@ def schedule_review(instrument: Instrument, halt: Halt) -> None:
 
 
 def drop_halt(instrument: Instrument, price: int | None = None) -> None:
-    """Before trading at this price, if there is one. What the halt widened narrows again."""
-    trading = instrument.trading
+    """Before trading at this price, if there is one."""
+    trading, prices = instrument.trading, instrument.prices
     halt, trading.halt = trading.halt, None
     if halt is None:
         return
+    match = 0 if price is None else instrument.ids.last_trade_id + 1
+    widened = (prices.lower_collar, prices.upper_collar)
     if (before := halt.shifted_from) is not None:  # BS §86.9-10
         if price is None or before.lower <= price <= before.upper:
-            instrument.prices.reference = before.reference
-        else:
-            trading.static_changes += 1 if instrument.prices.reference > before.reference else -1
-    elif halt.basic and price is not None:  # BS §88.13
+            update_prices(instrument)
+            return
+        trading.static_changes += 1 if prices.reference > before.reference else -1
+    elif halt.basic and halt.dynamic and price is not None:  # BS §88.13
         reference = dynamic_reference(instrument)
         trading.dynamic_changes += (price > reference) - (price < reference)
-    if halt.widenings or halt.shifted_from is not None:
-        reset_collars(instrument)
+    if halt.reference is not None:
+        note_price_change(instrument, PriceChange(PriceStep.REFERENCE, halt.reference, match=match))
+    if halt.bounds is not None:
+        note_price_change(instrument, PriceChange(PriceStep.COLLARS, bounds=halt.bounds))
+    update_prices(instrument)
+    if price is not None and not prices.lower_collar <= price <= prices.upper_collar:
+        # NC §59.4(a), BS §86.10(b): trading goes on from that price, so the collars stay widened.
+        note_price_change(instrument, PriceChange(PriceStep.COLLARS, bounds=widened, match=match))
 
 
 def _has_basic_halt_left(instrument: Instrument, rules: BasicHalts, breach: Breach) -> bool:
@@ -70,12 +79,12 @@ def _begin_basic_halt(
     if breach.dynamic:  # BS §88.6
         seconds = rules.dynamic_seconds
         halt.widenings = (rules.opening_widening if at_opening else rules.widening) - 1
-        reset_collars(instrument)
     else:  # BS §86.7
         seconds = rules.closing_seconds if halt.auction is Auction.CLOSING else rules.static_seconds
         halt.shifted_from = Collars(prices.reference, prices.lower_collar, prices.upper_collar)
         shift = rules.opening_shift_percent if at_opening else rules.shift_percent
         shifted = prices.reference * HUNDRED_PERCENT + (breach.collar - prices.reference) * shift
-        move_reference(instrument, instrument.listing.ticks.round_nearest(shifted, HUNDRED_PERCENT))
+        halt.reference = instrument.listing.ticks.round_nearest(shifted, HUNDRED_PERCENT)
+    update_prices(instrument)
     halt.review = instrument.clock.now + seconds * SECOND
     instrument.clock.wake(halt.review, instrument.symbol)

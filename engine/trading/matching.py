@@ -23,6 +23,7 @@ def match(instrument: Instrument, order: Order, other: BookSide) -> Breach | Own
     side = order.side
     prevention = order.origin.self_trade_prevention
     obstacle: Breach | OwnOrder | None = None
+    instrument.ids.begin_match()
     while order.remaining and obstacle is None and (level := other.best) is not None:
         price = _price_at(instrument, other, level, order.price)
         if not price:

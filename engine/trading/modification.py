@@ -30,9 +30,8 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
 
     remaining = new.quantity - order.filled
     instrument.count_message(order, 2, order.remaining + remaining)
-    ids.entered_order = order.id
     if not keeps_priority:
-        order.trades_before = ids.last_trade_id
+        order.reenter(ids.last_trade_id)
     if keeps_priority and order.status is RESTING and _stays_in_book(instrument, new):
         shown = remaining if new.disclosed is None else min(remaining, new.disclosed, order.visible)
         side.resize(order, remaining, shown)
@@ -42,8 +41,12 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
         order.remaining = remaining
         if not keeps_priority:  # TGE §39
             order.accepted = order.priority = ids.next_rank()
-    elif keeps_priority and order.status is Status.TRIGGERED:
-        order.remaining = remaining
+    elif order.status is Status.TRIGGERED and new.stop == old.stop:  # BS §60.6
+        order.remaining, order.price = remaining, price
+        if not keeps_priority:
+            order.accepted = order.priority = ids.next_rank()
+            instrument.stops.triggered.remove(order)
+            instrument.stops.triggered.append(order)
     else:
         instrument.withdraw(order)
         order.remaining, order.price = remaining, price
@@ -84,6 +87,9 @@ def _check(
     if old.trigger is not None and (new.trigger, new.stop) != (old.trigger, old.stop):
         explanation = "an order's condition cannot change"
         raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "condition")
+    if not market.order_data_can_change and not command.data.is_same_party(order.data):
+        explanation = "only the quantity and the limit can change, not the account or the parties"
+        raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "modification")
     table = instrument.modification_table
     check_terms(instrument, order.side, new, table, "modification_table", order.submitted)
     if new.quantity <= order.filled:

@@ -8,6 +8,8 @@ The first row that applies gives the phase:
 |                    | yes       |        | suspended                |
 |                    |           | yes    | halted                   |
 | any other phase    |           |        | what the timetable says  |
+
+Where trade at last needs a closing price and there is none, the instrument is closed (BS §53.1).
 """
 
 from collections.abc import Collection
@@ -17,40 +19,55 @@ from engine.book.side import peak_of
 from engine.model.causes import Reason
 from engine.model.events import PhaseChanged
 from engine.model.orders import Order
-from engine.rulebook.vocabulary import CALLS, Auction, Phase, Side, Status, Validity
+from engine.rulebook.vocabulary import Auction, Phase, Side, Status, Validity
 
 
 def update_phase(instrument: Instrument) -> None:
-    trading = instrument.trading
-    phase = instrument.schedule.scheduled
-    if phase is not Phase.CLOSED:
-        phase = Phase.SUSPENDED if trading.suspension else Phase.HALTED if trading.halt else phase
-    if phase is trading.phase:
-        return
-    left, trading.phase = trading.phase, phase
-    instrument.events.append(PhaseChanged(instrument.symbol, phase))
-    if phase not in (Phase.CONTINUOUS, Phase.CLOSED):
-        pegs = {**instrument.bids.pegs, **instrument.asks.pegs}
-        for _, order in sorted(pegs.items()):  # GC §30.6
-            instrument.cancel(
-                order, Reason.PEG_VOID, f"pegs lapse in the {phase} phase", "peg_void"
-            )
-    market = instrument.listing.market
-    if market.local_orders or any(Validity.PHASE in row.validities for row in market.entry):
-        _leave_phase(instrument)
-    if market.trade_at_last_by_time and Phase.TRADE_AT_LAST in (left, phase):
-        reprice_for_trade_at_last(instrument)
+    trading, market, phase = instrument.trading, instrument.listing.market, _phase_due(instrument)
+    if phase is not trading.phase:
+        left, trading.phase = trading.phase, phase
+        instrument.events.append(PhaseChanged(instrument.symbol, phase))
+        if phase not in (Phase.CONTINUOUS, Phase.CLOSED):
+            explanation = f"pegs lapse in the {phase} phase"  # GC §30.6
+            for _, order in sorted({**instrument.bids.pegs, **instrument.asks.pegs}.items()):
+                instrument.cancel(order, Reason.PEG_VOID, explanation, "peg_void")
+        if market.local_orders or any(Validity.PHASE in row.validities for row in market.entry):
+            _leave_phase(instrument)
+        if left in (Phase.TRADE_AT_LAST, Phase.SUSPENDED) or phase is Phase.TRADE_AT_LAST:
+            reprice_for_trade_at_last(instrument)
     admit_to_auction(instrument, validities_in_call(instrument))
+
+
+def _phase_due(instrument: Instrument) -> Phase:
+    trading, scheduled = instrument.trading, instrument.schedule.scheduled
+    needs_close = instrument.listing.market.trade_at_last_needs_close
+    if scheduled is Phase.CLOSED or (
+        needs_close and instrument.trades_at_last() and instrument.prices.statistics.last is None
+    ):
+        return Phase.CLOSED
+    return Phase.SUSPENDED if trading.suspension else Phase.HALTED if trading.halt else scheduled
+
+
+def coming_auction(instrument: Instrument) -> Auction | None:
+    """The one that the book is gathering orders for, if any."""
+    trading, scheduled = instrument.trading, instrument.schedule.scheduled
+    if trading.phase is Phase.CLOSED:
+        return None
+    if trading.halt is not None:
+        return trading.halt.auction
+    if scheduled is Phase.CLOSING_CALL:
+        return Auction.CLOSING
+    if scheduled is Phase.OPENING_CALL:
+        return Auction.OPENING
+    return None if trading.suspension is None else trading.suspension.owed_auction
 
 
 def validities_in_call(instrument: Instrument) -> Collection[Validity]:
     """Which auction-only orders belong in the book now (GC §36.2, NC §39.2)."""
-    trading = instrument.trading
-    if trading.phase is Phase.CLOSING_CALL:
-        return validities_of(Auction.CLOSING)
-    if trading.phase in CALLS:
-        return validities_of(trading.halt.auction if trading.halt else Auction.OPENING)
-    return ()
+    auction = coming_auction(instrument)
+    if auction is None or (auction is Auction.INTRADAY and instrument.trading.halt is None):
+        return ()
+    return validities_of(auction)
 
 
 def validities_of(auction: Auction) -> Collection[Validity]:
@@ -73,13 +90,15 @@ def book_price(instrument: Instrument, order: Order) -> int:
     """In BS §53.5's trade at last, a better limit stands at the closing price."""
     limit = order.terms.limit or 0
     last = instrument.prices.statistics.last
-    if limit and last and instrument.trading.phase is Phase.TRADE_AT_LAST:
+    if limit and last and instrument.trades_at_last():
         return min(limit, last) if order.side is Side.BUY else max(limit, last)
     return limit
 
 
 def reprice_for_trade_at_last(instrument: Instrument) -> None:
     """BS §53.6: at the closing price, time alone then gives the priority."""
+    if not instrument.listing.market.trade_at_last_by_time:
+        return
     for side in (instrument.bids, instrument.asks):
         moved = [order for order in side.orders() if order.price != book_price(instrument, order)]
         for order in moved:
@@ -90,11 +109,13 @@ def reprice_for_trade_at_last(instrument: Instrument) -> None:
 
 def _leave_phase(instrument: Instrument) -> None:
     """TGE §36.1(d-e)"""
-    suspends = instrument.trading.halt and instrument.listing.market.local_orders
+    phase = instrument.trading.phase
+    suspends = phase in (Phase.HALTED, Phase.SUSPENDED) and instrument.listing.market.local_orders
+    explanation = "a halt has begun" if phase is Phase.HALTED else "trading is suspended"
     for order in instrument.live_orders():
         validity = order.terms.validity
         if validity is Validity.PHASE and order.terms.trigger is None:
             instrument.expire(order)
         elif validity is Validity.GTT and suspends and order.status is Status.RESTING:
-            cause = instrument.cause(Reason.TIMED_ORDER_SUSPENDED, "a halt has begun", validity)
+            cause = instrument.cause(Reason.TIMED_ORDER_SUSPENDED, explanation, validity)
             instrument.make_local(order, cause)

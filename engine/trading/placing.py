@@ -8,7 +8,7 @@ from engine.model.causes import Reason
 from engine.model.events import Restated
 from engine.model.orders import Order, Terms
 from engine.model.state import Remainder
-from engine.pricing.collars import Breach, reset_dynamic_collars
+from engine.pricing.collars import Breach, update_dynamic_collars
 from engine.rulebook.calendar import SECOND
 from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import (
@@ -45,7 +45,7 @@ def place(instrument: Instrument, order: Order) -> None:
         own, other = instrument.asks, instrument.bids
     if terms.type is PEG:
         order.price = peg_price(own, own.best_limit(), terms.limit)
-    elif instrument.trading.phase is TRADE_AT_LAST:
+    elif instrument.schedule.scheduled is TRADE_AT_LAST:
         order.price = book_price(instrument, order)
     else:
         order.price = terms.limit or 0
@@ -90,19 +90,17 @@ def _execute(instrument: Instrument, order: Order, own: BookSide, other: BookSid
     wanted = order.remaining if terms.validity is _FOK else terms.minimum
     if wanted is not None and not can_fill(instrument, order, other, wanted):
         explanation = f"{wanted} cannot trade at once inside the collars"
-        instrument.cancel(
-            order,
-            Reason.NOT_ENOUGH_TO_FILL,
-            explanation,
-            _FOK if terms.validity is _FOK else "minimum",
-        )
+        rule = _FOK if terms.validity is _FOK else "minimum"
+        instrument.cancel(order, Reason.NOT_ENOUGH_TO_FILL, explanation, rule)
         return
     last = instrument.prices.statistics.last if (is_dynamic := listing.dynamic_collars) else None
     obstacle = match(instrument, order, other)
     if is_dynamic and instrument.prices.statistics.last != last:
-        reset_dynamic_collars(instrument)  # they stand still while an order trades
+        update_dynamic_collars(instrument)  # they stand still while an order trades
     if not order.remaining:
         return
+    if terms.minimum is not None:  # GC §39.4
+        order.terms = terms.but(minimum=None)
     if isinstance(obstacle, OwnOrder):
         cancel_self_trade(instrument, order)
     elif terms.validity in IMMEDIATE:  # GC §37: it never starts a halt
@@ -136,13 +134,17 @@ def run_stops_and_pegs(instrument: Instrument) -> None:
             reprice_pegs(instrument, instrument.bids)
         if instrument.asks.pegs:
             reprice_pegs(instrument, instrument.asks)
-        # NC §31.5, BS §60.14
-        if (
-            not stops.triggered
-            or instrument.trading.phase in instrument.listing.market.stops_wait_in
-        ):
+        if not stops.triggered or _stops_wait(instrument):
             return
         activate(instrument, stops.triggered.popleft())
+
+
+def _stops_wait(instrument: Instrument) -> bool:
+    """NC §31.5, BS §60.14"""
+    phases = instrument.listing.market.stops_wait_in
+    return instrument.trading.phase in phases or (
+        TRADE_AT_LAST in phases and instrument.trades_at_last()
+    )
 
 
 def convert_mtl(instrument: Instrument, order: Order, price: int) -> None:
@@ -167,7 +169,8 @@ def activate(instrument: Instrument, order: Order) -> None:
         order.terms = order.terms.but(type=OrderType.MO)
         if (validity := market.stop_loss_validity) is not None:
             order.terms = order.terms.but(validity=validity, expire_date=None, expire_time=None)
-    order.status, order.trades_before = INCOMING, instrument.ids.last_trade_id
+    order.status = INCOMING
+    order.reenter(instrument.ids.last_trade_id)
     order.accepted = order.priority = instrument.ids.next_rank()
     explanation = f"the market reached {format_price(terms.stop or 0)}"
     cause = instrument.cause(Reason.STOP_TRIGGERED, explanation, "stop_activation")

@@ -1,32 +1,57 @@
-"""Suspending trading in an instrument, and resuming it (GC §6.2, §21.12)."""
+"""Suspending trading in an instrument, and resuming it (GC §6.2, §21.12).
+
+A suspension may have several grounds at once. Each begins and ends on its own.
+"""
+
+from collections.abc import Callable
 
 from engine.book.instrument import Instrument
-from engine.model.state import Suspension
+from engine.model.state import Ground, GroundKind, Suspension
 from engine.rulebook.vocabulary import Auction, Phase
-from engine.trading.auctions import hold_auction
+from engine.trading.auctions import hold_auction, uncross_at_last
 from engine.trading.halts import drop_halt
 from engine.trading.phases import update_phase
 from engine.trading.placing import run_stops_and_pegs
 
 
-def suspend(instrument: Instrument, *, order_entry: bool) -> Suspension:
+def suspend(instrument: Instrument, ground: Ground) -> None:
+    """It takes the place of an earlier ground of the same kind and id."""
     trading = instrument.trading
     owed = trading.halt.auction if trading.halt else Auction.INTRADAY
-    if trading.suspension is not None:
-        owed = trading.suspension.owed_auction
-    suspension = trading.suspension = Suspension(order_entry, owed)
+    suspension = trading.suspension = trading.suspension or Suspension(owed_auction=owed)
+    others = [
+        each for each in suspension.grounds if (each.kind, each.id) != (ground.kind, ground.id)
+    ]
+    suspension.grounds = [*others, ground]
     drop_halt(instrument)
     update_phase(instrument)
     run_stops_and_pegs(instrument)
-    return suspension
 
 
-def resume(instrument: Instrument) -> None:
-    suspension, instrument.trading.suspension = instrument.trading.suspension, None
-    if suspension is not None and instrument.schedule.scheduled in (
-        Phase.CONTINUOUS,
-        Phase.TRADE_AT_LAST,
-    ):
+def find_ground(instrument: Instrument, kind: GroundKind, ground_id: int = 0) -> Ground | None:
+    suspension = instrument.trading.suspension
+    grounds = [] if suspension is None else suspension.grounds
+    return next((each for each in grounds if (each.kind, each.id) == (kind, ground_id)), None)
+
+
+def lift(instrument: Instrument, kind: GroundKind, ground_id: int = 0) -> None:
+    lift_where(instrument, lambda each: (each.kind, each.id) == (kind, ground_id))
+
+
+def lift_where(instrument: Instrument, chosen: Callable[[Ground], bool]) -> None:
+    """Trading resumes if that leaves no ground."""
+    trading = instrument.trading
+    if (suspension := trading.suspension) is None:
+        return
+    suspension.grounds = [each for each in suspension.grounds if not chosen(each)]
+    if suspension.grounds:
+        return
+    at_last, trading.suspension = instrument.trades_at_last(), None
+    if at_last:
+        update_phase(instrument)
+        uncross_at_last(instrument)
+        return
+    if instrument.schedule.scheduled in (Phase.CONTINUOUS, Phase.TRADE_AT_LAST):
         hold_auction(instrument, suspension.owed_auction)  # the book may have crossed meanwhile
     update_phase(instrument)
     run_stops_and_pegs(instrument)

@@ -26,11 +26,9 @@ class Securities:
     def add(self, listing: Listing) -> None:
         symbol = listing.symbol
         self._by_symbol[symbol.encode()] = symbol
-        self.fields[symbol] = field(tags.SYMBOL, symbol)
+        self.fields[symbol] = write_instrument(symbol, listing.isin)
         if listing.isin:
             self._by_isin[listing.isin.encode()] = symbol
-            self.fields[symbol] += field(tags.SECURITY_ID, listing.isin)
-            self.fields[symbol] += field(tags.SECURITY_ID_SOURCE, _ISIN)
 
     def find(self, fields: dict[int, bytes]) -> str:
         """The symbol of the instrument that a message names."""
@@ -51,6 +49,13 @@ class Securities:
             text = "name it in Symbol(55), or in SecurityID(48) with SecurityIDSource(22)=4"
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, text)
         raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(symbol)} is not listed here")
+
+
+def write_instrument(symbol: str, isin: str) -> bytes:
+    named = field(tags.SYMBOL, symbol)
+    if not isin:
+        return named
+    return named + field(tags.SECURITY_ID, isin) + field(tags.SECURITY_ID_SOURCE, _ISIN)
 
 
 def names_instrument(fields: dict[int, bytes]) -> bool:

@@ -15,7 +15,7 @@ from engine.pricing.money import Cash
 from engine.rulebook.calendar import date_of
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
-from gateway.codec.securities import Securities, echo_instrument, names_instrument
+from gateway.codec.securities import Securities, echo_instrument, names_instrument, write_instrument
 from gateway.codec.values import field, write_cash, write_date, write_instant, write_price
 from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE
 from gateway.orders.order_data import write_note_data
@@ -149,8 +149,7 @@ class ContractNotes:
                 found.append(notes)
 
     def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
-        instrument = self._exchange.instruments[order.symbol]
-        note, listing = ContractNote(instrument, trade, order), instrument.listing
+        note, terms = ContractNote(trade, order.side), trade.settlement
         number, trade_id = note.number, b"%d" % trade.id
         return (
             b"571=%b\x01%b%b880=%b\x0117=%b\x01527=%b\x01570=%b\x01%b%b32=%d\x0131=%b\x01%b"
@@ -164,19 +163,19 @@ class ContractNotes:
             number,
             trade_id,
             b"Y" if again else b"N",
-            _IN_PERCENT if listing.nominal else b"",
-            self._securities.fields[order.symbol],
+            b"" if terms.bond is None else _IN_PERCENT,
+            write_instrument(trade.symbol, terms.isin),
             trade.quantity,
             write_price(trade.price),
-            field(tags.LAST_MKT, listing.mic),
+            field(tags.LAST_MKT, terms.mic),
             write_date(note.trade_date),
             write_instant(trade.time),
             write_instant(order.submitted),
-            write_date(note.settlement_date),
+            write_date(terms.day),
             write_side(order.side),
             order.id,
-            order.client_id,
-            write_note_data(order.data, order.origin.member, note.activity_type, listing.currency),
+            note.client_id,
+            write_note_data(note.data, order.origin.member, note.activity_type, terms.currency),
             _write_cash(note.cash),
         )
 

@@ -7,7 +7,6 @@ from engine.book.instrument import Instrument
 from engine.exchange import Exchange
 from engine.model.causes import Refusal
 from engine.model.events import Announced, Event, Indicated, IndicationEnded
-from engine.rulebook.vocabulary import Phase
 from gateway import limits
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
@@ -19,7 +18,7 @@ from gateway.orders.indications import routed, write_indication
 from gateway.session import business_rejects
 from gateway.session.business_rejects import business_reject
 from gateway.session.session import Session
-from marketdata.status import MarketState, Status, market_states, status_of
+from marketdata.status import MarketState, Status, market_states, session_state, status_of
 
 _UNKNOWN_INSTRUMENT: Final = 20
 _REQUEST_REJECTED: Final = 6
@@ -36,7 +35,7 @@ class MarketStatus:
         self.subscriptions: dict[str | None, list[StatusSubscription]] = {}  # by symbol
         self._statuses: dict[str, Status] = {}
         self._states: dict[str, MarketState] = {}
-        self._scheduled: dict[str, Phase] = {}
+        self._scheduled: dict[str, MarketState] = {}
 
     def request_instrument(self, session: Session, message: Message) -> None:
         fields = message.fields
@@ -97,9 +96,7 @@ class MarketStatus:
         self.subscriptions.setdefault(subscription.symbol, []).append(subscription)
         if subscription.symbol is None:
             self._states = market_states(instruments.values())
-            self._scheduled = {
-                symbol: each.schedule.scheduled for symbol, each in instruments.items()
-            }
+            self._scheduled = {symbol: session_state(each) for symbol, each in instruments.items()}
         else:
             self._statuses[subscription.symbol] = status_of(instruments[subscription.symbol])
 
@@ -118,8 +115,8 @@ class MarketStatus:
                 self._statuses[symbol] = now
                 for subscription in self.subscriptions[symbol]:
                     self._send_status(subscription, instrument, unsolicited=True)
-            if self._scheduled.get(symbol) is not instrument.schedule.scheduled:
-                self._scheduled[symbol] = instrument.schedule.scheduled
+            if self._scheduled.get(symbol) is not (state := session_state(instrument)):
+                self._scheduled[symbol] = state
                 timetable_moved = True
         if None not in self.subscriptions:
             return

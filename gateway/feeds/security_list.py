@@ -68,8 +68,8 @@ class SecurityList:
             "reference_price": format_price(prices.reference),
             "tick": format_price(listing.ticks.tick_at(prices.reference)),
         }
-        if prices.nominal:
-            facts["nominal"] = format_price(prices.nominal)
+        if instrument.nominal:
+            facts["nominal"] = format_price(instrument.nominal)
         ends = listing.series.expiry if listing.series else listing.debt.maturity
         return (
             self._securities.fields[listing.symbol]

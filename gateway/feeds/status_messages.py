@@ -39,17 +39,22 @@ def write_status(instrument: Instrument, securities: Securities, *, unsolicited:
         "dynamic_upper_collar": status.dynamic_upper_collar,
     }
     facts = {name: format_price(price) for name, price in prices.items() if price}
-    facts |= {"marker": status.marker, "designations": ",".join(map(str, status.designations))}
+    facts |= {
+        "marker": ",".join(status.markers),
+        "designations": ",".join(map(str, status.designations)),
+    }
+    actions = sorted({_CORPORATE_ACTIONS[each] for each in status.markers})
+    trading_status = _TRADING_STATUS[Phase.CLOSED if status.lacks_price else status.phase]
     return (
         securities.fields[instrument.symbol]
         + field(tags.TRADING_SESSION_ID, instrument.listing.market.id)
         + field(tags.TRADING_SESSION_SUB_ID, status.phase)
         + field(tags.UNSOLICITED_INDICATOR, "Y" if unsolicited else "N")
-        + field(tags.SECURITY_TRADING_STATUS, _TRADING_STATUS[status.phase])
+        + field(tags.SECURITY_TRADING_STATUS, trading_status)
         + price_field(tags.HIGH_PX, status.upper_collar)
         + price_field(tags.LOW_PX, status.lower_collar)
         + field(tags.TRANSACT_TIME, write_instant(instrument.clock.now))
-        + field(tags.CORPORATE_ACTION, _CORPORATE_ACTIONS.get(status.marker))
+        + field(tags.CORPORATE_ACTION, " ".join(actions))
         + field(tags.TEXT, " ".join(f"{name}={fact}" for name, fact in facts.items() if fact))
     )
 

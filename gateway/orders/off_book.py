@@ -20,7 +20,6 @@ from gateway.orders.reports import Reports
 from gateway.session import business_rejects
 from gateway.session.business_rejects import business_reject
 from gateway.session.session import Session
-from gateway.session.state import Role
 
 _NEW, _CANCEL = 0, 1  # TradeReportTransType(487)
 _REJECT_REASONS: Final = {  # TradeReportRejectReason(751)
@@ -162,7 +161,7 @@ class OffBook:
 
     def _read_counterparty(self, side: Message) -> str | None:
         traders = (each.settings for each in self._sessions.values())
-        members = {settings.member for settings in traders if settings.role is Role.TRADING}
+        members = {settings.member for settings in traders if settings.role.can_trade}
         for party in side.group(tags.NO_PARTY_IDS):
             if int(party.fields.get(tags.PARTY_ROLE, 0)) == CONTRA_FIRM:
                 name = party.fields[tags.PARTY_ID]

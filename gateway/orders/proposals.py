@@ -56,10 +56,11 @@ class Proposals:
             )
         )
         for session in self._sessions.values():
-            if (session.settings.member, session.settings.role) == (
-                block.counterparty,
-                Role.TRADING,
-            ):
+            settings = session.settings
+            is_for_role = settings.role is Role.TRADING or (
+                settings.role is Role.CLEARING and block.kind is TradeKind.BISO
+            )
+            if settings.member == block.counterparty and is_for_role:
                 session.send(message_types.TRADE_REPORT, body)
 
     def tell_author(self, indication: Indication, *, ended: bool) -> None:

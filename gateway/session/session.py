@@ -2,7 +2,7 @@
 
 from engine.model.order_details import Origin
 from gateway.codec.framing import frame
-from gateway.session.state import SequenceNumbers, SessionSettings
+from gateway.session.state import Role, SequenceNumbers, SessionSettings
 
 
 class Outbox:
@@ -39,7 +39,11 @@ class Session:
     def configure(self, settings: SessionSettings) -> None:
         self.settings = settings
         self.origin = Origin(
-            settings.member, self.comp_id, settings.self_trade_prevention, settings.capital_bonds
+            settings.member,
+            self.comp_id,
+            settings.self_trade_prevention,
+            settings.capital_bonds,
+            settings.role is Role.CLEARING,
         )
 
     def send(self, message_type: bytes, body: bytes) -> None:

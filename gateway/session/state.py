@@ -14,6 +14,11 @@ class Role(StrEnum):
     MARKET_DATA = "market-data"
     CLEARING = "clearing"  # a drop copy of every member's contract notes
 
+    @property
+    def can_trade(self) -> bool:
+        """The clearing house can, on its own BISO IOIs."""
+        return self in (Role.TRADING, Role.CLEARING)
+
 
 class SessionSettings(Struct, frozen=True):
     """These are stored, so the password is not among them."""

@@ -78,12 +78,12 @@ class Trader:
 
     def fitted(self, quantity: float, price: int) -> int:
         """In whole trading units, and within the maximums."""
-        listing = self.instrument.listing
-        if listing.max_order_volume is not None:
-            quantity = min(quantity, listing.max_order_volume)
-        if listing.max_order_value is not None:
+        instrument, listing = self.instrument, self.instrument.listing
+        if instrument.max_volume is not None:
+            quantity = min(quantity, instrument.max_volume)
+        if instrument.max_value is not None:
             each = order_value(self.instrument, price, 1) + 1
-            quantity = min(quantity, listing.max_order_value // each)
+            quantity = min(quantity, instrument.max_value // each)
         return max(int(quantity) // listing.trading_unit, 1) * listing.trading_unit
 
     def _try(self, entry: Input) -> bool:

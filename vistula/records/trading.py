@@ -8,6 +8,7 @@ from engine.post_trade.contract_notes import ContractNote
 from engine.post_trade.todays_trades import parties
 from engine.rulebook.calendar import date_of, format_instant
 from engine.rulebook.prices import format_cash, format_price
+from engine.rulebook.vocabulary import BUY
 from vistula.records.sheets import Row, text
 
 SHORT_CODES = ("client", "execution_decision", "investment_decision", "non_executing_member")
@@ -38,15 +39,15 @@ def contract_notes(exchange: Exchange) -> Iterator[Row]:
         corrected = trade.revision or trade.replaces
         status = "cancelled" if trade.cancelled else "corrected" if corrected else "made"
         for order in parties(instrument, trade):
-            note, listing = ContractNote(instrument, trade, order), instrument.listing
+            note, terms = ContractNote(trade, order.side), trade.settlement
             interest = note.cash.accrued_interest
             yield (
                 *(text(order.origin.member), note.number.decode(), trade.id, status, trade.kind),
-                *(note.trade_date, time_cell(trade.time), text(listing.symbol), listing.isin),
-                *(order.side, trade.quantity, format_price(trade.price), listing.currency),
+                *(note.trade_date, time_cell(trade.time), text(trade.symbol), terms.isin),
+                *(order.side, trade.quantity, format_price(trade.price), terms.currency),
                 *(format_cash(note.cash.amount), "" if interest is None else format_cash(interest)),
-                *(note.settlement_date, order.id, text(order.client_id), date_of(order.submitted)),
-                *(note.activity_type, text(order.data.account)),
+                *(terms.day, order.id, text(note.client_id), date_of(order.submitted)),
+                *(note.activity_type, text(note.data.account)),
             )
 
 
@@ -80,7 +81,7 @@ def official_prices(exchange: Exchange) -> Iterator[Row]:
         prices = (day.opening, day.high, day.low, day.closing, day.settlement)
         standing = [trade for trade in instrument.trades if not trade.cancelled]
         counted = [trade for trade in standing if trade.sets_price]
-        notes = (ContractNote(instrument, each, parties(instrument, each)[0]) for each in counted)
+        notes = (ContractNote(each, BUY) for each in counted)
         yield (
             *(text(listing.symbol), listing.isin, listing.market.id),
             *map(price_cell, (instrument.schedule.session_record.previous_price, *prices)),

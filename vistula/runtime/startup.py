@@ -33,6 +33,7 @@ def recover(config: Config, store: Store) -> Venue:
 def start(sequencer: Sequencer) -> None:
     """Takes the first inputs of this process, and sets the clock going."""
     venue, setup = sequencer.venue, sequencer.config.setup
+    is_upgrade = venue.release not in ("", __version__)
     sequencer.begin()
     sequencer.take(Started(__version__, limits.SLICE_SIZE))
     for session in venue.sessions.values():
@@ -46,6 +47,8 @@ def start(sequencer: Sequencer) -> None:
     for instrument in venue.exchange.instruments.values():
         if instrument.issuer.next_listing is not None:
             _log.warning("edited terms apply from the next close", symbol=instrument.symbol)
+    if is_upgrade:  # so that the other release's records need never be replayed again
+        sequencer.finish()
     sequencer.start_clock()
 
 

@@ -14,7 +14,14 @@ from vistula.settings.text import read_text
 from vistula.settings.values import Amount, Day, Threshold, read_decimal
 from vistula.settings.venue_file import InstrumentTable
 
-_DEBT_KEYS = ("maturity", "coupon_percent", "interest_from", "instalments", "interest_table")
+_DEBT_KEYS = (
+    "maturity",
+    "coupon_percent",
+    "interest_from",
+    "instalments",
+    "interest_table",
+    "bond_type",
+)
 
 
 class InterestTableRow(Model):

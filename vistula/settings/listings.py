@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import TypeVar
 
 import structlog
+from msgspec.structs import replace
 
 from engine.forwards.series import series_named
-from engine.rulebook.prices import HUNDRED_PERCENT, PRICE_SCALE, format_price
-from engine.rulebook.rules import CollarBand, Listing, Market
+from engine.rulebook.prices import PRICE_SCALE, format_price
+from engine.rulebook.rules import CollarBand, Listing, Market, MaximumBand
 from engine.rulebook.ticks import TickTable
 from vistula.settings import bundled
 from vistula.settings.debt import debt_terms
 from vistula.settings.models import Invalid, suggestion
 from vistula.settings.off_book import build_blocks
-from vistula.settings.rulebook_file import InstrumentClass, Maximums, RulebookFile, build_bands
+from vistula.settings.rulebook_file import InstrumentClass, RulebookFile, build_bands
 from vistula.settings.toml_file import TomlFile
 from vistula.settings.venue_file import InstrumentTable
 
@@ -58,6 +59,31 @@ class Rulebooks:
 
 def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
     """Raises `Invalid`, placed at the instrument's key."""
+    listing = _build_terms(table, rulebooks)
+    rules = rulebooks.get(table.market)[0].classes[listing.instrument_class]
+    if rules.series_prefix is None:
+        return listing
+    series = series_named(table.symbol, rules.series_prefix, rules.expiry_months)
+    if series is None:
+        months = " or ".join(f"{month:02}" for month in rules.expiry_months)
+        raise Invalid(f"must be {rules.series_prefix}mm-yy, where mm is {months}", "symbol")
+    standard = _standard_of(table, rules, rulebooks)
+    volume = standard.maximums_for(0)[1]
+    if volume and (table.max_order_volume or 0) > volume:  # TGE §35.2, §41
+        raise Invalid(f"a series' cap cannot be above {volume}", "max_order_volume")
+    return replace(listing, series=replace(series, standard=standard))
+
+
+def _standard_of(table: InstrumentTable, rules: InstrumentClass, rulebooks: Rulebooks) -> Listing:
+    """A series with nothing of its own, but for what its class leaves open."""
+    kept = {"symbol", "market", "instrument_class", "currency", "trading_system", "nominal"}
+    kept |= set() if rules.tick else {"tick", "liquidity_band"}
+    keys = {key: getattr(table, key) for key in kept}
+    price = rules.tick or table.reference_price
+    return _build_terms(InstrumentTable.model_construct(reference_price=price, **keys), rulebooks)
+
+
+def _build_terms(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
     rulebook, market = rulebooks.get(table.market)
     class_name, rules = _choose(rulebook.classes, table.instrument_class, "class", market)
     system, _ = _choose(rules.timetables, table.trading_system, "trading_system", market)
@@ -74,31 +100,20 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
         raise Invalid(cause + format_price(tick), "reference_price")
 
     nominal = table.nominal or 0 if rules.priced_in_percent else 0
-    bands = [band for band in rules.maximums if band.from_nominal <= nominal]
-    maximums = max(bands, key=lambda band: band.from_nominal, default=Maximums())
-    share_of_issue = (table.issued or 0) * (maximums.percent_of_issue or 0) // HUNDRED_PERCENT
-    volume = max(maximums.volume or 0, share_of_issue) or None
     own_collars, own_dynamic = table.static_collar_percent, table.dynamic_collar_percent
     if own_dynamic and not rules.dynamic_collars:
         raise Invalid(f"{market.name} has no dynamic collars", "dynamic_collar_percent")
     blocks = build_blocks(table, rules, currency, money)
     least_cross = blocks.minimum_value if blocks and table.liquid else money.minimum_cross_value
-    series = None
-    if rules.series_prefix is not None:
-        series = series_named(table.symbol, rules.series_prefix, rules.expiry_months)
-        if series is None:
-            months = " or ".join(f"{month:02}" for month in rules.expiry_months)
-            raise Invalid(f"must be {rules.series_prefix}mm-yy, where mm is {months}", "symbol")
-        if volume and (table.max_order_volume or 0) > volume:  # TGE §35.2, §41
-            raise Invalid(f"a series' cap cannot be above {volume}", "max_order_volume")
+    # NC §3.2: a debut is an issuer's, and debt has no special first day.
+    has_debut_day = not (rules.priced_in_percent or rules.subscription_right)
     return Listing(
         symbol=table.symbol,
         market=market,
         instrument_class=class_name,
         trading_system=system,
-        # NC §3.2: debt has no special first day.
         timetables={
-            name: rulebook.timetables[timetable].build(with_debut=not rules.priced_in_percent)
+            name: rulebook.timetables[timetable].build(with_debut=has_debut_day)
             for name, timetable in rules.timetables.items()
         },
         ticks=ticks,
@@ -115,8 +130,9 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
         nominal=nominal,
         issued=table.issued,
         liquid=table.liquid,
-        max_order_value=table.max_order_value or maximums.value,
-        max_order_volume=table.max_order_volume or volume,
+        max_order_value=table.max_order_value,
+        max_order_volume=table.max_order_volume,
+        maximums=tuple(MaximumBand(**dict(band)) for band in rules.maximums),
         minimum_iceberg_value=money.minimum_iceberg_value,
         debut=table.debut,
         debut_collars=() if own_collars else build_bands(rules.debut_collars),
@@ -129,7 +145,6 @@ def build_listing(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
         pre_trade_waiver=table.pre_trade_waiver,
         debt=debt_terms(table, rulebooks.directory, is_debt=rules.priced_in_percent),
         contract_size=rules.contract_size,
-        series=series,
         minimum_cross_value=least_cross,  # GC §47
         blocks=blocks,
         takes_offers=rules.takes_offers,

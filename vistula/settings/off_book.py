@@ -28,8 +28,9 @@ def build_blocks(
         return None
     terms = dict(rules.blocks)
     least, liquid_least = terms["minimum_value"][currency], terms.pop("liquid_minimum_value")
-    if table.liquid:
-        least = liquid_least.get(currency, least)
+    by_type = terms.pop("liquid_minimum_value_by_type")
+    if table.liquid:  # NC §129d
+        least = by_type.get(table.bond_type, liquid_least).get(currency, least)
     if (turnover := table.average_daily_turnover_eur) is not None:  # GC §103.1
         if rules.priced_in_percent or money.per_euro is None:
             raise Invalid("is for shares only", "average_daily_turnover_eur")

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import AfterValidator, Field, model_validator
 
 from engine.rulebook import rules
+from engine.rulebook.debt import BondType
 from engine.rulebook.prices import HUNDRED_PERCENT
 from engine.rulebook.vocabulary import (
     CALLS,
@@ -117,6 +118,7 @@ class Maximums(Model):
 class Blocks(Model):
     minimum_value: dict[str, Amount]  # by currency
     liquid_minimum_value: dict[str, Amount] = {}
+    liquid_minimum_value_by_type: dict[BondType, dict[str, Amount]] = {}
     opens: time
     closes: time
     range_percent: Percent = 0
@@ -129,6 +131,7 @@ class InstrumentClass(Model):
     timetables: dict[str, str]
     static_collars: Bands
     debut_collars: Bands = ()
+    subscription_right: Flag = False
     dynamic_collars: Bands = ()
     price_limits: Bands = ()
     halting_method: HaltingMethod = HaltingMethod.REJECT_REMAINDER
@@ -207,6 +210,11 @@ class Orders(Model):
     invalidation_minutes: Count | None = _AS_USUAL
     invalidation_voids_orders: Flag = _AS_USUAL
     extreme_conditions_excuse_makers: Flag = _AS_USUAL
+    order_data_can_change: Flag = _AS_USUAL
+    trade_at_last_needs_close: Flag = _AS_USUAL
+    halt_uncrosses_at_close: Flag = _AS_USUAL
+    suspend_for_instalments: Flag = _AS_USUAL
+    round_each_bond: Flag = _AS_USUAL
 
 
 class NoCancellation(Model):
@@ -217,6 +225,7 @@ class NoCancellation(Model):
 class SpreadBand(Model):
     start: Threshold = Field(0, alias="from")
     years: Count | None = None
+    or_exactly: Flag = False
     points: Amount = 0
     percent: Percent = 0
 

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, SecretStr, ValidationError, model_validator
 
+from engine.rulebook.debt import BondType
 from engine.rulebook.vocabulary import HaltingMethod, SelfTradePrevention
 from gateway.session.state import Role, SessionSettings
 from vistula.settings.models import Invalid, Model, problems, suggestion
@@ -125,6 +126,7 @@ class InstrumentTable(Model):
     record_days: Annotated[Whole, Field(ge=0, le=30)] = 0
     instalments: dict[Day, Amount] = {}
     interest_table: str | None = None
+    bond_type: BondType | None = None
     min_block_value: Amount | None = None
     average_daily_turnover_eur: Threshold | None = None
 

@@ -12,7 +12,7 @@ from vistula.storage.directory import DataDirectory
 from vistula.storage.journal import Journal
 from vistula.storage.message_log import logged_messages
 from vistula.storage.records import Record, decode_record
-from vistula.storage.replay import replay_record
+from vistula.storage.replay import ReplayDiffers, replay_record
 from vistula.storage.snapshots import read_snapshot, snapshot_paths
 from vistula.venue.state import Venue
 
@@ -39,34 +39,64 @@ def replay_directory(data: Path) -> str:
             raise StorageError(f"the journal before byte {journal.starts[0]} is missing")
         venue = Venue.restore(read_snapshot(snapshots.pop(start)).venue)
 
-    records = messages = checked = 0
+    check = _Check(venue, snapshots)
     for position, payload in journal.read(start):
         if position >= journal.end:
             break
-        checked += _matches_snapshot(venue, snapshots.pop(position, None))
-        record = decode_record(payload, position)
-        venue = venue or Venue.create(record.time)
-        replay_record(venue, record, position)
-        records += 1
-        messages += sum(not message.inbound for message in logged_messages(record))
-    checked += _matches_snapshot(venue, snapshots.pop(journal.end, None))
+        check.take_snapshot_at(position)
+        check.take_record(decode_record(payload, position), position)
+    check.take_snapshot_at(journal.end)
     if snapshots:
         raise StorageError(f"the journal does not lead to {snapshots.popitem()[1]}")
-    return (
-        f"Replayed {records} records: the same output, in {messages} messages sent, "
-        f"and the same state in {checked} snapshots."
-    )
+    return check.summary()
 
 
-def _matches_snapshot(venue: Venue | None, path: Path | None) -> bool:
-    if venue is None or path is None:
-        return False
-    stored = read_snapshot(path).venue
-    if stored.release != __version__:
-        return False  # it may lack what this release keeps
-    if _plain(stored) != _plain(venue.save()):
-        raise StorageError(f"replaying the journal does not give the state in {path}")
-    return True
+class _Check:
+    """Another release's records may lead to another state than they did, as results are corrected.
+    So after them it goes on from the next snapshot, as the venue itself did."""
+
+    def __init__(self, venue: Venue | None, snapshots: dict[int, Path]) -> None:
+        self._venue = venue
+        self._snapshots = snapshots
+        self._follows_other_release = self._awaits_snapshot = False
+        self._records = self._messages = self._checked = self._passed_over = 0
+
+    def take_record(self, record: Record, position: int) -> None:
+        venue = self._venue = self._venue or Venue.create(record.time)
+        try:
+            if not self._awaits_snapshot:
+                replay_record(venue, record, position)
+        except ReplayDiffers:
+            if not self._snapshots or not (
+                self._follows_other_release or venue.release != __version__
+            ):
+                raise
+            self._awaits_snapshot = True
+        self._follows_other_release |= venue.release != __version__
+        if self._awaits_snapshot:
+            self._passed_over += 1
+        else:
+            self._records += 1
+            self._messages += sum(not message.inbound for message in logged_messages(record))
+
+    def take_snapshot_at(self, position: int) -> None:
+        if (path := self._snapshots.pop(position, None)) is None or self._venue is None:
+            return
+        stored = read_snapshot(path).venue
+        if self._follows_other_release or stored.release != __version__:
+            self._venue = Venue.restore(stored)
+            self._follows_other_release = self._awaits_snapshot = False
+        elif _plain(stored) == _plain(self._venue.save()):
+            self._checked += 1
+        else:
+            raise StorageError(f"replaying the journal does not give the state in {path}")
+
+    def summary(self) -> str:
+        passed_over = f" {self._passed_over} were passed over, as another release's results differ."
+        return (
+            f"Replayed {self._records} records: the same output, in {self._messages} messages "
+            f"sent, and the same state in {self._checked} snapshots."
+        ) + passed_over * bool(self._passed_over)
 
 
 def _plain(saved: object) -> object:

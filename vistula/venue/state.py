@@ -1,10 +1,13 @@
 """The venue's state and what each input does to it. No clock, no sockets, no files."""
 
+from msgspec.structs import replace
+
 from engine.day.listings import with_edits
 from engine.exchange import Exchange
 from engine.model.causes import Cause, Reason
 from engine.model.commands import Cancel, CancelMany
 from engine.model.events import Event
+from engine.rulebook.rules import Listing
 from engine.snapshot import restore, save
 from gateway.application import Application
 from gateway.codec.parser import inbound_parser
@@ -229,9 +232,26 @@ class Venue:
                 changed.append(with_edits(present, was, listing))
             elif was is None:
                 changed.append(listing)
+        changed += _on_edited_markets(exchange, old, new)
         public = self._publish(exchange.list_instruments(changed))
         for symbol in sorted(before.keys() & exchange.instruments.keys()):
             public += self._publish(exchange.cancel_many(CancelMany(_WITHDRAWN, symbols=(symbol,))))
             exchange.forget_instrument(symbol)
         self.application.note_configuration()
         return public
+
+
+def _on_edited_markets(exchange: Exchange, old: Setup, new: Setup) -> list[Listing]:
+    """What was listed while the venue ran follows its market's rules too, as they now stand."""
+    in_file = {each.symbol for each in (*old.listings, *new.listings)}
+    markets = {each.market.id: each.market for each in new.listings}
+    others = [
+        each.issuer.next_listing or each.listing
+        for each in exchange.listed()
+        if each.symbol not in in_file
+    ]
+    return [
+        replace(each, market=markets[each.market.id])
+        for each in others
+        if markets.get(each.market.id, each.market) != each.market
+    ]

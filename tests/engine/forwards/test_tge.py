@@ -375,7 +375,7 @@ def test_orders_that_take_no_part_can_be_modified_in_a_halt():
     assert cross(book, "106")[-1] != phase("continuous")
     assert book.modify(1, 2, at="100", stop="108") == [replaced(1)]
     waiting = book.exchange.orders[2]
-    command = Modify(waiting.origin, b"NEW", 2, waiting.terms.but(quantity=1))
+    command = Modify(waiting.origin, b"NEW", 2, waiting.terms.but(quantity=1), waiting.data)
     assert book.run(book.exchange.modify, command) == [replaced(2)]
 
 

@@ -298,3 +298,52 @@ def test_no_biso_on_bondspot_or_in_liquid_debt(make_floor, kind, keys):
     """NC §131.1"""
     floor = make_floor(kind, keys)
     check(indicate(floor.one, "I", extra="|20006=2|44=100"), "35=j|58=UNSUPPORTED*")
+
+
+def test_biso_ioi_has_no_time_of_its_own(make_floor):
+    """GC §106.1"""
+    floor = make_floor("GC")
+    replies = indicate(floor.one, "I", extra="|20006=2|44=10|62=20270105-12:00:00")
+    check(replies, "35=j|58=CONFLICTING_FIELDS*")
+
+
+def test_clearing_house_sells_on_its_own_biso_ioi(make_floor, how):
+    """GC §105.4(3), §105.5; NC §131.4"""
+    floor = make_floor("NC")
+    check(indicate(floor.one, "I", side=2, extra="|20006=2|44=9"), "35=j|58=CONFLICTING_FIELDS*")
+    check(indicate(floor.ccp, "BLOCK", side=2), "35=j|58=CONFLICTING_FIELDS*")
+    assert outcome(floor.block(9000, "10", by=floor.ccp)) == "NOT_ELIGIBLE"
+    check(indicate(floor.ccp, "I", side=2, extra="|20006=2|38=10|44=9"), "35=6|23=1|54=2")
+    floor.reopen(how)
+    assert outcome(floor.block(10, "9", "|820=1", side=1)) == "waits"
+    check(floor.ccp.take(), "35=AE|856=1|830=BISO|54=2")
+    assert outcome(floor.block(10, "9", "|820=1", floor.ccp, side=2, to="BRK1")) == "traded"
+    check(floor.drop.take(), "35=AE|830=BISO|54=1|381=90.00")
+
+
+@pytest.mark.parametrize(
+    ("keys", "least"),
+    [
+        ('bond_type = "treasury"', 250_000),
+        ('bond_type = "municipal"', 250_000),
+        ('bond_type = "covered"\ncurrency = "EUR"', 50_000),
+        ('bond_type = "convertible"', 50_000),
+    ],
+)
+def test_liquid_bonds_least_block_follows_its_type(make_floor, keys, least):
+    """NC §129d"""
+    floor = make_floor("CAT", f"liquid = true\n{keys}")
+    assert outcome(floor.block(least - 1, "100")) == "VALUE_BELOW_MINIMUM"
+    assert outcome(floor.block(least, "100")) == "traded"
+
+
+@pytest.mark.parametrize(("kind", "price"), [("GC", "10"), ("BS", "100")])
+def test_makers_block_order_has_a_makers_activity_type(make_floor, kind, price):
+    """GC §100.4a; BS §90.8"""
+    terms = 'presence_percent = "50"\nmax_spread = "1"'
+    floor = make_floor(kind, more=f'[[market_maker]]\nmember = "BRK1"\nsymbol = "X"\n{terms}\n')
+    assert outcome(floor.block(9000, price, by=floor.two, side=2, to="BRK1")) == "waits"
+    assert outcome(floor.block(9000, price, side=1, to="BRK2")) == "INVALID_ORDER_DATA"
+    flagged = f"35=AE|571=M|570=N|55=X|32=9000|31={price}|75=20270105|60={stamp()}"
+    side = "552=1|54=1|37=NONE|453=1|448=BRK2|447=D|452=17|528=P|529=5"
+    assert outcome(floor.one.ask(f"{flagged}|{side}")) == "traded"

@@ -211,3 +211,57 @@ def test_block_is_cancelled_alone_with_the_other_partys_consent(make_floor):
 def test_tge_has_no_cancellation_procedure(make_floor):
     floor = make_floor("TGE")
     assert apply(floor, floor.trade(5, "104")) == 409
+
+
+AT_100 = 'reference_price = "100.00"'
+
+
+def test_range_lies_around_the_price_before_the_auction(make_floor):
+    """GC §76.4, §83. The auction's first trade is another member's."""
+    floor = make_floor("GC", AT_100, start="08:40")
+    floor.order(floor.three, 1, 10)
+    wrong = floor.trade(500, "118")
+    floor.order(floor.two, 2, 10, "118")
+    floor.at("09:05")
+    assert apply(floor, wrong) == 200
+    assert "the no-cancellation range is 90.00 to 110.00" in floor.news()
+
+
+def test_range_lies_around_the_price_before_the_incoming_order(make_floor, how):
+    """GC §83. One sell takes a bid at 95, and then the erroneous one at 88."""
+    floor = make_floor("GC", AT_100)
+    floor.order(floor.three, 1, 1, "95")
+    wrong = floor.order(floor.one, 1, 1, "88")
+    floor.order(floor.two, 2, 2, "88")
+    floor.reopen(how)
+    assert apply(floor, wrong) == 200
+
+
+@pytest.mark.parametrize("bid_comes", ["first", "last"])
+def test_stop_that_a_resting_erroneous_order_triggered_counts(make_floor, how, bid_comes):
+    """GC §77.1(2)"""
+    floor = make_floor("GC", AT_100)
+    floor.order(floor.three, 2, 1, "85", "40=4|99=93")
+    if bid_comes == "first":
+        floor.order(floor.four, 1, 1, "85")
+    wrong = floor.order(floor.one, 2, 1, "92")
+    floor.order(floor.two, 1, 1, "92")
+    if bid_comes == "last":
+        floor.order(floor.four, 1, 1, "85")
+    floor.reopen(how)
+    assert apply(floor, wrong) == 200
+
+
+@pytest.mark.parametrize(("repriced", "status"), [(False, 409), (True, 200)])
+def test_time_to_apply_runs_from_the_first_trade_on_any_day(make_floor, how, repriced, status):
+    """GC §78.1. A new price is a new error."""
+    floor = make_floor("GC", AT_100)
+    order = floor.order(floor.one, 1, 10, "88", "59=1")
+    floor.order(floor.two, 2, 1, "88")
+    floor.trade(1, "100", floor.three)
+    if repriced:
+        floor.post(f"/api/orders/{order}/modify", {"price": "89"})
+    floor.at("2027-01-07T10:00")
+    floor.reopen(how)
+    floor.order(floor.two, 2, 1, "88")
+    assert apply(floor, order) == status

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from engine.pricing.money import cash_for
+from engine.rulebook.settlement import settlement_terms
 from tests.engine.market import buy, continuous, expired, listing, phase, refused, scaled
 from vistula.venue.clock import warsaw_calendar
 
@@ -11,7 +12,8 @@ BOND = {"market": "bondspot", "nominal": "1000", "reference": "100", "tick": Non
 
 def cash(day, price="100", quantity=1, **keys):
     bond = listing(**{**BOND, **keys})
-    due = cash_for(bond, warsaw_calendar(), scaled(price), quantity, date.fromisoformat(day))
+    terms = settlement_terms(bond, warsaw_calendar(), date.fromisoformat(day))
+    due = cash_for(terms, scaled(price), quantity)
     return due.amount, due.accrued_interest
 
 
@@ -59,10 +61,10 @@ def test_nominal_falls_after_an_instalments_record_date():
 
 
 def test_issuers_table_gives_interest_nominal_and_index_ratio(table):
-    """BS §100.2-3; NC §75a.2. 99.5% x 1000 x 1.23456 is 1228.3872, and of 800 it is 982.70976."""
+    """BS §100.2-3; NC §75a.2. 99.5% x 1000 x 1.23456 is 1228.3872, and of 800, 982.70976."""
     days = ("2027-01-07", "2027-01-08", "2027-01-11")
     assert [cash(day, "99.5", 10, interest_table=table) for day in days] == [
-        (1_228_390, 12_340),
+        (1_228_387, 12_340),
         (982_710, 12_400),
         (982_710, 0),
     ]
@@ -81,5 +83,19 @@ def test_last_trading_day_settles_on_the_record_date_of_redemption():
         **BOND, maturity="2027-01-15", record_days=2, orders=[buy(1, "99", valid="GTC")]
     )
     assert expired(1) not in book.at("2027-01-11 17:04")
-    assert book.at("2027-02-01 10:00") == [phase("closed"), expired(1)]
+    assert book.at("2027-02-01 10:00") == [expired(1)]
     assert book.enter(buy(1, at="99")) == refused("MARKET_CLOSED")
+
+
+def test_trade_that_settles_on_the_record_date_has_the_instalment_and_the_last_coupon():
+    """BS §98.5, §99. With no record days, the payment's own day is its record date."""
+    instalment = {"instalments": {"2027-01-14": "250"}}
+    assert [cash(day, **instalment)[0] for day in ("2027-01-14", "2027-01-15")] == [100_000, 75_000]
+    assert cash("2027-01-15", coupon_percent="6", maturity="2027-01-15") == (100_000, 6_000)
+
+
+def test_bondspot_rounds_the_whole_amount_and_catalyst_each_bond():
+    """BS §100.1; NC §75a.1. One bond costs 749.925."""
+    keys = {"price": "99.99", "quantity": 10_000, "nominal": "750"}
+    assert cash("2027-01-08", **keys)[0] == 749_925_000
+    assert cash("2027-01-08", **keys, **{"market": "newconnect", "class": "bond"})[0] == 749_930_000

@@ -136,7 +136,7 @@ def test_trade_at_last_is_by_time_alone_and_takes_any_limit():
     ]
     book.at("17:05")
     assert book.queue("buy") == [(4, 1, "101.00")]
-    assert bond("17:01").enter(buy(1, at="100")) == refused("NOT_AT_LAST_PRICE")
+    assert bond("17:01").enter(buy(1, at="100")) == refused("MARKET_CLOSED")
 
 
 @pytest.mark.parametrize(
@@ -327,7 +327,9 @@ def test_additional_halt_follows_a_basic_one_and_the_automatic_chairman_widens()
     cross(book, "109")
     assert book.at("10:09:59") == []
     assert book.at("10:10") == [trade(1, "109.00", 2, 1), phase("continuous")]
-    assert (book.reference, book.collars) == ("102.50", ("97.50", "107.50"))
+    assert (book.reference, book.collars) == ("102.50", ("92.50", "112.50"))
+    assert book.enter(sell(1, at="109")) == [accepted(3)]
+    assert book.enter(buy(1, at="109")) == [accepted(4), trade(1, "109.00", 4, 3)]
 
 
 def test_two_net_changes_use_up_the_basic_static_halts():

@@ -4,6 +4,7 @@ import pytest
 
 from engine.model.order_details import Origin
 from engine.pricing.money import cash_for
+from engine.rulebook.settlement import settlement_terms
 from engine.rulebook.vocabulary import SelfTradePrevention
 from tests.engine.market import (
     accepted,
@@ -22,7 +23,9 @@ from vistula.venue.clock import warsaw_calendar
 
 
 def cash_amount(terms, price, quantity):
-    return cash_for(terms, warsaw_calendar(), price, quantity, date(2027, 1, 8)).amount
+    return cash_for(
+        settlement_terms(terms, warsaw_calendar(), date(2027, 1, 8)), price, quantity
+    ).amount
 
 
 @on_both

@@ -10,6 +10,7 @@ from tests.engine.market import (
     sell,
     trade,
 )
+from tests.fix_client import check
 
 ICEBERG = {"quantity": 6000, "at": "10", "disclosed": 100}
 PLAIN = {"quantity": 6000, "at": "10"}
@@ -124,3 +125,26 @@ def test_peak_smaller_than_the_disclosed_size_counts_as_partly_filled_only_once_
     book.enter(buy(5, at="100"))
     book.modify(1, 16, at="100", disclosed=20)
     assert book.ids("sell") == [2, 1]
+
+
+def test_rest_of_a_minimum_quantity_order_has_no_minimum(make_floor):
+    """GC §39.4; NC §42.4"""
+    floor = make_floor("GC")
+    floor.order(floor.two, 2, 10, "10")
+    order = floor.order(floor.one, 1, 50, "10", "110=10")
+    floor.post(f"/api/orders/{order}/modify", {"quantity": 40})
+    check(floor.one.take(), "150=5|38=40|110=")
+
+
+def test_triggered_stop_stays_triggered_when_its_quantity_is_raised(make_floor, how):
+    """BS §60.4, §60.6. The buy trades at 101, and then meets the dynamic collar."""
+    floor = make_floor("BS")
+    stop = floor.order(floor.three, 1, 1, "101", "40=4|99=101")
+    floor.order(floor.two, 2, 1, "101")
+    beyond = floor.order(floor.two, 2, 1, "104")
+    buy_id = floor.order(floor.one, 1, 2, "104")
+    floor.post(f"/api/orders/{stop}/modify", {"quantity": 5})
+    floor.post("/api/orders/cancel", {"order_ids": [beyond, buy_id]})
+    floor.reopen(how)
+    floor.at("10:01")
+    assert floor.book("X") == [[("101.00", 5)], []]

@@ -229,3 +229,38 @@ def test_makers_orders_lapse_with_its_agreement(make_floor):
     assert floor.one.take() == []
     floor.at("17:05")
     check(floor.one.take(), "150=4|44=99.00|58=AGREEMENT_ENDED*")
+
+
+def test_tge_maker_is_excused_while_a_collar_is_set_outright(make_floor):
+    """TGE §23.1, §24.1(b)"""
+    terms = 'presence_percent = "60"\nmax_spread_percent = "2"'
+    floor = make_floor("TGE", start="08:00", more=maker("F-OZE_05-27", terms))
+    floor.decide("collars", upper="120")
+    floor.at("14:00")
+    assert floor.record("market-makers", "obliged_seconds meets_terms") == ["0 yes"]
+
+
+def test_one_maker_can_be_excused_alone(make_floor, how):
+    """BS §40.1(3); TGE §22.1(c)"""
+    floor = make_floor("BS", more=maker() + maker().replace("BRK1", "BRK2"))
+    assert (
+        floor.status(f"{floor.path}/conditions", {"conditions": "exceptional", "member": "BRK3"})
+        == 409
+    )
+    floor.decide("conditions", conditions="exceptional", member="BRK1")
+    floor.later(minutes=2)
+    floor.reopen(how)
+    floor.decide("conditions", conditions="normal", member="BRK1")
+    floor.later(minutes=1)
+    assert floor.record("market-makers", "member obliged_seconds") == ["BRK1 60", "BRK2 180"]
+
+
+@pytest.mark.parametrize(
+    ("maturity", "complying"), [("2030-01-04", "0"), ("2030-01-05", "0"), ("2030-01-06", "60")]
+)
+def test_makers_spread_goes_by_calendar_years_to_maturity(make_floor, maturity, complying):
+    """BS §39, Annex K: 1.5 points up to three years, and 2.5 beyond."""
+    floor = make_floor("BS", f"maturity = {maturity}", more=maker(terms='programme = "K"'))
+    quote(floor, 200, "99", "101")
+    floor.later(minutes=1)
+    assert floor.record("market-makers", "complying_seconds") == [complying]

@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from engine.book.instrument import Instrument
 from engine.model import decisions
-from engine.model.procedures import ActionKind, CorporateAction
+from engine.model.procedures import RATE_SCALE, ActionKind, CorporateAction
 from engine.rulebook.ticks import TickTable
 from engine.rulebook.timetable import last_day_settling_by
 from vistula.api.batches import SequencerDep, batch, current
@@ -21,12 +21,13 @@ from vistula.settings.values import Amount, Count, Day, LiquidityBand, read_deci
 router = APIRouter(tags=["corporate actions"], prefix="/instruments/{symbol}/corporate-actions")
 
 _RATIO = {"old_shares", "new_shares"}
+_FOREIGN = {"currency", "exchange_rate"}
 # The keys that each kind needs, and those that it may have. One of two dates is always needed.
 _KEYS: dict[ActionKind, tuple[set[str], set[str]]] = {
     ActionKind.RIGHTS: (_RATIO, {"record_date", "issue_price"}),
     ActionKind.SPLIT: (_RATIO, {"effective_date"}),
     ActionKind.REVERSE_SPLIT: (_RATIO, {"record_date", "resumes"}),
-    ActionKind.CASH_DIVIDEND: (set(), {"record_date", "dividend", "interim"}),
+    ActionKind.CASH_DIVIDEND: (set(), {"record_date", "dividend", "interim", *_FOREIGN}),
     ActionKind.STOCK_DIVIDEND: (_RATIO, {"record_date", "interim"}),
     ActionKind.SPIN_OFF: ({"factor"}, {"record_date"}),
     ActionKind.BONUS_SHARES: (_RATIO, {"record_date", "resumes"}),
@@ -47,6 +48,11 @@ class NewAction(Model):
     new_shares: Count | None = None
     issue_price: Amount | None = None
     dividend: Amount | None = None
+    currency: Annotated[str, Field(pattern="^[A-Z]{3}$")] | None = None
+    exchange_rate: (
+        Annotated[Decimal, BeforeValidator(read_decimal), Field(gt=0, le=10_000, decimal_places=8)]
+        | None
+    ) = None
     interim: bool | None = None
     factor: (
         Annotated[Decimal, BeforeValidator(read_decimal), Field(gt=0, le=1, decimal_places=12)]
@@ -77,6 +83,13 @@ class NewAction(Model):
         return self
 
     def build(self, instrument: Instrument) -> CorporateAction:
+        quoted_in = instrument.listing.currency
+        if self.exchange_rate is None and self.currency not in (None, quoted_in):  # NC §110.3
+            raise Invalid(
+                f"is missing: give the {quoted_in} to one {self.currency}", "exchange_rate"
+            )
+        if self.exchange_rate is not None and self.currency in (None, quoted_in):
+            raise Invalid(f"needs a currency other than {quoted_in}", "exchange_rate")
         ratio = Fraction(self.factor or Fraction(self.new_shares or 1, self.old_shares or 1))
         ticks = TickTable((0,), (self.tick,)) if self.tick else None
         return CorporateAction(
@@ -90,6 +103,7 @@ class NewAction(Model):
             band_ticks(self.liquidity_band) if self.liquidity_band else ticks,
             self.trading_system,
             self.redeemed,
+            int((self.exchange_rate or 1) * RATE_SCALE),
         )
 
     def _last_day(self, instrument: Instrument) -> date:
@@ -102,6 +116,7 @@ class NewAction(Model):
 
 
 class ActionView(BaseModel):
+    id: int
     kind: ActionKind
     last_day: date
 
@@ -110,13 +125,22 @@ class ActionView(BaseModel):
 async def list_actions(symbol: str, sequencer: SequencerDep) -> list[ActionView]:
     """Those that have yet to take effect."""
     actions = current(sequencer).exchange.instrument(symbol).issuer.actions
-    return [ActionView(kind=each.kind, last_day=each.last_day) for each in actions]
+    return [ActionView(id=each.id, kind=each.kind, last_day=each.last_day) for each in actions]
 
 
 @router.post("")
 async def schedule_action(symbol: str, body: NewAction, sequencer: SequencerDep) -> ActionView:
     """It takes effect at the close of its last day."""
     with batch(sequencer) as venue:
-        action = body.build(venue.exchange.instrument(symbol))
+        instrument = venue.exchange.instrument(symbol)
+        action, action_id = body.build(instrument), instrument.issuer.last_action_id + 1
         sequencer.take(decisions.Decide((symbol,), decisions.ScheduleAction(action)))
-    return ActionView(kind=action.kind, last_day=action.last_day)
+    return ActionView(id=action_id, kind=action.kind, last_day=action.last_day)
+
+
+@router.post("/{id}/withdraw")
+async def withdraw_action(symbol: str, id: int, sequencer: SequencerDep) -> list[ActionView]:
+    """Calls off one that has yet to take effect. Gives those that are left."""
+    with batch(sequencer):
+        sequencer.take(decisions.Decide((symbol,), decisions.WithdrawAction(id)))
+    return await list_actions(symbol, sequencer)

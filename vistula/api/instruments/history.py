@@ -9,7 +9,6 @@ from engine.model.state import PlannedStep
 from engine.post_trade.todays_trades import todays_trades
 from engine.rulebook.calendar import NEVER, format_instant, instant_on
 from engine.rulebook.prices import format_price
-from engine.rulebook.timetable import steps_on
 from engine.rulebook.vocabulary import Auction, Phase
 from vistula.api.batches import SequencerDep, current
 from vistula.api.shapes import deadline_text
@@ -40,11 +39,7 @@ async def read_schedule(symbol: str, sequencer: SequencerDep) -> ScheduleView:
     """Of the day under way; while closed, of the next. Past steps have their timetable's times."""
     instrument = current(sequencer).exchange.instrument(symbol)
     schedule = instrument.schedule
-    steps = (
-        ()
-        if schedule.ended
-        else steps_on(instrument.listing, instrument.clock.calendar, schedule.day)
-    )
+    steps = () if schedule.ended else instrument.steps_on(schedule.day)
     times = schedule.changed_hours.get(schedule.day) or [step.at for step in steps]
     past = [
         PlannedStep(instant_on(schedule.day, at), step.phase, step.auction)

@@ -3,12 +3,14 @@
 from datetime import date
 
 from fastapi import APIRouter
+from msgspec.structs import replace
 from pydantic import Field
 
-from engine.day.corporate_actions import HIGHEST_REFERENCE, subscription_right_price
+from engine.day.listings import with_terms_of_share
 from engine.exchange import Exchange
 from engine.model import decisions
 from engine.model.procedures import ActionKind, CorporateAction
+from engine.pricing.adjustments import HIGHEST_REFERENCE, on_tick, subscription_right_price
 from engine.rulebook.calendar import date_of
 from engine.rulebook.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
 from engine.rulebook.rules import Listing
@@ -24,6 +26,13 @@ from vistula.settings.venue_file import InstrumentTable
 from vistula.venue.inputs import AddInstrument
 
 router = APIRouter(tags=["instruments"])
+# The terms that a right takes from its share, and the keys that give it its own.
+_OWN_TERMS = {
+    "ticks": {"tick", "liquidity_band"},
+    "trading_system": {"trading_system"},
+    "liquid": {"liquid"},
+    "blocks": {"min_block_value", "average_daily_turnover_eur"},
+}
 _WIDEST_COLLARS = 10 * HUNDRED_PERCENT
 
 
@@ -65,23 +74,47 @@ def _build(body: NewInstrument, exchange: Exchange, rulebooks: Rulebooks) -> Lis
         raise Invalid("names a file; upload the table once the bond is listed", "interest_table")
     if ("reference_price" in body.model_fields_set) == (body.rights_of is not None):
         raise Invalid("give either this or rights_of", "reference_price")
-    if (issue := body.rights_of) is not None:  # NC §73.3
-        terms = CorporateAction(
-            ActionKind.RIGHTS, exchange.day, issue.issue_price, issue.old_shares, issue.new_shares
-        )
-        share = exchange.instrument(issue.symbol)
-        if share.listing.nominal or share.listing.series is not None:
-            raise Invalid(f"{issue.symbol} is not a share", "rights_of")
-        price = subscription_right_price(share, terms)
-        if price > HIGHEST_REFERENCE:
-            raise Invalid(f"gives a price above {format_price(HIGHEST_REFERENCE)}", "rights_of")
-        rounded = ticks_of(body, rulebooks).round_nearest(price.numerator, price.denominator)
-        body = body.model_copy(update={"reference_price": rounded})
     for key in ("static_collar_percent", "dynamic_collar_percent"):
         if (getattr(body, key) or 0) > _WIDEST_COLLARS:
             raise Invalid(f"must be at most {format_price(_WIDEST_COLLARS)}", key)
-    listing = build_listing(body, rulebooks)
+    if body.rights_of is not None:
+        listing = _build_right(body, body.rights_of, exchange, rulebooks)
+    else:
+        listing = build_listing(body, rulebooks)
+    rules = rulebooks.get(body.market)[0].classes[listing.instrument_class]
+    if listing.debut is None and (listing.rights_of or rules.subscription_right):
+        listing = replace(listing, debut=date_of(exchange.clock.now))  # NC §125.2a
     last_day = last_trading_day(listing, exchange.clock.calendar)
     if last_day < max(date_of(exchange.clock.now), listing.debut or date.min):
         raise Invalid(f"would never trade, as its last trading day is {last_day}", "symbol")
     return listing
+
+
+def _build_right(
+    body: NewInstrument, issue: RightsIssue, exchange: Exchange, rulebooks: Rulebooks
+) -> Listing:
+    share = exchange.instrument(issue.symbol)
+    if share.listing.nominal or share.listing.series is not None or share.listing.rights_of:
+        raise Invalid(f"{issue.symbol} is not a share", "rights_of")
+    terms = CorporateAction(
+        ActionKind.RIGHTS, exchange.day, issue.issue_price, issue.old_shares, issue.new_shares
+    )
+    price = subscription_right_price(share, terms)  # NC §73.3
+    if price > HIGHEST_REFERENCE:
+        raise Invalid(f"gives a price above {format_price(HIGHEST_REFERENCE)}", "rights_of")
+    classes = rulebooks.get(body.market)[0].classes
+    usual = next((name for name, each in classes.items() if each.subscription_right), None)
+    body = body.model_copy(update={"instrument_class": body.instrument_class or usual})
+    own = tuple(name for name, keys in _OWN_TERMS.items() if keys & body.model_fields_set)
+    any_price = ticks_of(body, rulebooks).lowest()
+    right = build_listing(body.model_copy(update={"reference_price": any_price}), rulebooks)
+    right = with_terms_of_share(
+        replace(right, rights_of=share.symbol, own_terms=own), share.listing
+    )
+    return replace(
+        right,
+        reference_price=on_tick(right.ticks, price),
+        # NC §3.2, §71.2: its issuer has had its debut.
+        timetables={name: replace(each, debut_steps=()) for name, each in right.timetables.items()},
+        debut_collars=(),
+    )

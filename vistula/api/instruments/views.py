@@ -66,8 +66,17 @@ async def read_instrument(symbol: str, sequencer: SequencerDep, depth: Depth = 0
     return view_of(current(sequencer).exchange.instrument(symbol), depth)
 
 
-def on_market(exchange: Exchange, market: str) -> list[Instrument]:
-    if instruments := [each for each in exchange.listed() if each.listing.market.id == market]:
+def on_market(exchange: Exchange, market: str, *, with_ended: bool = False) -> list[Instrument]:
+    instruments = [
+        each
+        for each in exchange.instruments.values()
+        if each.listing.market.id == market
+        and (
+            not each.schedule.ended
+            or (with_ended and each.schedule.session_record.day == exchange.day)
+        )
+    ]
+    if instruments:
         return instruments
     raise HTTPException(404, f"no instrument is listed on a market named {market}")
 
@@ -101,7 +110,7 @@ def view_of(instrument: Instrument, depth: int = 0) -> InstrumentView:
         high_price=price_text(statistics.high),
         low_price=price_text(statistics.low),
         volume=statistics.volume,
-        marker=status.marker or None,
+        marker=",".join(status.markers) or None,
         designations=list(status.designations),
         bids=_levels(instrument, Kind.BID, depth),
         asks=_levels(instrument, Kind.ASK, depth),

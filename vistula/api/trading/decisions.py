@@ -13,7 +13,7 @@ from vistula.api.batches import SequencerDep, batch
 from vistula.api.instruments.views import InstrumentView, on_market, view_of
 from vistula.api.shapes import MoreTime, NewPrice, Nothing
 from vistula.settings.models import Model
-from vistula.settings.values import Day, Instant, Percent, Price, Seconds
+from vistula.settings.values import Day, Instant, Name, Percent, Price, Seconds
 
 router = APIRouter(tags=["decisions"])
 
@@ -86,6 +86,7 @@ class Designations(Model):
 
 class Conditions(Model):
     conditions: MarketConditions
+    member: Name | None = None
 
 
 # Each action's request body has the fields of its decision.
@@ -112,6 +113,9 @@ ACTIONS: dict[str, tuple[type[Model], type[decisions.InstrumentDecision], str]] 
     "conditions": (Conditions, decisions.DeclareConditions, "Declare market conditions"),
 }
 
+# These also reach an instrument whose last trading day is today.
+_AFTER_THE_DAY = (decisions.Invalidate, decisions.SetSettlementPrice)
+
 
 def _add_routes(action: str, model: Any, decision: Any, summary: str) -> None:
     optional = not any(field.is_required() for field in model.model_fields.values())
@@ -128,7 +132,7 @@ def _add_routes(action: str, model: Any, decision: Any, summary: str) -> None:
         market: str, sequencer: SequencerDep, body: model = default
     ) -> list[InstrumentView]:
         with batch(sequencer) as venue:
-            instruments = on_market(venue.exchange, market)
+            instruments = on_market(venue.exchange, market, with_ended=decision in _AFTER_THE_DAY)
             symbols = tuple(each.symbol for each in instruments)
             sequencer.take(decisions.Decide(symbols, decision(**dict(body))))
         return [view_of(each) for each in instruments]

@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# A file's tests stay on one worker, so that its module fixtures are made once.
+PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run install test test-compiled lint bench compare
+.PHONY: run install test test-compiled test-versions lint bench compare
 
 run: .venv/serving
 	$(BIN)/vistula serve $(ARGS)
@@ -9,11 +11,15 @@ run: .venv/serving
 install: .venv/testing
 
 test: .venv/testing
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/$(PYTEST) $(ARGS)
 
 # The same tests, in a copy of the checkout whose order path is compiled.
 test-compiled: build/compiled
-	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/pytest $(ARGS)
+	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/$(PYTEST) $(ARGS)
+
+# Installs Vistula with the lowest versions that it allows, and on Python 3.13, and trades on each.
+test-versions: build/compiled
+	$(BIN)/python -m tests.versions build/compiled/dist/*.whl
 
 lint: .venv/testing
 	$(BIN)/ruff check .

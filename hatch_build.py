@@ -40,6 +40,7 @@ class WheelHook(BuildHookInterface):
 
     def initialize(self, version, build_data):
         if version == "editable":
+            _link_package(Path(self.root, *self.build_config.dev_mode_dirs))
             return
         build_data["force_include"].update(_INSIDE_THE_PACKAGE)
         if not _is_wanted():
@@ -61,6 +62,14 @@ def compiled_modules():
     annotations that its decoder needs."""
     paths = (path for folder in _ORDER_PATH for path in sorted(Path(folder).glob("[!_]*.py")))
     return [str(path) for path in paths if not _defines_struct(path)]
+
+
+def _link_package(folder):
+    """An editable install puts this folder on the path, with the package and nothing else in it.
+    An import hook would lose to any folder called `vistula`, and type checkers cannot follow it."""
+    folder.mkdir(exist_ok=True)
+    (folder / "vistula").unlink(missing_ok=True)
+    (folder / "vistula").symlink_to("../vistula")
 
 
 def _defines_struct(path):
@@ -94,6 +103,7 @@ def _compile_into(destination):
             extension.extra_compile_args = [*extension.extra_compile_args, "-fno-plt"]
         build = Distribution({"ext_modules": extensions}).get_command_obj("build_ext")
         build.build_lib, build.build_temp = destination, f"{scratch}/objects"
+        build.parallel = True  # each module has a small library, beside the one with the code
         build.ensure_finalized()
         build.run()
 

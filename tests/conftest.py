@@ -1,3 +1,5 @@
+import os
+import re
 import subprocess
 import sys
 
@@ -5,6 +7,9 @@ import pytest
 import structlog
 from hypothesis import settings
 
+# The suite starts about a hundred processes, and each would otherwise compile the source anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 pytest.register_assert_rewrite("tests.fix_client", "tests.floor", "tests.venues")
 
 from tests import fix_client  # noqa: E402
@@ -13,6 +18,28 @@ from tests.venues import Rig, Served, venue_file  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# These take longest. They start first, so that no worker is left with one at the end.
+LONG_FILES = ("test_members.py", "test_comparison.py", "test_installed.py", "test_serve.py")
+
+
+def pytest_collection_modifyitems(items):
+    places = {name: place for place, name in enumerate(LONG_FILES)}
+    items.sort(key=lambda item: places.get(item.path.name, len(places)))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, as the worker with the conformance runs only waits for them."""
+    return (os.cpu_count() or 1) + 1
+
+
+def pytest_make_parametrize_id(val):
+    """Workers must agree on a test's name, so it stops short of a message's first timestamp."""
+    text = val.decode("latin-1") if isinstance(val, bytes) else val
+    if isinstance(text, str) and (found := re.search(r"=\d{8}-\d\d:", text)):
+        return text[: found.start() + 1].encode("unicode_escape").decode()
+    return None
 
 
 @pytest.fixture

@@ -56,11 +56,11 @@ def not_passed(cases):
 
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
-    """A run mostly waits, so several go at once."""
+    """A run waits for more than half of its time, so several go at once."""
     options = {"reference": ["--reference-client"]}
     options |= {name: [*faulty(name), "--timeout", 3] for name in FAULTS}
     options |= {market: [*faulty("none"), "--market", market] for market in MARKETS}
-    with ThreadPoolExecutor(3) as pool:
+    with ThreadPoolExecutor(4) as pool:
         yield {
             name: pool.submit(run, tmp_path_factory.mktemp("run"), *each)
             for name, each in options.items()

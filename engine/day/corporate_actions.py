@@ -110,8 +110,6 @@ def reconsider(instrument: Instrument, before: list[Adjustment]) -> bool:
 def _adjust(instrument: Instrument, action: CorporateAction) -> None:
     """The action's `trading_system` is the one in which the share has traded so far."""
     note_price_change(instrument, PriceChange(PriceStep.CORPORATE_ACTION, action=action))
-    if action.kind in SPLITS:
-        _multiply_issue(instrument, Fraction(action.new_shares, action.old_shares))
     if action.resumes is not None and action.kind is ActionKind.BONUS_SHARES:
         instrument.issuer.bonus_issues.append(action)
     elif action.resumes is not None:  # NC §104.1
@@ -138,7 +136,9 @@ def _carry_out_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
     if outcome is _Outcome.UNPRICED and action.kind in SPLITS:
         instrument.announce("trading is suspended, as the split would take the price below 0.01")
         return
-    if outcome is _Outcome.UNPRICED:
+    if action.kind in SPLITS:
+        _multiply_issue(instrument, adjustment.before / adjustment.after)
+    elif outcome is _Outcome.UNPRICED:
         _suspend(instrument, action)
     elif outcome is _Outcome.HALVED:
         _change_terms(instrument, trading_system=WEEKLY)
@@ -158,6 +158,8 @@ def _carry_out_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
 def _undo_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
     action, issuer = adjustment.action, instrument.issuer
     issuer.markers.pop(_marker(action), None)
+    if action.kind in SPLITS and _outcome(instrument, adjustment) is _Outcome.PRICED:
+        _multiply_issue(instrument, adjustment.after / adjustment.before)
     if action.kind is ActionKind.BONUS_SHARES:
         lift(instrument, GroundKind.CORPORATE_ACTION, action.id)
     if _outcome(instrument, adjustment) is _Outcome.HALVED:

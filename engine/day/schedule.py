@@ -16,6 +16,7 @@ from engine.model.state import (
     PriceStep,
     ScheduleState,
     SessionRecord,
+    Suspension,
 )
 from engine.pricing.collars import price_limits
 from engine.pricing.references import note_price_change, start_price_history
@@ -23,7 +24,7 @@ from engine.random_draws import draw
 from engine.rulebook.calendar import ONE_DAY, SECOND, Calendar, date_of, instant_on
 from engine.rulebook.rules import Listing, Market
 from engine.rulebook.timetable import last_trading_day, steps_on
-from engine.rulebook.vocabulary import Auction, Phase, Status, Validity
+from engine.rulebook.vocabulary import Phase, Status, Validity
 from engine.trading.auctions import auction_obstacle, conclude, hold_auction
 from engine.trading.halts import drop_halt
 from engine.trading.phases import update_phase
@@ -43,7 +44,7 @@ def end_day(instrument: Instrument) -> None:
     trading.static_changes, trading.dynamic_changes, trading.basic_halt_failed = 0, 0, False
     prices.price_limit_multiple, prices.dynamic_bounds = 1, None
     if trading.suspension is not None:
-        trading.suspension.owed_auction = Auction.INTRADAY
+        trading.suspension = Suspension(trading.suspension.grounds)  # it owes no auction now
     note_price_change(instrument, PriceChange(PriceStep.CLOSE))
     note_price_change(instrument, PriceChange(PriceStep.AFTER_CLOSE))
     update_phase(instrument)

@@ -92,6 +92,7 @@ class Suspension(Struct):
 
     grounds: list[Ground] = []
     owed_auction: Auction = Auction.INTRADAY  # held on resumption
+    interrupts_halt: bool = False
 
     @property
     def order_entry(self) -> bool:

@@ -44,8 +44,22 @@ _HANDLERS: Final[dict[type, Callable[[Any, Instrument], str]]] = {
     decisions.SupplyInterestTable: issuer_decisions.supply_interest_table,
     decisions.DeclareConditions: issuer_decisions.declare_conditions,
 }
+# The decisions on trading, of which there is no more after an instrument's last day.
+_ON_TRADING: Final = (
+    decisions.MoveReference,
+    decisions.SetCollars,
+    decisions.SetCollarWidth,
+    decisions.RestoreCollars,
+    decisions.WidenPriceLimits,
+    decisions.Suspend,
+    decisions.Resume,
+    decisions.ChangeHours,
+    decisions.RestrictOrders,
+)
 
 
 def carry_out(decision: decisions.InstrumentDecision, instrument: Instrument) -> str:
     """Gives what is left to announce, if anything."""
+    if instrument.schedule.ended and isinstance(decision, _ON_TRADING):
+        raise instrument.cannot("has had its last trading day")
     return _HANDLERS[type(decision)](decision, instrument)

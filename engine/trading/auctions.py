@@ -58,7 +58,7 @@ def review_halt(instrument: Instrument, halt: Halt) -> None:
     if breach is not None and halt.basic:  # BS §86.5, §88.4, §88.12
         halt.basic = False
         instrument.trading.basic_halt_failed |= halt.dynamic
-    elif breach is not None:
+    elif breach is not None and instrument.settings.auto_chairman:
         if halt.auction is Auction.INTRADAY and instrument.listing.market.reference_follows_collar:
             halt.reference, halt.bounds = breach.collar, None  # GC §64.4(a)
         else:  # GC §62.4(a), BS §86.10(b), TGE §53.1(a)

@@ -64,8 +64,10 @@ def coming_auction(instrument: Instrument) -> Auction | None:
 
 def validities_in_call(instrument: Instrument) -> Collection[Validity]:
     """Which auction-only orders belong in the book now (GC §36.2, NC §39.2)."""
-    auction = coming_auction(instrument)
-    if auction is None or (auction is Auction.INTRADAY and instrument.trading.halt is None):
+    auction, suspension = coming_auction(instrument), instrument.trading.suspension
+    if auction is None or (
+        auction is Auction.INTRADAY and suspension and not suspension.interrupts_halt
+    ):
         return ()
     return validities_of(auction)
 

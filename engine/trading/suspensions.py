@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from engine.book.instrument import Instrument
 from engine.model.state import Ground, GroundKind, Suspension
-from engine.rulebook.vocabulary import Auction, Phase
+from engine.rulebook.vocabulary import Phase
 from engine.trading.auctions import hold_auction, uncross_at_last
 from engine.trading.halts import drop_halt
 from engine.trading.phases import update_phase
@@ -17,8 +17,8 @@ from engine.trading.placing import run_stops_and_pegs
 def suspend(instrument: Instrument, ground: Ground) -> None:
     """It takes the place of an earlier ground of the same kind and id."""
     trading = instrument.trading
-    owed = trading.halt.auction if trading.halt else Auction.INTRADAY
-    suspension = trading.suspension = trading.suspension or Suspension(owed_auction=owed)
+    begun = Suspension([], trading.halt.auction, True) if trading.halt else Suspension()
+    suspension = trading.suspension = trading.suspension or begun
     others = [
         each for each in suspension.grounds if (each.kind, each.id) != (ground.kind, ground.id)
     ]

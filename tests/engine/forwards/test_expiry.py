@@ -65,3 +65,12 @@ def test_registered_maker_may_not_trade_with_itself_whatever_its_orders_say(make
         floor.place(side, 1, "100", by=by) for by in (floor.two, floor.one) for side in (1, 2)
     ]
     assert outcomes == ["waits", "traded", "waits", "SELF_TRADE"]
+
+
+def test_expired_series_takes_no_decision_on_its_trading(make_floor):
+    """TGE §55"""
+    floor = make_floor("TGE", start=LAST_DAY)
+    floor.trade(1, "101")
+    floor.at("14:10")
+    assert floor.status(f"{floor.path}/reference-price", {"price": "50"}) == 409
+    assert {each["settlement_price"] for each in floor.get(f"{floor.path}/delivery")} == {"101.00"}

@@ -117,3 +117,25 @@ def test_timed_order_takes_no_part_in_the_auction_that_ends_a_suspension(make_fl
     floor.order(floor.two, 2, 5, "100")
     floor.decide("resume")
     assert floor.traded() == []
+
+
+def test_auction_order_stays_in_the_book_when_its_halt_is_suspended(make_floor):
+    """GC §36.1-2, §51.4"""
+    floor = make_floor("GC")
+    floor.decide("halt")
+    order = floor.order(floor.one, 1, 5, "10", "59=2")
+    floor.decide("suspend")
+    floor.post(f"/api/orders/{order}/modify", {"quantity": 4})
+    floor.order(floor.two, 2, 5, "10")
+    floor.decide("resume")
+    assert floor.traded() == [(4, "10.00")]
+
+
+def test_extended_halt_moves_no_collar_under_a_manual_chairman(make_floor):
+    """GC §64.4"""
+    floor = make_floor("GC", venue='chairman = "manual"')
+    floor.decide("halt")
+    floor.trade(1, "13")
+    floor.decide("extend-halt", seconds=60)
+    floor.at("10:30")
+    assert floor.view("phase", "reference_price") == ("halted", "10.00")

@@ -2,6 +2,7 @@
 
 import argparse
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -67,6 +68,7 @@ def compare(options, scratch, seed, tally, kinds):
             kinds["a venue failed, which ended the seed"] += 1
             if not options.keep_going:
                 raise Differs from error
+    shutil.rmtree(folder)
     print(f"Seed {seed}: {comparison.steps} steps", flush=True)
 
 

@@ -29,6 +29,9 @@ _ORDER_PATH = """
     marketdata gateway gateway/codec gateway/session gateway/orders gateway/feeds
     vistula/venue vistula/storage vistula/runtime
 """.split()  # noqa: SIM905
+# Compiled, a msgspec struct would lose the annotations that its decoder needs, and a socket's
+# protocol could have no subclass or stand-in written in Python, as a conformance run needs.
+_UNCOMPILED_BASES = {"Struct", "asyncio.Protocol"}
 # Both forms pass the tests with this release of mypyc.
 _TOOLS = ["mypy~=2.5.0", "setuptools", "sortedcontainers-stubs"]
 _CHOICE = os.environ.get("VISTULA_COMPILE")
@@ -58,10 +61,9 @@ class WheelHook(BuildHookInterface):
 
 
 def compiled_modules():
-    """All on the order path, less those that define a msgspec struct. Compiled, it would lose the
-    annotations that its decoder needs."""
+    """All on the order path, less those with a class that must stay Python."""
     paths = (path for folder in _ORDER_PATH for path in sorted(Path(folder).glob("[!_]*.py")))
-    return [str(path) for path in paths if not _defines_struct(path)]
+    return [str(path) for path in paths if not _base_classes(path) & _UNCOMPILED_BASES]
 
 
 def _link_package(folder):
@@ -72,9 +74,9 @@ def _link_package(folder):
     (folder / "vistula").symlink_to("../vistula")
 
 
-def _defines_struct(path):
+def _base_classes(path):
     classes = (each for each in ast.parse(path.read_bytes()).body if isinstance(each, ast.ClassDef))
-    return any(ast.unparse(base) == "Struct" for each in classes for base in each.bases)
+    return {ast.unparse(base) for each in classes for base in each.bases}
 
 
 def _place_in_wheel(path):

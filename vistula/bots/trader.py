@@ -11,6 +11,7 @@ from engine.pricing.collars import price_limits
 from engine.pricing.money import order_value
 from engine.rulebook.prices import PRICE_SCALE
 from engine.rulebook.vocabulary import LIMIT, Side, Validity
+from gateway import limits
 from vistula.venue.inputs import Amend, Input, Place, Withdraw
 
 _USUAL_VALUE = 20_000 * PRICE_SCALE
@@ -69,16 +70,18 @@ class Trader:
         prices, ticks = self.instrument.prices, self.instrument.listing.ticks
         lower, upper = price_limits(self.instrument)
         lower = max(lower, prices.lower_collar, prices.dynamic_lower, ticks.lowest())
-        upper = min(upper, prices.upper_collar, prices.dynamic_upper)
+        upper = min(upper, prices.upper_collar, prices.dynamic_upper, limits.PRICE * PRICE_SCALE)
         return lower <= price <= upper and not price % ticks.tick_at(price)
 
     def usual_size(self) -> int:
-        units = max(_USUAL_VALUE // order_value(self.instrument, self.last_price(), 1), 5)
+        each = max(order_value(self.instrument, self.last_price(), 1), 1)
+        units = max(_USUAL_VALUE // each, 5)
         return round(units, 1 - len(str(units)))
 
     def fitted(self, quantity: float, price: int) -> int:
         """In whole trading units, and within the maximums."""
         instrument, listing = self.instrument, self.instrument.listing
+        quantity = min(quantity, limits.QUANTITY)
         if instrument.max_volume is not None:
             quantity = min(quantity, instrument.max_volume)
         if instrument.max_value is not None:

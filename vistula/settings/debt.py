@@ -1,9 +1,11 @@
 """A bond's terms, and its issuer's interest table."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
 
+import structlog
 from pydantic import BeforeValidator, Field
 
 from engine.rulebook.debt import INDEX_SCALE, DebtTerms, Instalment, InterestRow
@@ -22,6 +24,7 @@ _DEBT_KEYS = (
     "interest_table",
     "bond_type",
 )
+_log = structlog.get_logger()
 
 
 class InterestTableRow(Model):
@@ -52,13 +55,25 @@ def debt_terms(table: InstrumentTable, directory: Path, *, is_debt: bool) -> Deb
         table.interest_from,
         table.record_days,
         tuple(Instalment(day, amount) for day, amount in sorted(table.instalments.items())),
-        () if path is None else read_interest_table(read_text(path), str(path)),
+        () if path is None else _read_interest_file(path),
     )
 
 
-def read_interest_table(text: str, source: str) -> tuple[InterestRow, ...]:
+def _read_interest_file(path: Path) -> tuple[InterestRow, ...]:
+    def pass_over(heading: str) -> None:
+        _log.warning("column passed over", file=str(path), heading=heading)
+
+    rows = read_interest_table(read_text(path), str(path), pass_over)
+    if all(row.accrued_interest is None for row in rows):
+        return read_interest_table(read_text(path), str(path))  # it may be in such a column
+    return rows
+
+
+def read_interest_table(
+    text: str, source: str, pass_over: Callable[[str], None] | None = None
+) -> tuple[InterestRow, ...]:
     rows: dict[object, InterestRow] = {}
-    for place, row in read_table(text, source, InterestTableRow):
+    for place, row in read_table(text, source, InterestTableRow, pass_over):
         ratio = None if row.index_ratio is None else int(row.index_ratio * INDEX_SCALE)
         read = InterestRow(row.date, row.accrued_interest, row.nominal, ratio)
         if rows.setdefault(row.date, read) != read:

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, model_validator
 
 Place = tuple[str | int, ...]
+_MOST_ENTRIES = 100_000
 
 
 class Invalid(ValueError):
@@ -26,12 +27,14 @@ class Model(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, data: Any) -> Any:
+    def _check_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
             known = cls.known_keys()
-            for key in data:
+            for key, value in data.items():
                 if key not in known:
                     raise Invalid(f"is not a known key; {suggestion(key, known)}", key)
+                if isinstance(value, list | dict) and len(value) > _MOST_ENTRIES:
+                    raise Invalid(f"has more than {_MOST_ENTRIES} entries", key)
         return data
 
 

@@ -14,12 +14,11 @@ from engine.model.order_details import NO_DATA, OrderData, Origin
 from engine.model.orders import Terms
 from engine.rulebook.calendar import instant_of
 from engine.rulebook.vocabulary import OrderType, Side, Validity
-from gateway import limits
 from vistula.errors import ConfigError
 from vistula.settings.models import Invalid, Model
 from vistula.settings.tables.files import open_tables
 from vistula.settings.tables.records import count_keys, read_records
-from vistula.settings.values import Count, Day, Flag, Moment, Name, Price, TimeOfDay, Whole
+from vistula.settings.values import Day, Flag, Moment, Name, Price, Quantity, TimeOfDay, Whole
 
 
 def _any_case(choices: type[StrEnum], **aliases: StrEnum) -> BeforeValidator:
@@ -27,7 +26,6 @@ def _any_case(choices: type[StrEnum], **aliases: StrEnum) -> BeforeValidator:
     return BeforeValidator(lambda value: known.get(str(value).lower(), value))
 
 
-Quantity = Annotated[Count, Field(le=limits.QUANTITY)]
 Text = Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$", max_length=64)]
 _Side = Annotated[Side, _any_case(Side, kupno=Side.BUY, sprzedaż=Side.SELL)]
 _TYPES = (OrderType.MO, OrderType.LIMIT, OrderType.STOP_LOSS, OrderType.STOP_LIMIT)

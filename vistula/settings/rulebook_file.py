@@ -1,6 +1,5 @@
 """A market's rulebook file."""
 
-from datetime import time
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -26,7 +25,11 @@ from vistula.settings.values import (
     Count,
     Flag,
     LiquidityBand,
+    LocalTime,
+    Multiple,
     Percent,
+    Points,
+    Price,
     Seconds,
     Threshold,
     Whole,
@@ -39,7 +42,7 @@ Mic = Annotated[str, Field(pattern="^([A-Z0-9]{4})?$")]
 
 
 class Step(Model):
-    at: time
+    at: LocalTime
     phase: Phase
     auction: Auction | None = None
     random_seconds: tuple[
@@ -90,7 +93,7 @@ class Timetable(Model):
 class CollarBand(Model):
     start: Threshold = Field(0, alias="from")
     percent: Percent = 0
-    points: Amount = 0
+    points: Points = 0
 
 
 def _check_bands(bands: tuple[CollarBand, ...]) -> tuple[CollarBand, ...]:
@@ -119,12 +122,12 @@ class Blocks(Model):
     minimum_value: dict[str, Amount]  # by currency
     liquid_minimum_value: dict[str, Amount] = {}
     liquid_minimum_value_by_type: dict[BondType, dict[str, Amount]] = {}
-    opens: time
-    closes: time
+    opens: LocalTime
+    closes: LocalTime
     range_percent: Percent = 0
-    range_points: Amount = 0
+    range_points: Points = 0
     lapse_minutes: Count | None = None
-    same_day_until: time | None = None
+    same_day_until: LocalTime | None = None
 
 
 class InstrumentClass(Model):
@@ -152,7 +155,7 @@ class InstrumentClass(Model):
 class Currency(Model):
     minimum_iceberg_value: Threshold = 0
     minimum_cross_value: Amount | None = None
-    per_euro: Amount | None = None
+    per_euro: Price | None = None
 
 
 class Combination(Model):
@@ -226,7 +229,7 @@ class SpreadBand(Model):
     start: Threshold = Field(0, alias="from")
     years: Count | None = None
     or_exactly: Flag = False
-    points: Amount = 0
+    points: Points = 0
     percent: Percent = 0
 
 
@@ -243,8 +246,8 @@ class BasicHalts(Model):
     shift_percent: Annotated[Percent, Field(le=HUNDRED_PERCENT)]
     static_net_changes: Whole
     dynamic_seconds: Seconds
-    opening_widening: Count
-    widening: Count
+    opening_widening: Multiple
+    widening: Multiple
     dynamic_net_changes: Whole
 
 

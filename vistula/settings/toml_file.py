@@ -3,6 +3,7 @@
 import re
 import tomllib
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
@@ -24,20 +25,26 @@ class TomlFile:
 
     def read(self, model: type[_Model]) -> _Model:
         try:
-            return model.model_validate(tomllib.loads(self._text, parse_float=Decimal))
+            document = tomllib.loads(self._text, parse_float=Decimal)
         except tomllib.TOMLDecodeError as error:
             raise ConfigError(f"{self.path}: is not valid TOML: {error}") from None
+        except (ValueError, ArithmeticError, RecursionError):
+            cause = "holds a number too long to read, or is nested too deeply"
+            raise ConfigError(f"{self.path}: {cause}") from None
+        try:
+            return model.model_validate(document)
         except ValidationError as error:
             lines = (f"{self.locate(place)}: {cause}" for place, cause in problems(error.errors()))
             raise ConfigError("\n".join(lines)) from None
 
     def locate(self, place: Place) -> str:
         """As in `venue.toml, line 12, instrument 2, market`."""
-        lines = self._lines()
+        lines = self._lines
         known = [place[:length] for length in range(len(place), 0, -1) if place[:length] in lines]
         steps = "".join(f" {step + 1}" if isinstance(step, int) else f", {step}" for step in place)
         return f"{self.path}{f', line {lines[known[0]]}' if known else ''}{steps}"
 
+    @cached_property
     def _lines(self) -> dict[Place, int]:
         lines: dict[Place, int] = {}
         table: Place = ()

@@ -11,8 +11,13 @@ from engine.rulebook.calendar import instant_of
 from engine.rulebook.prices import PRICE_SCALE
 from gateway import limits
 
+# The journal and snapshots hold integers below 2**64, about 1.8e19. An amount, in units of 0.0001,
+# stays below 1e18. The widest collar is the highest price (1e10 units) times the largest percentage
+# (1e7 times), times the largest multiple (100): 1e19.
 _LARGEST = 10**14
+_LARGEST_DISTANCE = 10**9  # from a price, in percent or in points
 _MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "pa", "lis", "gru")
+_ENGLISH = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _BOOLEANS = {"tak": True, "prawda": True, "nie": False, "fałsz": False}
 _GROUPED = r"\d{1,3}(?:[%s]\d{3})+"
@@ -34,8 +39,8 @@ def read_decimal(value: Any, info: ValidationInfo | None = None) -> Decimal:
     is_typed = isinstance(value, str) and (not isinstance(value, NumberCell) or "%" in value)
     text = _plain_number(str(value).strip(), comma_is_decimal) if is_typed else str(value)
     number = Decimal(text)
-    if not number.is_finite() or abs(number) >= _LARGEST:
-        raise ValueError(f"{value} is out of range")
+    if not number.is_finite() or number.copy_abs() >= _LARGEST:
+        raise ValueError(f"{value!s:.40} is out of range: a number has at most 14 whole digits")
     return number
 
 
@@ -72,7 +77,7 @@ def _percent(value: Any, info: ValidationInfo) -> int:
         )
     if isinstance(value, str):
         value = type(value)(value.strip().removesuffix("%"))
-    return _scaled(value, info)
+    return _distance(_scaled(value, info))
 
 
 def read_whole(value: Any, info: ValidationInfo) -> int:
@@ -106,13 +111,16 @@ def read_date(value: Any) -> Any:
         day, month, year = found[1], found[3], found[4]
         if found[2] == "/" and month.isdigit() and 12 >= int(day) != int(month):
             raise ValueError(f"{value!r} is ambiguous: write it as year-month-day")
+    elif found := re.fullmatch(r"([a-z]+)\.? (\d\d?),? (\d{4})", text):
+        month, day, year = found[1], found[2], found[3]
     else:
         raise ValueError(f"{value!r} is not a date: write it as 2027-01-05 or 05.01.2027")
-    by_name = [n for n, name in enumerate(_MONTHS, 1) if month.startswith(name)]
+    names = enumerate(zip(_MONTHS, _ENGLISH, strict=True), 1)
+    by_name = [n for n, spellings in names if month.startswith(spellings)]
     by_numeral = [n for n, numeral in enumerate(_ROMAN, 1) if month == numeral]
     try:
         return date(int(year), (*by_name, *by_numeral, 0)[0] or int(month), int(day))
-    except ValueError:
+    except (ValueError, OverflowError):
         raise ValueError(f"{value!r} is not a date: write it as 2027-01-05") from None
 
 
@@ -144,6 +152,24 @@ def _time_of_day(value: Any) -> time:
         return time(hour, int(found[2]), int(found[3] or 0), int((found[4] or "").ljust(6, "0")))
     except ValueError:
         raise ValueError(f"{value!r} is not a time of day like 09:05:00") from None
+
+
+def _local(value: time) -> time:
+    if value.tzinfo is not None:
+        raise ValueError("is Warsaw time, and takes no offset")
+    return value
+
+
+def _distance(value: int) -> int:
+    if value > _LARGEST_DISTANCE * PRICE_SCALE:
+        raise ValueError(f"must be at most {_LARGEST_DISTANCE}")
+    return value
+
+
+def check_file_name(value: str) -> str:
+    if "\0" in value or len(value) > 1000 or any(len(s.encode()) > 255 for s in value.split("/")):
+        raise ValueError("is not a file's name: it is too long, or holds a null character")
+    return value
 
 
 def _flag(value: Any) -> Any:
@@ -178,11 +204,12 @@ def _isin(value: str) -> str:
 
 
 _DECIMAL_TEXT = WithJsonSchema({"type": "string", "examples": ["100.00"]})
-# These four are integers of 0.0001.
+# These five are integers of 0.0001.
 Threshold = Annotated[int, BeforeValidator(_scaled), Field(ge=0), _DECIMAL_TEXT]
 Amount = Annotated[int, BeforeValidator(_scaled), AfterValidator(_positive), _DECIMAL_TEXT]
 Percent = Annotated[int, BeforeValidator(_percent), AfterValidator(_positive), _DECIMAL_TEXT]
 Price = Annotated[int, BeforeValidator(_scaled), AfterValidator(_price), _DECIMAL_TEXT]
+Points = Annotated[Amount, AfterValidator(_distance)]
 
 Whole = Annotated[int, BeforeValidator(read_whole)]
 Count = Annotated[Whole, AfterValidator(_positive)]
@@ -191,8 +218,13 @@ Day = Annotated[date, BeforeValidator(read_date), AfterValidator(_in_range)]
 Moment = Annotated[datetime, BeforeValidator(read_moment), AfterValidator(_in_range)]
 Instant = Annotated[Moment, AfterValidator(instant_of)]  # holds an int
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
+LocalTime = Annotated[time, AfterValidator(_local)]
+FileName = Annotated[str, AfterValidator(check_file_name)]
 Name = Annotated[str, AfterValidator(_name)]
 Symbol = Annotated[str, AfterValidator(_symbol)]
 Isin = Annotated[str, AfterValidator(_isin)]
+Quantity = Annotated[Count, Field(le=limits.QUANTITY)]
+Multiple = Annotated[Count, Field(le=100)]
+Id = Annotated[int, Field(gt=-(2**63), lt=2**63)]
 Seconds = Annotated[Count, Field(le=86_400)]
 LiquidityBand = Annotated[Whole, Field(ge=1, le=6)]

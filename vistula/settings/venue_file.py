@@ -13,6 +13,7 @@ from vistula.settings.values import (
     Amount,
     Count,
     Day,
+    FileName,
     Flag,
     Isin,
     LiquidityBand,
@@ -21,6 +22,7 @@ from vistula.settings.values import (
     NumberCell,
     Percent,
     Price,
+    Quantity,
     Symbol,
     Threshold,
     Whole,
@@ -43,7 +45,7 @@ class VenueTable(Model):
     comp_id: Name = "VISTULA"
     seed: Annotated[int, Field(ge=-(2**63), lt=2**63)] = 1
     chairman: Literal["auto", "manual"] = "auto"
-    instruments_file: str | None = None
+    instruments_file: FileName | None = None
     fsync: Flag = False
     keep_days: Annotated[Whole, Field(ge=0, le=36_500)] | None = None
     allow_open_sessions: Flag = False
@@ -72,9 +74,9 @@ class HttpTable(Model):
 
 
 class TlsTable(Model):
-    certificate: str
-    key: str | None = None
-    client_ca: str | None = None
+    certificate: FileName
+    key: FileName | None = None
+    client_ca: FileName | None = None
 
 
 class SessionTable(Model):
@@ -99,7 +101,7 @@ class SessionTable(Model):
 
 class InstrumentTable(Model):
     symbol: Symbol
-    market: str
+    market: FileName
     instrument_class: str | None = Field(None, alias="class")
     reference_price: Price
     isin: Isin | None = None
@@ -109,7 +111,7 @@ class InstrumentTable(Model):
     liquid: Flag = False
     trading_system: str = "continuous"
     currency: str | None = None
-    trading_unit: Count = 1
+    trading_unit: Quantity = 1
     issued: Count | None = None
     nominal: Amount | None = None
     debut: Day | None = None
@@ -125,8 +127,8 @@ class InstrumentTable(Model):
     interest_from: Day | None = None
     record_days: Annotated[Whole, Field(ge=0, le=30)] = 0
     instalments: dict[Day, Amount] = {}
-    interest_table: str | None = None
     bond_type: BondType | None = None
+    interest_table: FileName | None = None
     min_block_value: Amount | None = None
     average_daily_turnover_eur: Threshold | None = None
 
@@ -136,7 +138,7 @@ class InstrumentListTable(Model):
 
     model_config = ConfigDict(extra="allow")
 
-    file: str
+    file: FileName
     sheet: str | int | None = None
     encoding: str | None = None
     columns: dict[str, Annotated[str, Field(min_length=1)]] = {}
@@ -195,10 +197,10 @@ class BotTable(Model):
     kind: BotKind
     symbols: tuple[Symbol, ...] | None = None
     interval_seconds: Annotated[float, Field(ge=0.01, le=86_400)] | None = None
-    size: Annotated[Count, Field(le=10**9)] | None = None
+    size: Quantity | None = None
     levels: Annotated[Count, Field(le=100)] = 8
     delay_seconds: Annotated[float, Field(ge=0, le=86_400)] = 0
-    file: str | None = None
+    file: FileName | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -229,6 +229,21 @@ def test_what_cannot_be_read_for_sure_is_refused(load, content, keys, message):
         load(content, keys)
 
 
+def test_an_interest_table_may_have_spare_columns_and_a_total(load, tmp_path, logs):
+    keys = CATALYST + 'nominal = 1000\ninterest_table = "interest.csv"'
+    table = 'date,accrued_interest,Remarks\n18 Jan 2027,1.5,x\n"May 3, 2027",2,\nTotal,3.5,\n'
+    (tmp_path / "interest.csv").write_text(table)
+    rows = load("Skrót;Kurs\nA;100", keys).setup.listings[0].debt.table
+    assert [(row.day, row.accrued_interest) for row in rows] == [
+        (date(2027, 1, 18), 15_000),
+        (date(2027, 5, 3), 20_000),
+    ]
+    assert [entry["heading"] for entry in logs] == ["Remarks"]
+    (tmp_path / "interest.csv").write_text("date,odsetki\n2027-01-18,1.5")
+    with pytest.raises(ConfigError, match="'odsetki' is not a known column"):
+        load("Skrót;Kurs\nA;100", keys)
+
+
 def test_check_shows_what_it_read_of_a_list_and_of_an_order_file(load, tmp_path):
     orders = "time;symbol;side;quantity;price;uwagi\n9:05;JAN;kupno;1 000;8,20;x\n"
     (tmp_path / "orders.csv").write_text(orders, "utf-8")

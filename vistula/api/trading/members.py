@@ -11,7 +11,7 @@ from gateway.session.state import Role
 from vistula.api.batches import SequencerDep, batch
 from vistula.runtime.sequencer import Sequencer
 from vistula.settings.models import Model
-from vistula.settings.values import Moment
+from vistula.settings.values import Id, Moment
 from vistula.venue.state import Venue
 
 router = APIRouter(tags=["members"])
@@ -30,7 +30,7 @@ class MemberSuspension(Client):
 class OrderChoice(Model):
     member: str | None = None
     symbols: tuple[str, ...] | None = None
-    order_ids: tuple[int, ...] | None = None
+    order_ids: tuple[Id, ...] | None = None
 
 
 class Cancelled(BaseModel):

@@ -16,8 +16,8 @@ from gateway.session.state import Role
 from vistula.api.batches import SequencerDep, batch, current
 from vistula.api.shapes import Limit, price_text
 from vistula.settings.models import Model
-from vistula.settings.orders import OrderFields, Quantity
-from vistula.settings.values import Price
+from vistula.settings.orders import OrderFields
+from vistula.settings.values import Price, Quantity
 from vistula.venue.inputs import Amend, Place, Withdraw
 from vistula.venue.state import Venue
 

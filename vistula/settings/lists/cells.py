@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from os.path import isfile
 
 from vistula.settings.listings import Rulebooks
 from vistula.settings.lists import vocabulary
@@ -9,6 +10,7 @@ from vistula.settings.lists.header import Column, Header
 from vistula.settings.lists.vocabulary import by_word, fold, to_ascii
 from vistula.settings.models import Invalid
 from vistula.settings.tables.sheet import Row
+from vistula.settings.values import check_file_name
 
 _NO_VALUE = re.compile(r"[-\u2010-\u2015\u2212]+|b\.?/?d\.?|brak|n/a", re.I)
 _ZERO = re.compile(r"0+(?:[.,]0*)?(?:\s?\D{1,3})?")
@@ -101,8 +103,12 @@ def translate(
     if "market" not in words:
         return {}
     market = word = words["market"]
-    if fold(word) in _MARKETS and not (rulebooks.directory / word).is_file():
+    if fold(word) in _MARKETS and not isfile(rulebooks.directory / word):
         market = _MARKETS[fold(word)]
+    try:
+        check_file_name(market)
+    except ValueError as error:
+        raise Invalid(str(error), "market") from None
     classes = rulebooks.get(market)[0].classes
     names = {"market": market}
     if fold(word) in _CATALYST and "class" not in (given if "market" in given else words):

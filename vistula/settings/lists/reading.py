@@ -7,18 +7,13 @@ from vistula.errors import ConfigError
 from vistula.settings.listings import Rulebooks
 from vistula.settings.lists.cells import cell_of, filled_columns, read_cells, translate
 from vistula.settings.lists.header import Column, Header, HeaderReader
-from vistula.settings.lists.vocabulary import fold, to_ascii
+from vistula.settings.lists.vocabulary import fold
 from vistula.settings.models import Invalid
 from vistula.settings.tables.files import open_tables
 from vistula.settings.tables.records import validate_row
 from vistula.settings.tables.sheet import ROWS_BEFORE_HEADER, Row, Sheet
 from vistula.settings.venue_file import InstrumentListTable, InstrumentTable
 
-_TOTAL = re.compile(
-    r"(?:razem|suma|lacznie|ogolem|podsumowanie)\b.*"
-    r"|(?:grand |sub)?(?:totals?|sum)(?:\s*[:(].*|\s+\d.*)?",
-    re.I,
-)
 _ROW_IN_ONE_CELL = re.compile(r"[,;\t|]\S|[;\t|]")
 _REQUIRED = {"symbol": "a symbol", "reference_price": "a reference price", "market": "a market"}
 
@@ -167,9 +162,7 @@ class _RowReader:
         """An instrument may be named TOTAL too, but then the row says more about it."""
         label = next(cell for cell in row.cells if cell)
         more = (cell_of(row, filled[key]) for key in filled.keys() & {"isin", "market", "class"})
-        if not _TOTAL.fullmatch(to_ascii(label)) or any(
-            cell != label and not cell.isdecimal() for cell in more
-        ):
+        if not row.looks_like_total or any(cell != label and not cell.isdecimal() for cell in more):
             return False
         symbol = cell_of(row, filled["symbol"]) if "symbol" in filled else label
         if symbol != label and not symbol.isdecimal():

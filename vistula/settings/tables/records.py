@@ -17,14 +17,18 @@ _Model = TypeVar("_Model", bound=Model)
 _MOST_PROBLEMS = 1000
 
 
-def read_table(text: str, source: str, model: type[_Model]) -> list[tuple[str, _Model]]:
+def read_table(
+    text: str, source: str, model: type[_Model], pass_over: Callable[[str], None] | None = None
+) -> list[tuple[str, _Model]]:
     """Each row of a CSV file with its place, as `file, line 3`. An empty cell is a key left out."""
-    return list(iter_table(text, source, model))
+    return list(iter_table(text, source, model, pass_over))
 
 
-def iter_table(text: str, source: str, model: type[_Model]) -> Iterator[tuple[str, _Model]]:
+def iter_table(
+    text: str, source: str, model: type[_Model], pass_over: Callable[[str], None] | None = None
+) -> Iterator[tuple[str, _Model]]:
     """The same, a row at a time. The bad rows are raised together, after the last good one."""
-    return read_records(read_delimited(text, source, partial(count_keys, model)), model)
+    return read_records(read_delimited(text, source, partial(count_keys, model)), model, pass_over)
 
 
 def count_keys(model: type[Model], cells: list[str]) -> int:
@@ -34,7 +38,10 @@ def count_keys(model: type[Model], cells: list[str]) -> int:
 def read_records(
     sheet: Sheet, model: type[_Model], pass_over: Callable[[str], None] | None = None
 ) -> Iterator[tuple[str, _Model]]:
-    """A column of no use is refused, unless there is a `pass_over` to be told its heading."""
+    """Totals and columns of no use are refused, unless there is a `pass_over`.
+
+    It is told the heading of each such column.
+    """
     rows = iter(sheet.rows)
     first = list(islice(rows, 2 if sheet.delimiter else ROWS_BEFORE_HEADER))
     header = max(first, key=lambda row: count_keys(model, row.cells), default=Row(0, []))
@@ -59,7 +66,10 @@ def read_records(
             errors.append(stray)
             continue
         values = {key: cell for key, cell in zip(columns, row.cells, strict=False) if key and cell}
-        if record := validate_row(model, values, sheet, row, errors):
+        # A mistyped row is no total: a total has no time of its own, nor a date.
+        when = (values.get(key, "") for key in ("date", "time"))
+        is_total = pass_over and row.looks_like_total and not any(c[:1].isdigit() for c in when)
+        if record := validate_row(model, values, sheet, row, [] if is_total else errors):
             yield sheet.place(row), record
     if errors:
         raise ConfigError("\n".join(errors))

@@ -9,6 +9,11 @@ ROWS_BEFORE_HEADER = 20
 MOST_CELLS = 20_000_000
 _PADDING = " \t\n\u00a0\u2007\u2009\u202f\u200b\ufeff"
 _COMMENT = re.compile(r"#(?!N/[AD]|[A-Z/0]+[!?]$)")  # a failed formula is no comment
+_TOTAL = re.compile(
+    r"(?:razem|suma|[łl][ąa]cznie|og[óo][łl]em|podsumowanie)\b.*"
+    r"|(?:grand |sub)?(?:totals?|sum)(?:\s*[:(].*|\s+\d.*)?",
+    re.I,
+)
 _DECIMAL_COMMA = re.compile(r"-?[\d\s.]*\d,(?:\d\d?|\d{4})(?:\s?[^\d\s.,]{1,3})?")
 
 
@@ -19,6 +24,10 @@ class Row(NamedTuple):
     @property
     def is_comment(self) -> bool:
         return _COMMENT.match(self.cells[0]) is not None
+
+    @property
+    def looks_like_total(self) -> bool:
+        return _TOTAL.fullmatch(next(filter(None, self.cells))) is not None
 
 
 @dataclass(frozen=True)

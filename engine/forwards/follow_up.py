@@ -48,8 +48,8 @@ def _settle(
     touched: list[Instrument],
 ) -> None:
     closed = [each for each in priced if each.schedule.session_record.awaits_price]
-    if closed and any(isinstance(event, TradeAmended) for event in events):
-        day = closed[0].schedule.session_record.day
+    if priced and any(isinstance(event, TradeAmended) for event in events):
+        day = max(each.schedule.session_record.day for each in priced)
         for other in instruments.values():  # TGE §45.7: these took their prices from the others
             is_same_day = other.schedule.session_record.day == day
             if (

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 from statistics import mean
 
 from engine.book.instrument import Instrument
@@ -55,35 +56,33 @@ def settle_series(
     closed: list[Instrument], others: Iterable[Instrument]
 ) -> dict[str, tuple[int, int]]:
     """Each closed series' price and its method. `others` lend their prices to method 3."""
+    own_prices = cache(_own_price)
     results: dict[str, tuple[int, int]] = {}
     for instrument in closed:
-        if (found := _from_own_trading(instrument)) is not None:
-            results[instrument.symbol] = (_corrected(instrument, found[0]), found[1])
+        if (found := own_prices(instrument)) is not None:
+            results[instrument.symbol] = found
     for instrument in closed:
         if instrument.symbol not in results:  # TGE §45.7
             moves = [
-                Fraction(price, other.schedule.session_record.previous_price)
+                Fraction(found[0], other.schedule.session_record.previous_price)
                 for other in others
-                if other.listing.market.id == instrument.listing.market.id
-                and (price := _reference_for(instrument, other, results))
+                if _has_closed_with(other, instrument) and (found := own_prices(other)) is not None
             ]
-            previous = instrument.schedule.session_record.previous_price
-            results[instrument.symbol] = (
-                _corrected(instrument, previous * mean(moves or [Fraction(1)])),
-                3,
-            )
+            moved = instrument.schedule.session_record.previous_price * mean(moves or [Fraction(1)])
+            results[instrument.symbol] = (_corrected(instrument, moved), 3)
     return results
 
 
-def _reference_for(
-    instrument: Instrument, other: Instrument, results: dict[str, tuple[int, int]]
-) -> int | None:
-    statistics = other.prices.statistics
-    same_day = other.schedule.session_record.day == instrument.schedule.session_record.day
-    is_known = same_day and not other.schedule.session_record.awaits_price
-    earlier = (statistics.settlement, statistics.settlement_method) if is_known else (None, None)
-    price, method = results.get(other.symbol, earlier)
-    return price if method in (1, 2) else None
+def _own_price(instrument: Instrument) -> tuple[int, int] | None:
+    """By method 1 or 2, whatever the Board may have set in its place."""
+    found = _from_own_trading(instrument)
+    return found and (_corrected(instrument, found[0]), found[1])
+
+
+def _has_closed_with(other: Instrument, instrument: Instrument) -> bool:
+    record, day = other.schedule.session_record, instrument.schedule.session_record.day
+    is_same_market = other.listing.market.id == instrument.listing.market.id
+    return is_same_market and record.day == day and record.closed_at > 0
 
 
 def _rules(instrument: Instrument) -> SettlementRules:

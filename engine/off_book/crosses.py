@@ -10,7 +10,13 @@ from engine.pricing.collars import price_limits, update_dynamic_collars
 from engine.pricing.money import order_value
 from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import BUY, CONTINUOUS, LIMIT, SELL, TRADE_AT_LAST, TradeKind
-from engine.trading.checks import check_access, check_price, check_quantity, no_waiver
+from engine.trading.checks import (
+    check_access,
+    check_not_restricted,
+    check_price,
+    check_quantity,
+    no_waiver,
+)
 from engine.trading.placing import run_stops_and_pegs
 
 
@@ -54,6 +60,7 @@ def _check_form(instrument: Instrument, command: Cross) -> None:
     elif all(leg.data.activity_type in OWN_ACCOUNT for leg in command.legs):  # GC §46.1
         explanation = "at least one side of a cross must be for a client"
     else:
+        check_not_restricted(instrument, (LIMIT,))
         check_quantity(instrument, "quantity", terms.quantity)
         check_price(instrument, terms.limit)
         return

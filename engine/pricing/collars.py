@@ -37,10 +37,11 @@ def breach_at(instrument: Instrument, price: int) -> Breach | None:
         return None
     if instrument.trading.phase is TRADE_AT_LAST:  # its one price has passed them already
         return None
-    if not is_inside:
+    if not is_inside and instrument.listing.market.static_collars_halt:
         upward = price > prices.upper_collar
         return Breach(prices.upper_collar if upward else prices.lower_collar, upward, False)
-    if (halt := instrument.trading.halt) is not None and halt.static:
+    halt = instrument.trading.halt
+    if prices.dynamic_lower <= price <= prices.dynamic_upper or (halt is not None and halt.static):
         return None
     upward = price > prices.dynamic_upper
     return Breach(prices.dynamic_upper if upward else prices.dynamic_lower, upward, True)

@@ -181,6 +181,7 @@ class Market(Struct, frozen=True):
     halt_uncrosses_at_close: bool = False
     suspend_for_instalments: bool = False
     round_each_bond: bool = True
+    static_collars_halt: bool = True
 
     def cite(self, rule: str) -> str:
         """The source of a rule, as it closes a refusal's text."""

@@ -152,9 +152,15 @@ def _check_combination(
             raise instrument.refusal(Reason.COMBINATION_NOT_ALLOWED, explanation, rule)
     if (terms.stop or terms.disclosed) and not instrument.listing.pre_trade_waiver:
         raise no_waiver(instrument)
+    if instrument.trading.restriction is not None:
+        check_not_restricted(instrument, (terms.type, terms.validity, *conditions))
+
+
+def check_not_restricted(instrument: Instrument, features: tuple[str, ...]) -> None:
+    """GC §21.10. The features are an order's type, validity and conditions."""
     if (restriction := instrument.trading.restriction) is not None:
         barred = (*restriction.types, *restriction.validities, *restriction.conditions)
-        for feature in (terms.type, terms.validity, *conditions):
+        for feature in features:
             if feature in barred:
                 explanation = f"{feature} orders are not taken through {restriction.until}"
                 raise instrument.refusal(Reason.ORDER_RESTRICTED, explanation, "restriction")

@@ -55,7 +55,11 @@ def drop_halt(instrument: Instrument, price: int | None = None) -> None:
     if halt.bounds is not None:
         note_price_change(instrument, PriceChange(PriceStep.COLLARS, bounds=halt.bounds))
     update_prices(instrument)
-    if price is not None and not prices.lower_collar <= price <= prices.upper_collar:
+    if (
+        halt.static
+        and price is not None
+        and not prices.lower_collar <= price <= prices.upper_collar
+    ):
         # NC §59.4(a), BS §86.10(b): trading goes on from that price, so the collars stay widened.
         note_price_change(instrument, PriceChange(PriceStep.COLLARS, bounds=widened, match=match))
 

@@ -218,6 +218,7 @@ class Orders(Model):
     halt_uncrosses_at_close: Flag = _AS_USUAL
     suspend_for_instalments: Flag = _AS_USUAL
     round_each_bond: Flag = _AS_USUAL
+    static_collars_halt: Flag = _AS_USUAL
 
 
 class NoCancellation(Model):

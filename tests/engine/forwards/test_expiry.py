@@ -74,3 +74,17 @@ def test_expired_series_takes_no_decision_on_its_trading(make_floor):
     floor.at("14:10")
     assert floor.status(f"{floor.path}/reference-price", {"price": "50"}) == 409
     assert {each["settlement_price"] for each in floor.get(f"{floor.path}/delivery")} == {"101.00"}
+
+
+def test_series_without_trades_follows_the_computed_price_of_the_others(make_floor):
+    """TGE §45.7, §45.10. November closes first, 4% up, and the Board changes its price."""
+    floor = make_floor("TGE", more=ANOTHER)
+    floor.decide("delay", seconds=3600)
+    turn_to(floor, NOVEMBER)
+    floor.trade(1, "104")
+    floor.at("14:00")
+    floor.decide("settlement-price", price="90")
+    floor.at("15:00")
+    assert floor.get(f"/api/instruments/{SERIES}")["settlement_price"] == "104.00"
+    floor.post("/api/trades/1/cancel")
+    assert floor.get(f"/api/instruments/{SERIES}")["settlement_price"] == "100.00"

@@ -145,3 +145,10 @@ def test_a_refused_cross_uses_up_both_its_clordids(tmp_path):
     floor.order(floor.one, 1, 1, "9", id="CB1")
     check(floor.cross(100_000, "10"), "103=6", "103=6")
     check(floor.one.sell(1, "11", id="CS1", symbol="X"), "103=6")
+
+
+def test_restriction_on_limit_orders_stops_a_cross(make_floor):
+    """GC §21.10, §46.1"""
+    floor = make_floor("GC")
+    floor.decide("restrict-orders", types=["limit"])
+    assert outcome(floor.cross(1000, "10")) == "ORDER_RESTRICTED"

@@ -178,3 +178,12 @@ def test_lone_cross_is_the_days_first_and_last_trade(make_floor):
     assert floor.view("opening_price", "reference_price") == ("104.00", "100.00")
     floor.at("17:05")
     assert floor.view("closing_price", "reference_price") == ("104.00", "104.00")
+
+
+def test_static_collars_on_tge_bound_new_limits_and_start_no_halt(make_floor):
+    """TGE §48.3, §49.4"""
+    floor = make_floor("TGE")
+    floor.order(floor.two, 2, 1, "104")
+    floor.decide("collars", upper="103")
+    assert floor.place(1, 1, "104") == "PRICE_OUTSIDE_COLLARS"
+    assert floor.place(1, 1, None, "59=3") == "traded"

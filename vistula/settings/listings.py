@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from engine.forwards.series import series_named
 from engine.rulebook.prices import PRICE_SCALE, format_price
-from engine.rulebook.rules import CollarBand, Listing, Market, MaximumBand
+from engine.rulebook.rules import CollarBand, Listing, Market, MaximumBand, Timetable
 from engine.rulebook.ticks import TickTable
 from vistula.settings import bundled
 from vistula.settings.debt import debt_terms
@@ -34,6 +34,7 @@ class Rulebooks:
         self.directory = directory
         self._paths: dict[str, Path] = {}  # by market id
         self._read: dict[str, tuple[RulebookFile, Market]] = {}
+        self._timetables: dict[tuple[str, str, bool], Timetable] = {}
 
     def get(self, market: str) -> tuple[RulebookFile, Market]:
         if market not in self._read:
@@ -49,6 +50,13 @@ class Rulebooks:
             rulebook = TomlFile(path).read(RulebookFile)
             self._read[market] = rulebook, rulebook.build(path.stem)
         return self._read[market]
+
+    def timetable(self, market: str, name: str, *, with_debut: bool) -> Timetable:
+        """Built once, for the thousands of instruments that may share it."""
+        if (key := (market, name, with_debut)) not in self._timetables:
+            timetable = self.get(market)[0].timetables[name]
+            self._timetables[key] = timetable.build(with_debut=with_debut)
+        return self._timetables[key]
 
     def check_known(self, market: str) -> None:
         """For a name that must not lead to a new file."""
@@ -113,7 +121,7 @@ def _build_terms(table: InstrumentTable, rulebooks: Rulebooks) -> Listing:
         instrument_class=class_name,
         trading_system=system,
         timetables={
-            name: rulebook.timetables[timetable].build(with_debut=has_debut_day)
+            name: rulebooks.timetable(table.market, timetable, with_debut=has_debut_day)
             for name, timetable in rules.timetables.items()
         },
         ticks=ticks,

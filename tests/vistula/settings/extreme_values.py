@@ -37,10 +37,11 @@ class Values:
         match schema.get("type"), schema.get("format"):
             case "object", _:
                 return self._table(schema, root)
+            case "array", _ if key == "times":
+                return sorted(self._random.sample(TIMES, self._random.randrange(2, 8)))
             case "array", _:
                 items = schema.get("prefixItems") or [schema["items"]] * choose([0, 1, 1, 2, 3, 5])
-                drawn = [self.draw(each, root, key.removesuffix("s")) for each in items]
-                return sorted(drawn) if key == "times" else drawn
+                return [self.draw(each, root, key.removesuffix("s")) for each in items]
             case "boolean", _:
                 return choose([True, False])
             case "integer", _:

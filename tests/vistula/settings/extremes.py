@@ -89,7 +89,7 @@ class Life:
         self._files = {
             "own.toml": tomllib.loads(bundled.markets()[market].read_text("utf-8")),
             "venue.toml": {
-                "venue": {},
+                "venue": {"chairman": self._random.choice(["auto", "manual"])},
                 "clock": {"mode": "manual", "start": self._start},
                 "session": [{"comp_id": each} for each in MEMBERS],
                 "instrument": instruments,
@@ -123,7 +123,10 @@ class Life:
         self._api = self._rig.get("/openapi.json")
         self._subscribe()
         doings = [self._post, self._trade, self._schedule_action, self._move, self._restart]
-        weights = self._random.choice([(12, 4, 2, 2, 1), (20, 3, 1, 1, 0), (4, 4, 5, 2, 3)])
+        doings += [self._follow_procedure]
+        weights = self._random.choice(
+            [(12, 4, 2, 2, 1, 1), (20, 3, 1, 1, 0, 3), (4, 4, 5, 2, 3, 1)]
+        )
         for doing in self._random.choices(doings, weights, k=steps):
             doing()
         for _ in range(2):
@@ -219,16 +222,44 @@ class Life:
 
         return re.sub(r"\{(\w+)\}", value, route)
 
-    def _post(self):
-        route = self._random.choice(self.routes("post"))
+    def _post(self, prefix="/"):
+        route = self._random.choice([r for r in self.routes("post") if r.startswith(prefix)])
         content = self._api["paths"][route]["post"].get("requestBody", {}).get("content", {})
         for _ in range(4):  # most draws are refused
             body = self._body(route, content)
             if route.startswith("/api/clock") and self._takes_long(route, body):
                 return
-            if self._request("POST", self._fill(route), body) is not None:
-                self.carried_out.add(route)
+            if self._post_to(route, body):
                 return
+
+    def _post_to(self, route, body):
+        if (answer := self._request("POST", self._fill(route), body)) is not None:
+            self.carried_out.add(route)
+        return answer
+
+    def _follow_procedure(self):
+        """Begins one properly, so that the routes which carry it on are reached."""
+        choose, day = self._random.choice, self._now().date() + timedelta(days=7)
+        self._trade()
+        quantity, price = choose([10_000, 10**9]), choose(["100", "0.01", "1000000"])
+        sides = "552=2|54=1|37=NONE|54=2|37=NONE"
+        terms = f"55={choose(self._symbols)}|32={quantity}|31={price}|75=20270105"
+        self._send(f"35=AE|571={len(self.story)}|570=N|{terms}|60=20270105-09:00:00|{sides}")
+        trades, orders = self._rig.get("/api/trades?limit=1"), self._rig.get("/api/orders?limit=2")
+        prefix = choose(["trades", "orders", "cancellations", "instruments/{symbol}/offers"])
+        begun = trades if prefix == "trades" else orders
+        if prefix == "cancellations" and orders:
+            body = {"member": orders[0]["member"], "order_id": orders[0]["id"]}
+            begun = [self._post_to("/api/cancellations", body)]
+        elif prefix.endswith("offers"):
+            body = {"kind": "buy-back", "intermediary": "BRK1", "price": price}
+            body |= {"opens": f"{day}T10:00", "closes": f"{day}T11:00"}
+            body |= {"settlement_date": choose([str(day), "2098-12-30"])}
+            body |= {"sellers": [{"member": "BRK2", "quantity": choose([1, 10**14 - 1])}]}
+            begun = [self._post_to(f"/api/{prefix}", body)]
+        self._known["id"] = [each["id"] for each in begun if each] or [1]
+        for _ in range(4):
+            self._post(f"/api/{prefix}/{{id}}")
 
     def _body(self, route, content):
         if "application/json" in content:
@@ -264,8 +295,7 @@ class Life:
         body = {key: self._values.draw(keys[key], self._api, key) for key in ACTIONS[kind]}
         body |= {"kind": kind, "last_day": self._values.draw(keys["last_day"], self._api)}
         route = "/api/instruments/{symbol}/corporate-actions"
-        if self._request("POST", self._fill(route), body) is not None:
-            self.carried_out.add(route)
+        self._post_to(route, body)
 
     def _trade(self):
         symbol, choose = self._random.choice(self._symbols), self._random.choice

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # Headings besides the key itself, the most trusted first.
 HEADINGS = {
     "symbol": (
         "skrót", "shortcut", "abbreviation", "ticker", "ticker symbol", "symbol instrumentu",
         "symbol giełdowy", "trading symbol", "kod instrumentu", "nazwa skrócona", "short name",
+        "symbol GPW", "ticker GPW",
     ),
     "name": (
         "nazwa", "nazwa instrumentu", "instrument name", "nazwa spółki", "company name",
@@ -19,7 +21,7 @@ HEADINGS = {
         "cena referencyjna", "ref. price", "reference", "kurs zamknięcia", "kurs zamk.",
         "cena zamknięcia", "zamknięcie", "closing price", "close price", "close", "last close",
         "kurs ost. trans. / zamk.", "last / closing", "kurs ost. trans.", "kurs ostatni",
-        "ostatni kurs", "last price", "kurs", "cena", "price",
+        "ostatni kurs", "kurs ostatniej transakcji", "last price", "kurs", "cena", "price",
     ),
     "isin": ("kod ISIN", "ISIN code", "numer ISIN"),
     "market": ("rynek", "rynek notowań"),
@@ -53,7 +55,10 @@ HEADINGS = {
 # Under a heading such as "Best bid", these are not the instrument's own.
 VAGUE = ("kurs", "cena", "price", "typ", "rodzaj", "type")
 # Usual in lists, and no slips, though each is close to a key.
-UNRELATED = ("issuer", "issuers", "issue", "debt", "liquidity", "mean", "interest", "trading")
+UNRELATED = (
+    "issuer", "issuers", "issue", "debt", "liquidity", "mean", "interest", "trading",
+    "interesttype", "interestdate", "marketcap", "recorddate", "referencerate",
+)  # fmt: skip
 
 CATALYST = ("catalyst", "gpw catalyst", "gpw aso", "aso catalyst", "catalyst aso")
 MARKETS = {
@@ -91,6 +96,7 @@ def to_ascii(text: str) -> str:
     return "".join(each for each in apart if not unicodedata.combining(each))
 
 
+@lru_cache(maxsize=1024)
 def fold(text: str) -> str:
     """What is left when case, accents, spaces and punctuation make no difference."""
     return re.sub(r"[^\w€$]|_", "", to_ascii(text).lower())

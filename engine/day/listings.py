@@ -53,6 +53,9 @@ def take_listing(instrument: Instrument, listing: Listing) -> None:
         note_price_change(
             instrument, PriceChange(PriceStep.OPENING_REFERENCE, listing.reference_price)
         )
+    if listing.ticks != old.ticks:  # GC §53: collars that were set may be off the new tick
+        instrument.prices.dynamic_bounds = None
+        note_price_change(instrument, PriceChange(PriceStep.COLLARS))
     update_prices(instrument)
 
 

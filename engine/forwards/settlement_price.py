@@ -66,7 +66,7 @@ def settle_series(
             moves = [
                 Fraction(found[0], other.schedule.session_record.previous_price)
                 for other in others
-                if _has_closed_with(other, instrument) and (found := own_prices(other)) is not None
+                if _closed_no_later(other, instrument) and (found := own_prices(other)) is not None
             ]
             moved = instrument.schedule.session_record.previous_price * mean(moves or [Fraction(1)])
             results[instrument.symbol] = (_corrected(instrument, moved), 3)
@@ -79,10 +79,10 @@ def _own_price(instrument: Instrument) -> tuple[int, int] | None:
     return found and (_corrected(instrument, found[0]), found[1])
 
 
-def _has_closed_with(other: Instrument, instrument: Instrument) -> bool:
-    record, day = other.schedule.session_record, instrument.schedule.session_record.day
+def _closed_no_later(other: Instrument, instrument: Instrument) -> bool:
+    record, own = other.schedule.session_record, instrument.schedule.session_record
     is_same_market = other.listing.market.id == instrument.listing.market.id
-    return is_same_market and record.day == day and record.closed_at > 0
+    return is_same_market and record.day == own.day and 0 < record.closed_at <= own.closed_at
 
 
 def _rules(instrument: Instrument) -> SettlementRules:
@@ -102,7 +102,7 @@ def _from_own_trading(instrument: Instrument) -> tuple[Fraction, int] | None:
     opens = record.closed_at - rules.window_seconds * SECOND
     # TGE §45.2: a halt's auction is one trade.
     trades = {
-        -trade.time if trade.auction else trade.id: trade
+        trade.match if trade.auction else trade.id: trade
         for trade in instrument.trades
         if trade.sets_price
     }.values()

@@ -88,3 +88,26 @@ def test_series_without_trades_follows_the_computed_price_of_the_others(make_flo
     assert floor.get(f"/api/instruments/{SERIES}")["settlement_price"] == "104.00"
     floor.post("/api/trades/1/cancel")
     assert floor.get(f"/api/instruments/{SERIES}")["settlement_price"] == "100.00"
+
+
+def test_two_auctions_at_one_instant_are_two_trades_for_the_settlement_price(make_floor):
+    """TGE §45.2"""
+    floor = make_floor("TGE")
+    for price in ("102", "100"):
+        floor.decide("halt")
+        floor.trade(1, price)
+        floor.decide("end-halt")
+    floor.at("14:00")
+    assert floor.view("settlement_price") == "101.00"
+
+
+def test_series_closed_early_owes_nothing_to_one_that_closed_later(make_floor):
+    """TGE §45.7"""
+    floor = make_floor("TGE", more=ANOTHER)
+    floor.decide("close")
+    turn_to(floor, NOVEMBER)
+    floor.trade(1, "102")
+    floor.trade(1, "104")
+    floor.at("14:00")
+    floor.post("/api/trades/1/cancel")
+    assert floor.get(f"/api/instruments/{SERIES}")["settlement_price"] == "100.00"

@@ -187,3 +187,12 @@ def test_static_collars_on_tge_bound_new_limits_and_start_no_halt(make_floor):
     floor.decide("collars", upper="103")
     assert floor.place(1, 1, "104") == "PRICE_OUTSIDE_COLLARS"
     assert floor.place(1, 1, None, "59=3") == "traded"
+
+
+def test_tick_change_ends_the_collars_that_were_set_on_the_old_tick(make_floor):
+    """GC §53"""
+    floor = make_floor("GC", start="17:10")
+    floor.decide("collars", lower="9.01", upper="10.99")
+    change = {"kind": "tick-change", "tick": "0.05", "last_day": "2027-01-05"}
+    floor.post(f"{floor.path}/corporate-actions", change)
+    assert floor.prices() == ("10.00", "8.00", "12.00")

@@ -237,11 +237,14 @@ class FixPort:
 
     def _hold(self, peer: Peer) -> HeldInput:
         """No more is read from its socket, so what is held stays small."""
-        if peer.held is None:
-            peer.held, self.peers.held[peer.link] = HeldInput(), peer
+        held = peer.held
+        if held is None:
+            held = HeldInput()
+            peer.held = held
+            self.peers.held[peer.link] = peer
             peer.link.pause_reading()
             self._sequencer.wake()
-        return peer.held
+        return held
 
     def _may_go_on(self, peer: Peer, held: HeldInput) -> bool:
         venue, connection = self._sequencer.venue, peer.connection

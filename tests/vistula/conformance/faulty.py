@@ -1,6 +1,7 @@
-"""Members with one fault each, as adapters: `python -m tests.vistula.conformance.faulty NAME`.
+"""A member with faults, as an adapter: `python -m tests.vistula.conformance.faulty FAULT...`.
 
-They keep the reference client's books, on a plain session layer that can be made to misbehave.
+It keeps the reference client's books, on a plain session layer that can be made to misbehave.
+A fault written as NAME:CASE,CASE is put aside during those cases.
 """
 
 import socket
@@ -13,7 +14,8 @@ from tests.fix_client import Reply, stamp, wrap
 from vistula.conformance.reference.adapter import Adapter
 from vistula.conformance.reference.ledger import Ledger
 
-FAULT = sys.argv[1]
+PUT_ASIDE = {name: cases.split(",") for name, _, cases in (a.partition(":") for a in sys.argv[1:])}
+FAULTS = set(PUT_ASIDE)  # those of the present case
 INTERVAL = 1
 
 
@@ -26,8 +28,8 @@ class PlainSession:
     def log_on(self, host, port, target, reset):
         if self.thread:
             self.thread.join(5)
-        reset |= FAULT == "resets-at-every-logon"
-        if reset or FAULT == "forgets-sequence-numbers":
+        reset |= "resets-at-every-logon" in FAULTS
+        if reset or "forgets-sequence-numbers" in FAULTS:
             self.next_in = self.next_out = 1
             self.sent = {}
         self.target, self.waiting, self.leaving = target, {}, False
@@ -70,17 +72,17 @@ class PlainSession:
                     if int(raw[-4:-1]) == sum(raw[:-7]) % 256:
                         with self.lock:
                             self.receive(Reply(raw))
-                if now - heard > 1.5 * INTERVAL and FAULT != "never-tests-a-silent-venue":
+                if now - heard > 1.5 * INTERVAL and "never-tests-a-silent-venue" not in FAULTS:
                     self.send("1", [(112, "SILENT")])
                     heard = now
-                if now - self.last_sent >= INTERVAL and FAULT != "sends-no-heartbeats":
+                if now - self.last_sent >= INTERVAL and "sends-no-heartbeats" not in FAULTS:
                     self.send("0", [])
 
     def receive(self, message):
         number = int(message[34])
         if message[35] == "4" and message.get(123) != "Y":
             self.next_in = int(message[36])
-        elif number > self.next_in and FAULT != "ignores-gaps":
+        elif number > self.next_in and "ignores-gaps" not in FAULTS:
             if not self.waiting:
                 self.send("2", [(7, self.next_in), (16, 0)])
             self.waiting[number] = message
@@ -92,9 +94,9 @@ class PlainSession:
 
     def take(self, message):
         kind = message[35]
-        if kind == "1" and FAULT != "ignores-test-requests":
+        if kind == "1" and "ignores-test-requests" not in FAULTS:
             self.send("0", [(112, message[112])])
-        elif kind == "2" and FAULT != "ignores-resend-requests":
+        elif kind == "2" and "ignores-resend-requests" not in FAULTS:
             for number in range(int(message[7]), self.next_out):
                 is_admin = self.sent[number][0] in "012345A"
                 gap_fill = ("4", [(123, "Y"), (36, number + 1)])
@@ -124,33 +126,32 @@ class PlainEngine:
 class FaultyLedger(Ledger):
     def take(self, fields):
         message = dict(fields)
-        if FAULT == "takes-a-cancel-reject-for-a-cancel" and message.get(434) == "1":
+        if "takes-a-cancel-reject-for-a-cancel" in FAULTS and message.get(434) == "1":
             self.orders[message[11]].state = "cancelled"
         super().take(fields)
 
     def take_report(self, report):
         kind = report[150]
-        if FAULT == "counts-a-duplicate-fill-twice" and report[17] in self.executions:
+        if "counts-a-duplicate-fill-twice" in FAULTS and report[17] in self.executions:
             report[17] += "-again"
-        if FAULT == "misses-an-unsolicited-cancel" and report.get(58, "").startswith(
+        if "misses-an-unsolicited-cancel" in FAULTS and report.get(58, "").startswith(
             ("CANCELLED_BY_EXCHANGE", "CANCEL_ON_DISCONNECT")
         ):
             return
-        if (FAULT, kind) not in (
-            ("ignores-a-trade-cancellation", "H"),
-            ("ignores-restatements", "D"),
-        ):
+        if {"H": "ignores-a-trade-cancellation", "D": "ignores-restatements"}.get(
+            kind
+        ) not in FAULTS:
             super().take_report(report)
 
     def take_note(self, note):
-        if FAULT != "ignores-a-trade-cancellation" or note[487] != "1":
+        if "ignores-a-trade-cancellation" not in FAULTS or note[487] != "1":
             super().take_note(note)
 
     def take_entry(self, entry):
         if entry[269] in "01" and 270 in entry:
-            if FAULT == "mishandles-a-level-delete" and entry.get(279) == "2":
+            if "mishandles-a-level-delete" in FAULTS and entry.get(279) == "2":
                 return
-            if FAULT == "adds-a-levels-total" and entry.get(279) == "1":
+            if "adds-a-levels-total" in FAULTS and entry.get(279) == "1":
                 entry[271] = int(entry[271]) + self.levels[entry[269]][Decimal(entry[270])]
         super().take_entry(entry)
 
@@ -164,19 +165,21 @@ class FaultyAdapter(Adapter):
 
     def do_begin(self, asked):
         self.count = 0
+        FAULTS.update(PUT_ASIDE)
+        FAULTS.difference_update(name for name in PUT_ASIDE if asked["case"] in PUT_ASIDE[name])
         super().do_begin(asked)
 
     def new_id(self):
         self.count += 1
-        return f"ID-{self.count}" if FAULT == "reuses-clordids" else super().new_id()
+        return f"ID-{self.count}" if "reuses-clordids" in FAULTS else super().new_id()
 
     def do_order(self, asked):
-        if FAULT == "sends-warsaw-time" and "expire_time" in asked:
+        if "sends-warsaw-time" in FAULTS and "expire_time" in asked:
             asked["expire_time"] = asked["expire_time"].replace("T10", "T11")
         super().do_order(asked)
 
     def do_replace(self, asked):
-        if FAULT == "replaces-with-the-open-quantity":
+        if "replaces-with-the-open-quantity" in FAULTS:
             asked["quantity"] -= self.named[asked["name"]].filled
         super().do_replace(asked)
 

@@ -1,4 +1,8 @@
-"""Whole runs: the reference client, and members with one fault each."""
+"""Whole runs: the reference client, and members with faults.
+
+A run for each fault would take minutes. So faults that have no case in common share a member,
+and one more member shows that no fault fails any case but its own.
+"""
 
 import json
 import shlex
@@ -46,8 +50,27 @@ def run(out, *options):
     return done, {each["id"]: each for each in cases}, out
 
 
-def faulty(name):
-    return "--adapter", shlex.join([sys.executable, "-m", "tests.vistula.conformance.faulty", name])
+def faulty(*faults):
+    module = "tests.vistula.conformance.faulty"
+    return "--adapter", shlex.join([sys.executable, "-m", module, *faults])
+
+
+def cases_of(faults):
+    return set().union(*(FAULTS[name] for name in faults))
+
+
+def share_members():
+    """Each fault, with all the faults of the member that has it."""
+    members = []
+    for name, cases in FAULTS.items():
+        member = next((each for each in members if not cases & cases_of(each)), None)
+        if member is None:
+            members.append(member := [])
+        member.append(name)
+    return {name: tuple(member) for member in members for name in member}
+
+
+MEMBERS = share_members()
 
 
 def not_passed(cases):
@@ -57,9 +80,10 @@ def not_passed(cases):
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     """A run waits for more than half of its time, so several go at once."""
-    options = {"reference": ["--reference-client"]}
-    options |= {name: [*faulty(name), "--timeout", 3] for name in FAULTS}
-    options |= {market: [*faulty("none"), "--market", market] for market in MARKETS}
+    options = {member: [*faulty(*member), "--timeout", 3] for member in MEMBERS.values()}
+    options["reference"] = ["--reference-client"]
+    options["others"] = faulty(*(f"{name}:{','.join(cases)}" for name, cases in FAULTS.items()))
+    options |= {market: [*faulty(), "--market", market] for market in MARKETS}
     with ThreadPoolExecutor(4) as pool:
         yield {
             name: pool.submit(run, tmp_path_factory.mktemp("run"), *each)
@@ -79,14 +103,19 @@ def test_reference_client_passes_every_case(runs):
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_faulty_member_fails_the_cases_of_its_fault_and_no_other(runs, fault):
-    done, cases, _ = runs[fault].result()
-    assert not_passed(cases).keys() == FAULTS[fault], not_passed(cases)
+    done, cases, _ = runs[MEMBERS[fault]].result()
+    assert not_passed(cases).keys() == cases_of(MEMBERS[fault]), not_passed(cases)
     assert all(cases[name]["outcome"] == "failed" for name in FAULTS[fault])
     assert done.returncode == 1
 
 
+def test_each_case_passes_with_every_fault_but_its_own(runs):
+    done, cases, _ = runs["others"].result()
+    assert (not_passed(cases), done.returncode) == ({}, 0)
+
+
 def test_report_gives_what_was_expected_what_came_and_the_rule(runs):
-    *_, out = runs["counts-a-duplicate-fill-twice"].result()
+    *_, out = runs[MEMBERS["counts-a-duplicate-fill-twice"]].result()
     page = (out / "report.html").read_text("utf-8")
     assert (
         "<dd>the answer 40 to: How much of order A is filled?</dd><dt>Came</dt><dd>80</dd>" in page

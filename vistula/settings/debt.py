@@ -13,7 +13,7 @@ from vistula.errors import ConfigError
 from vistula.settings.models import Invalid, Model
 from vistula.settings.tables import read_table
 from vistula.settings.text import read_text
-from vistula.settings.values import Amount, Day, Threshold, read_decimal
+from vistula.settings.values import Day, Nominal, Threshold, read_decimal
 from vistula.settings.venue_file import InstrumentTable
 
 _DEBT_KEYS = (
@@ -30,7 +30,7 @@ _log = structlog.get_logger()
 class InterestTableRow(Model):
     date: Day
     accrued_interest: Threshold | None = None
-    nominal: Amount | None = None
+    nominal: Nominal | None = None
     index_ratio: (
         Annotated[Decimal, BeforeValidator(read_decimal), Field(gt=0, lt=1000, decimal_places=8)]
         | None

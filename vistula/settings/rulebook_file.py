@@ -77,6 +77,13 @@ class Timetable(Model):
     auction_day: Weekday | None = None
     other_steps: Steps = ()
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        auction = _WEEKDAYS.index(self.auction_day or "monday")
+        if not self.other_steps and all(_WEEKDAYS.index(day) < auction for day in self.days):
+            raise Invalid("is after the last of the days, so nothing would trade", "auction_day")
+        return self
+
     def build(self, *, with_debut: bool) -> rules.Timetable:
         def build(steps: tuple[Step, ...]) -> tuple[rules.Step, ...]:
             return tuple(rules.Step(**dict(step)) for step in steps)

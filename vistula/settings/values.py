@@ -77,7 +77,7 @@ def _percent(value: Any, info: ValidationInfo) -> int:
         )
     if isinstance(value, str):
         value = type(value)(value.strip().removesuffix("%"))
-    return _distance(_scaled(value, info))
+    return _scaled(value, info)
 
 
 def read_whole(value: Any, info: ValidationInfo) -> int:
@@ -160,10 +160,13 @@ def _local(value: time) -> time:
     return value
 
 
-def _distance(value: int) -> int:
-    if value > _LARGEST_DISTANCE * PRICE_SCALE:
-        raise ValueError(f"must be at most {_LARGEST_DISTANCE}")
-    return value
+def _at_most(largest: int) -> AfterValidator:
+    def check(value: int) -> int:
+        if value > largest * PRICE_SCALE:
+            raise ValueError(f"must be at most {largest}")
+        return value
+
+    return AfterValidator(check)
 
 
 def check_file_name(value: str) -> str:
@@ -204,12 +207,21 @@ def _isin(value: str) -> str:
 
 
 _DECIMAL_TEXT = WithJsonSchema({"type": "string", "examples": ["100.00"]})
-# These five are integers of 0.0001.
+# These are integers of 0.0001.
 Threshold = Annotated[int, BeforeValidator(_scaled), Field(ge=0), _DECIMAL_TEXT]
 Amount = Annotated[int, BeforeValidator(_scaled), AfterValidator(_positive), _DECIMAL_TEXT]
-Percent = Annotated[int, BeforeValidator(_percent), AfterValidator(_positive), _DECIMAL_TEXT]
+Percent = Annotated[
+    int,
+    BeforeValidator(_percent),
+    AfterValidator(_positive),
+    _at_most(_LARGEST_DISTANCE),
+    _DECIMAL_TEXT,
+]
 Price = Annotated[int, BeforeValidator(_scaled), AfterValidator(_price), _DECIMAL_TEXT]
-Points = Annotated[Amount, AfterValidator(_distance)]
+Points = Annotated[Amount, _at_most(_LARGEST_DISTANCE)]
+# A year's interest on one bond, indexed 1000 times, is then below 1e19 hundredths.
+Nominal = Annotated[Amount, _at_most(10**12)]
+Coupon = Annotated[Percent, _at_most(10_000)]
 
 Whole = Annotated[int, BeforeValidator(read_whole)]
 Count = Annotated[Whole, AfterValidator(_positive)]

@@ -12,6 +12,7 @@ from vistula.settings.text import is_encoding
 from vistula.settings.values import (
     Amount,
     Count,
+    Coupon,
     Day,
     FileName,
     Flag,
@@ -19,6 +20,7 @@ from vistula.settings.values import (
     LiquidityBand,
     Moment,
     Name,
+    Nominal,
     NumberCell,
     Percent,
     Price,
@@ -113,7 +115,7 @@ class InstrumentTable(Model):
     currency: str | None = None
     trading_unit: Quantity = 1
     issued: Count | None = None
-    nominal: Amount | None = None
+    nominal: Nominal | None = None
     debut: Day | None = None
     halting_method: HaltingMethod | None = None
     max_order_value: Amount | None = None
@@ -122,7 +124,7 @@ class InstrumentTable(Model):
     dynamic_collar_percent: Percent | None = None
     pre_trade_waiver: Flag = True
     maturity: Day | None = None
-    coupon_percent: Percent | None = None
+    coupon_percent: Coupon | None = None
     coupons_per_year: Annotated[Literal[1, 2, 4, 12], BeforeValidator(read_whole)] = 1
     interest_from: Day | None = None
     record_days: Annotated[Whole, Field(ge=0, le=30)] = 0

@@ -22,6 +22,8 @@ def test_whatever_is_allowed_can_be_run_and_stored(tmp_path, seed):
     ("line", "message"),
     [
         ('static_collar_percent = "99999999999999"', "must be at most 1000000000"),
+        ('nominal = "1000000000001"', "nominal: must be at most 1000000000000"),
+        ('coupon_percent = "10001"', "coupon_percent: must be at most 10000"),
         ("trading_unit = 1000000001", "less than or equal to 1000000000"),
         ("max_order_value = 1e999999999", "a number has at most 14 whole digits"),
         (f"issued = {'9' * 5000}", "holds a number too long to read"),
@@ -42,6 +44,7 @@ def test_a_venue_file_beyond_the_bounds_is_refused(make_rig, line, message):
         ("globalconnect", 'per_euro = "4.30"', 'per_euro = "1000001"', "to 1000000"),
         ("globalconnect", "at = 08:30:00", 'at = "08:30:00+01:00"', "takes no offset"),
         ("newconnect", 'points = "15"', 'points = "1000000001"', "at most 1000000000"),
+        ("tge-rtpm", "steps = [", 'auction_day = "friday"\nsteps = [', "nothing would trade"),
         ("bondspot", "\nwidening = ", "\nwidening = 10", "less than or equal to 100"),
     ],
 )
@@ -77,6 +80,20 @@ def test_the_widest_collars_around_the_highest_price_are_stored(make_rig):
     rig.restart()
     assert rig.get("/api/instruments/ACME")["upper_collar"] == "10000001000000.00"
     assert "the same output" in replay_directory(rig.data)
+
+
+def test_the_most_interest_on_the_largest_bond_is_stored(tmp_path, make_rig):
+    (tmp_path / "index.csv").write_text("date,index_ratio\n2027-01-04,999.99999999")
+    rig = make_rig(
+        instruments='[[instrument]]\nsymbol = "A"\nmarket = "newconnect"\nclass = "bond"\n'
+        "reference_price = 100\nnominal = 1e12\ncoupon_percent = 10000\n"
+        'interest_from = 2026-01-12\ninterest_table = "index.csv"'
+    )
+    order = {"symbol": "A", "quantity": 10**9, "price": "100", "confirmed": True}
+    for side in ("buy", "sell"):
+        rig.post("/api/orders", {**order, "side": side})
+    rig.restart()
+    assert [each["quantity"] for each in rig.get("/api/trades")] == [10**9]
 
 
 @pytest.mark.parametrize(

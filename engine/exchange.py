@@ -2,9 +2,12 @@
 
 A command that is refused raises `Refusal` and changes nothing. Time moves only through
 `run_next_due` and `advance`.
+
+With a slice size, a command on many orders or instruments may leave work for `continue_work`. Until
+that is done, time must not move, and no order may be entered that could trade where work waits.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from heapq import heappop
 from typing import Final
@@ -30,18 +33,19 @@ from engine.model.order_details import OrderData, Origin
 from engine.model.orders import Order
 from engine.model.shared import Shared
 from engine.model.state import InstrumentState
+from engine.model.work import INSTRUMENT_COST, WHOLE_EXCHANGE, Steps
 from engine.off_book import blocks, crosses, indications
 from engine.rulebook.calendar import Calendar, date_of, instant_on
 from engine.rulebook.rules import Listing
 from engine.rulebook.vocabulary import Phase
 from engine.supervision import members
 from engine.supervision.decision_table import carry_out
-from engine.timers import run_due
+from engine.timers import due_steps
 from engine.trading.auctions import uncross_at_last
 from engine.trading.entry import enter
 from engine.trading.halts import schedule_review
 from engine.trading.modification import modify
-from engine.trading.removals import cancel, remove_where
+from engine.trading.removals import Removal, cancel
 
 
 class Exchange:
@@ -53,9 +57,13 @@ class Exchange:
         self.conditional: Final = self._shared.conditional
         self.settings: Final = self._shared.settings
         self.events: Final = self._shared.events
+        self.work: Final = self._shared.work
         self.instruments: dict[str, Instrument] = {}
         self.member_suspensions: list[SuspendMember] = []
         self.touched: list[Instrument] = []  # what the last command may have changed
+        self.removed_by_decision: list[int] = []  # the ids, for the latest decision on members
+        self.counting_for: str | None = None  # the member whose mass cancel is being counted
+        self._was_open: bool | None = None  # before the step or the decision that is under way
         self._rights: list[Instrument] = []  # those that take terms from a share
         self.start_day(date_of(now))
 
@@ -87,7 +95,11 @@ class Exchange:
         cancel(self.touched[0], order, command.cause)
         return self._finish()
 
-    def cancel_many(self, command: CancelMany) -> list[Event]:
+    def cancel_many(
+        self, command: CancelMany, report: Callable[[int], None] | None = None
+    ) -> list[Event]:
+        """`report` is told the number of orders before the first goes. No work may wait then."""
+
         def chosen(order: Order) -> bool:
             return (
                 command.member in (None, order.origin.member)
@@ -95,15 +107,17 @@ class Exchange:
                 and command.side in (None, order.side)
             )
 
-        self._begin(self._named(command.symbols))
-        remove_where(
-            self.touched,
-            chosen,
-            command.cause,
-            make_local=command.make_local,
-            counted=command.counted,
+        instruments = self._named(command.symbols)
+        removal = Removal(
+            chosen, command.cause, make_local=command.make_local, counted=command.counted
         )
-        return self._finish()
+        self._begin_slice()
+        if report is None:
+            removal.begin(instruments)
+        else:
+            self.counting_for = command.member
+            self.work.do(WHOLE_EXCHANGE, self._count(removal.count(instruments, report)))
+        return self._finish_slice()
 
     def cross(self, command: Cross) -> list[Event]:
         datas = (leg.data for leg in command.legs)
@@ -125,22 +139,27 @@ class Exchange:
         return self._finish()
 
     def decide(self, decision: Decision) -> list[Event]:
+        self._begin_slice()
         match decision:
             case Decide():
-                self._begin(self._named(decision.symbols))
                 self._decide_on_instruments(decision)
             case SuspendMember():
-                self._begin(self._named(decision.symbols))
-                members.suspend(self.member_suspensions, self.touched, decision)
+                instruments = self._named(decision.symbols)
+                self._remove(members.suspend(self.member_suspensions, decision), instruments)
             case ReinstateMember():
-                self._begin([])
                 members.reinstate(self.member_suspensions, decision)
+                self._remove(None, [])
             case CancelOrders():
                 for order_id in decision.order_ids or ():
                     self._live_order(order_id)
-                self._begin(self._named(decision.symbols))
-                members.cancel_orders(self.touched, decision)
-        return self._finish()
+                self._remove(members.cancel_orders(decision), self._named(decision.symbols))
+        return self._finish_slice()
+
+    def continue_work(self, symbol: str | None = None) -> list[Event]:
+        """One slice: of one instrument's work, or of any."""
+        self._begin_slice()
+        self.work.resume(symbol)
+        return self._finish_slice()
 
     def appoint_chairman(self, *, automatic: bool) -> None:
         if automatic != self.settings.auto_chairman:
@@ -151,7 +170,10 @@ class Exchange:
 
     def list_instruments(self, listings: Iterable[Listing]) -> list[Event]:
         self._begin([])
-        self.touched += (list_instrument(self.instruments, self._shared, each) for each in listings)
+        with self.work.uncut():
+            self.touched += [
+                list_instrument(self.instruments, self._shared, each) for each in listings
+            ]
         self._rights = [each for each in self.instruments.values() if each.listing.rights_of]
         follow_shares(self._rights, self.instruments, self.touched)
         return self._finish()
@@ -189,17 +211,15 @@ class Exchange:
         symbols = set()
         while clock.alarms and clock.alarms[0][0] <= clock.now:
             symbols.add(heappop(clock.alarms)[1])
-        self._begin(self._named(symbols & self.instruments.keys()))
+        self._begin_slice()
         if clock.now >= self.midnight:
             self.start_day(date_of(clock.now))
-            self.orders.keep_only([order for order in self.orders if order.remaining])
+            self.work.do(WHOLE_EXCHANGE, self.orders.forget_finished())
             self.events.append(DayStarted(self.day))
-        was_open = self._any_open()
-        for instrument in self.touched:
-            run_due(instrument)
-        follow_shares(self._rights, self.instruments, self.touched)
-        self._note_day_end(was_open)
-        return self._finish()
+        self._was_open = self._any_open()
+        for instrument in self._named(symbols & self.instruments.keys()):
+            instrument.do_in_slices(due_steps(instrument))
+        return self._finish_slice()
 
     def advance(self, now: int) -> None:
         """Moves the time to an instant before `next_due`."""
@@ -250,26 +270,62 @@ class Exchange:
         names = sorted(self.instruments if symbols is None else set(symbols))
         return [self.instrument(symbol) for symbol in names]
 
+    def _begin_slice(self) -> None:
+        self._begin([])
+        self.work.begin_slice()
+
+    def _finish_slice(self) -> list[Event]:
+        self.touched += [self.instruments[symbol] for symbol in self.work.reached if symbol]
+        if self._was_open is not None and not self.work.waiting:
+            follow_shares(self._rights, self.instruments, self.touched)
+            if self._was_open and not self._any_open():
+                self.events.append(DayEnded(self.day))
+            self._was_open = None
+        return self._finish()
+
+    def _count(self, steps: Steps) -> Steps:
+        yield from steps
+        self.counting_for = None
+
+    def _remove(self, removal: Removal | None, instruments: list[Instrument]) -> None:
+        self.removed_by_decision = []
+        if removal is not None:
+            self.removed_by_decision = removal.removed
+            removal.begin(instruments)
+
     def _decide_on_instruments(self, command: Decide) -> None:
-        was_open, refusals = self._any_open(), []
-        for instrument in self.touched:
-            try:
-                if text := carry_out(command.decision, instrument):
-                    instrument.announce(text)
-                uncross_at_last(instrument)
-            except Refusal as refusal:
+        """It is refused only if every instrument refuses, so no slice ends before one has not."""
+        instruments, was_open = self._named(command.symbols), self._any_open()
+        refusals: list[Refusal] = []
+        for place, instrument in enumerate(instruments):
+            if len(refusals) < place:
+                instrument.do_in_slices(_decision_steps(command, instrument))
+                continue
+            self.work.reached[instrument.symbol] = None
+            if (refusal := _carry_out(command, instrument)) is not None:
                 refusals.append(refusal)
-            self.clock.wake(instrument.next_due(), instrument.symbol)
-        if refusals and len(refusals) == len(self.touched):
+        if refusals and len(refusals) == len(instruments):
             raise refusals[0]
-        follow_shares(self._rights, self.instruments, self.touched)
-        self._note_day_end(was_open)
+        self._was_open = was_open
 
     def _any_open(self) -> bool:
         return any(
             each.schedule.scheduled is not Phase.CLOSED for each in self.instruments.values()
         )
 
-    def _note_day_end(self, was_open: bool) -> None:
-        if was_open and not self._any_open():
-            self.events.append(DayEnded(self.day))
+
+def _decision_steps(command: Decide, instrument: Instrument) -> Steps:
+    _carry_out(command, instrument)
+    yield INSTRUMENT_COST
+
+
+def _carry_out(command: Decide, instrument: Instrument) -> Refusal | None:
+    refused = None
+    try:
+        if text := carry_out(command.decision, instrument):
+            instrument.announce(text)
+        uncross_at_last(instrument)
+    except Refusal as refusal:
+        refused = refusal
+    instrument.clock.wake(instrument.next_due(), instrument.symbol)
+    return refused

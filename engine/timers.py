@@ -4,6 +4,7 @@ from heapq import heappop
 
 from engine.book.instrument import Instrument
 from engine.day.schedule import take_step
+from engine.model.work import INSTRUMENT_COST, Steps
 from engine.off_book.block_corrections import run_correction_deadlines
 from engine.off_book.indications import lapse_indications
 from engine.off_book.offers import close_offers
@@ -13,12 +14,18 @@ from engine.trading.placing import run_stops_and_pegs
 from engine.trading.suspensions import lift_where
 
 
+def due_steps(instrument: Instrument) -> Steps:
+    """As `run_due`."""
+    while _expire_next(instrument):
+        yield 1
+    run_due(instrument)
+    yield INSTRUMENT_COST
+
+
 def run_due(instrument: Instrument) -> None:
     schedule, trading, now = instrument.schedule, instrument.trading, instrument.clock.now
-    while instrument.timed and instrument.timed[0][0] <= now:
-        expiry, _, order = heappop(instrument.timed)
-        if order.remaining and order.terms.expire_time == expiry:  # GC §35, §100.6
-            instrument.expire(order)
+    while _expire_next(instrument):
+        pass
     run_stops_and_pegs(instrument)
     lapse_indications(instrument)
     close_offers(instrument)
@@ -34,3 +41,13 @@ def run_due(instrument: Instrument) -> None:
     while schedule.steps and schedule.steps[0].time <= now:
         take_step(instrument, schedule.steps.pop(0))
     instrument.clock.wake(instrument.next_due(), instrument.symbol)
+
+
+def _expire_next(instrument: Instrument) -> bool:
+    """False once no timed order is due."""
+    if not instrument.timed or instrument.timed[0][0] > instrument.clock.now:
+        return False
+    expiry, _, order = heappop(instrument.timed)
+    if order.remaining and order.terms.expire_time == expiry:  # GC §35, §100.6
+        instrument.expire(order)
+    return True

@@ -24,6 +24,7 @@ from gateway.orders.off_book import OffBook
 from gateway.orders.order_entry import OrderEntry
 from gateway.orders.proposals import Proposals
 from gateway.orders.reports import Reports
+from gateway.orders.waiting import Waiting
 from gateway.pacing import Pacing
 from gateway.publisher import Publisher
 from gateway.session import business_rejects
@@ -57,7 +58,8 @@ class Application:
             Proposals(sessions, securities, self._reports),
         )
         entry = OrderEntry(exchange, securities, self._client_orders, self._reports)
-        mass = MassRequests(exchange, securities, self._client_orders, self._reports)
+        self._mass = mass = MassRequests(exchange, securities, self._client_orders, self._reports)
+        self._waiting = Waiting(exchange, securities, self._client_orders)
         self.to_reject = entry.to_reject
         self.refusals = self._reports.refusals
         off_book = OffBook(exchange, sessions, securities, self._client_orders, self._reports)
@@ -66,7 +68,7 @@ class Application:
             message_types.NEW_ORDER: entry.new,
             message_types.CANCEL: entry.change,
             message_types.REPLACE: entry.change,
-            message_types.MASS_CANCEL: mass.cancel,
+            message_types.MASS_CANCEL: self._cancel_many,
             message_types.CROSS: off_book.cross,
             message_types.TRADE_REPORT: off_book.block,
             message_types.IOI: off_book.indication,
@@ -113,7 +115,19 @@ class Application:
 
     def must_wait(self, session: Session, message: Message) -> bool:
         """Whether a message cannot be handled until more of the unfinished work is done."""
-        return session.comp_id in self._pacing.unfinished
+        return session.comp_id in self._pacing.unfinished or (
+            bool(self._exchange.work.waiting)
+            and message.type in self._orders
+            and self._waiting.must_wait(session, message)
+        )
+
+    def unfinished_instrument(self, session: Session, message: Message) -> str | None:
+        """The one that an order message is about, if work waits there."""
+        waiting = self._exchange.work.waiting
+        if not waiting or message.type not in self._orders:
+            return None
+        instrument = self._waiting.instrument_of(session, message)
+        return instrument.symbol if instrument and instrument.symbol in waiting else None
 
     def refuse_throttled(self, session: Session, message: Message) -> None:
         limit = session.settings.throttle
@@ -148,7 +162,8 @@ class Application:
         """The session's sequence numbers start again."""
         self._notes.unsubscribe(session)
         if session.settings.reset_on_logon:
-            self._client_orders.forget_finished(session.comp_id)
+            steps = self._client_orders.forget_finished(session.comp_id)
+            self._pacing.answer(session.comp_id, steps)
 
     def end_subscriptions(self, session: Session) -> None:
         self._data.drop(session)
@@ -161,6 +176,12 @@ class Application:
         cause = Cause(Reason.CANCEL_ON_DISCONNECT, "the session's connection ended")
         command = CancelMany(cause, session=session.comp_id)
         return self.publisher.publish(self._exchange.cancel_many(command))
+
+    def _cancel_many(
+        self, session: Session, message: Message, throttled: Refusal | None = None
+    ) -> list[Event] | None:
+        self._pacing.in_use = True
+        return self._mass.cancel(session, message, throttled)
 
     def _paced(self, handler: LongHandler) -> Handler:
         return lambda session, message: self._pacing.answer(

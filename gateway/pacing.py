@@ -7,6 +7,7 @@ answer is in no snapshot: after a crash, the replay of its request brings it bac
 """
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Final, final
 
 
@@ -18,8 +19,11 @@ class Pacing:
         self.in_use = False  # the present batch may send far more than it was sent
 
     def answer(self, comp_id: str, steps: Iterator[int]) -> None:
-        """The session has no unfinished answer."""
+        """After the session's unfinished answer, if it has one."""
         self.in_use, spent = True, 0
+        if comp_id in self.unfinished:
+            self.unfinished[comp_id] = chain(self.unfinished[comp_id], steps)
+            return
         for cost in steps:
             spent += cost
             if 0 < self.slice_size <= spent:

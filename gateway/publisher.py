@@ -16,6 +16,7 @@ from engine.model.events import (
     TradeAmended,
     Traded,
 )
+from engine.model.work import WHOLE_EXCHANGE
 from engine.rulebook.vocabulary import SELL
 from gateway.codec.securities import Securities
 from gateway.feeds.contract_notes import ContractNotes
@@ -46,12 +47,17 @@ class Publisher:
         self._market_data = market_data
         self._market_status = market_status
         self._proposals = proposals
+        self.commands = 0  # published so far
+        self.last_command: dict[str, int] = {}  # by symbol: the last that may have changed it
 
     def publish(self, events: list[Event]) -> list[Event]:
         """To be called once after every command that the engine carried out.
 
         Gives the public events, which are those that are not an order's.
         """
+        self.commands += 1
+        for instrument in self._exchange.touched:
+            self.last_command[instrument.symbol] = self.commands
         reports = self._reports
         public: list[Event] = []
         for event in events:
@@ -93,7 +99,7 @@ class Publisher:
             elif isinstance(event, Listed):
                 self._securities.add(self._exchange.instruments[event.symbol].listing)
             elif isinstance(event, DayStarted):
-                self._client_orders.forget_finished()
+                self._exchange.work.do(WHOLE_EXCHANGE, self._client_orders.forget_finished())
         if self._market_data.by_view:
             self._market_data.publish(self._exchange.touched, events)
         if self._market_status.subscriptions:

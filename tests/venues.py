@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 import urllib.error
 import urllib.request
 from dataclasses import replace
@@ -52,6 +53,18 @@ comp_id = "MD"
 role = "market-data"
 {more}
 {instruments}"""
+
+
+def many_instruments(count):
+    """ACME, and so many more from S0 on."""
+    table = ACME.replace('isin = "US0378331005"', "")
+    return ACME + "".join(table.replace("ACME", f"S{number}") for number in range(count))
+
+
+def rest_orders(client, count, side=1, price="10", extra=""):
+    frames = (client.frame(client.order_text(side, 1, price, extra)) for _ in range(count))
+    client.wire.write(b"".join(frames))
+    return client.take()
 
 
 class Venue:
@@ -162,6 +175,7 @@ class Rig(Venue):
         self.simulator = Simulator(self.config, self.data, lambda: self._steady)
         self.sequencer, self.port = self.simulator.sequencer, self.simulator.port
         self.simulator.tick()
+        self.settle()
 
     def restart(self, text=None):
         self.sequencer.finish()
@@ -179,6 +193,8 @@ class Rig(Venue):
     def settle(self):
         while self.works and self.simulator.has_work:
             self.simulator.work()
+        if self.port.peers.held:  # whatever waits only because a turn ran out
+            self.port.take_held_input()
         self.raise_failure()
 
     def raise_failure(self):
@@ -203,6 +219,7 @@ class Rig(Venue):
         scope = {"type": "http", "method": method, "path": path, "query_string": query.encode()}
         scope["headers"] = [(name.encode(), value.encode()) for name, value in headers.items()]
         sent = []
+        self.settle()
 
         async def receive():
             return {"type": "http.request", "body": payload}
@@ -210,11 +227,29 @@ class Rig(Venue):
         async def send(message):
             sent.append(message)
 
-        asyncio.run(self._app(scope, receive, send))
-        self.raise_failure()
+        async def serve():
+            request = asyncio.create_task(self._app(scope, receive, send))
+            await asyncio.sleep(0)
+            while not request.done():
+                if self.works:
+                    self.simulator.work()
+                await asyncio.sleep(0 if self.simulator.has_work else 0.001)
+            await request
+
+        asyncio.run(serve())
+        self.settle()
         content_type = dict(sent[0]["headers"]).get(b"content-type", b"").decode()
         answer = b"".join(each.get("body", b"") for each in sent[1:])
         return sent[0]["status"], _decoded(answer, content_type)
+
+
+def eventually(condition):
+    """For what another process does in its own time."""
+    for _ in range(6000):
+        if found := condition():
+            return found
+        time.sleep(0.01)
+    raise AssertionError("it did not happen within a minute")
 
 
 def vistula(*arguments, **keys):
@@ -240,10 +275,8 @@ class Served(Venue):
             self.process = subprocess.Popen(
                 [*self._command, "serve", "--data", "data", *self._options, *ports],
                 cwd=self.directory,
-                stdout=subprocess.PIPE,
-                stderr=log,
                 text=True,
-                **keys,
+                **{"stdout": subprocess.PIPE, "stderr": log, **keys},
             )
         self.ready = self.process.stdout.readline()
         assert self.ready, self.log

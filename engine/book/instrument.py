@@ -1,7 +1,9 @@
 """One instrument: its listing, its state, and the places where its live orders stand."""
 
+from collections.abc import Callable, Iterator
 from datetime import date
-from heapq import heappush
+from heapq import heappush, merge
+from operator import attrgetter
 from typing import Final
 
 from engine.book.side import BookSide
@@ -14,6 +16,7 @@ from engine.model.orders import Order, Tally, Terms
 from engine.model.shared import Shared
 from engine.model.state import InstrumentState
 from engine.model.trades import Trade
+from engine.model.work import Steps
 from engine.rulebook.calendar import NEVER
 from engine.rulebook.combinations import permitted
 from engine.rulebook.rules import Listing, Step
@@ -31,6 +34,9 @@ from engine.rulebook.vocabulary import (
     TradeKind,
 )
 
+_RUN: Final = 512
+_id_of: Final = attrgetter("id")
+
 
 class Instrument:
     __slots__ = (
@@ -38,7 +44,7 @@ class Instrument:
         "events", "forwards", "ids", "is_followed", "issuer", "listing", "local", "max_value",
         "max_volume", "modification_table", "nominal", "off_book", "orders", "post_trade", "prices",
         "proposals", "schedule", "settings", "settlement", "stops", "supervision", "symbol",
-        "timed", "trades", "trading",
+        "timed", "trades", "trading", "work",
     )  # fmt: skip
 
     def __init__(self, listing: Listing, state: InstrumentState, shared: Shared) -> None:
@@ -50,6 +56,7 @@ class Instrument:
         self.conditional: Final = shared.conditional
         self.settings: Final = shared.settings
         self.events: Final = shared.events
+        self.work: Final = shared.work
 
         self.prices: Final = state.prices
         self.schedule: Final = state.schedule
@@ -107,18 +114,45 @@ class Instrument:
 
     def live_orders(self) -> list[Order]:
         """Oldest first."""
-        conditional = (
-            each for each in self.conditional.orders.values() if each.symbol == self.symbol
-        )
-        waiting = [
+        orders = [*self.bids.orders(), *self.asks.orders(), *self.orders_outside_book()]
+        return sorted(orders, key=_id_of)
+
+    def orders_outside_book(self) -> list[Order]:
+        """The live ones."""
+        return [
             *self.stops,
             *self.awaiting_auction.values(),
             *self.local.values(),
             *self.proposals.values(),
-            *conditional,
+            *[each for each in self.conditional.orders.values() if each.symbol == self.symbol],
         ]
-        orders = [*self.bids.orders(), *self.asks.orders(), *waiting]
-        return sorted(orders, key=lambda order: order.id)
+
+    def live_orders_in_runs(self) -> Iterator[list[Order]]:
+        """Those that were live at the first step, a few hundred at a time and in no order."""
+        places: list[Order | None] = [*self.orders_outside_book()]
+        for level in (*self.bids, *self.asks):
+            places += level.places()
+        while places:
+            run = [order for order in places[-_RUN:] if order is not None]
+            del places[-_RUN:]
+            yield run
+
+    def visit_live_orders(self, visit: Callable[[Order], bool]) -> Steps:
+        """Oldest first, unless it has ended by its turn. `visit` says whether it did anything."""
+        runs = []
+        for run in self.live_orders_in_runs():
+            runs.append(sorted(run, key=_id_of))
+            yield len(run) // 32
+        for count, order in enumerate(merge(*runs, key=_id_of), 1):
+            if (order.remaining and visit(order)) or not count % 4:
+                yield 1
+
+    def do_in_slices(self, steps: Steps) -> None:
+        """Instruments that bear on one another must change together, so their work is never cut."""
+        if self.listing.is_linked:
+            self.work.do_whole(self.symbol, steps)
+        else:
+            self.work.do(self.symbol, steps)
 
     def next_due(self) -> int:
         trading, off_book = self.trading, self.off_book

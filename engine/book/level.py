@@ -32,6 +32,10 @@ class Level:
             if (order := self._queue[place]) is not None:
                 yield order
 
+    def places(self) -> list[Order | None]:
+        """The queue itself, with its gaps."""
+        return self._queue
+
     def first(self) -> Order:
         while (order := self._queue[self._head]) is None:
             self._head += 1

@@ -15,7 +15,7 @@ from typing import Final
 from engine.book.level import Level, RunningTotal
 from engine.model.orders import Order
 from engine.model.shared import Identifiers
-from engine.rulebook.vocabulary import BUY, PEG, RESTING, Side
+from engine.rulebook.vocabulary import AUCTION_ONLY, BUY, DAY, PEG, RESTING, Side
 
 MARKET_KEY: Final = -(2**60)
 
@@ -24,6 +24,7 @@ class BookSide:
     __slots__ = (
         "_keys",
         "_spent",
+        "auction_only",
         "best",
         "changed",
         "levels",
@@ -38,6 +39,8 @@ class BookSide:
         self.levels: dict[int, Level] = {}
         self.best: Level | None = None
         self.pegs: dict[int, Order] = {}
+        # Those that have stood here with such a validity since the last auction.
+        self.auction_only: dict[int, Order] = {}
         self.pegged_to = -1  # the best limit when the pegs were last priced
         # The keys of the levels that changed, collected only while someone watches.
         self.changed: set[int] | None = None
@@ -90,10 +93,17 @@ class BookSide:
         level.quantity += order.remaining
         level.visible += order.visible
         order.status = RESTING
+        self.note_validity(order)
         if order.terms.type is PEG:
             level.pegs += 1
             self.pegs[order.id] = order
         self._note_change(key)
+
+    def note_validity(self, order: Order) -> None:
+        """To be called when an order's terms have changed. An auction need then search no book."""
+        validity = order.terms.validity
+        if validity is not DAY and validity in AUCTION_ONLY:
+            self.auction_only[order.id] = order
 
     def merge(self, orders: Iterable[Order]) -> None:
         """Puts orders where their time priority places them."""

@@ -18,6 +18,7 @@ from engine.model.state import (
     SessionRecord,
     Suspension,
 )
+from engine.model.work import Steps
 from engine.pricing.collars import price_limits
 from engine.pricing.references import note_price_change, start_price_history
 from engine.random_draws import draw
@@ -51,21 +52,42 @@ def end_day(instrument: Instrument) -> None:
     instrument.timed.clear()
     if cancelled := [str(each.id) for each in instrument.trades if each.cancelled]:  # GC §82.4
         instrument.announce(f"these trades were cancelled today: {', '.join(cancelled)}")
-    plan_day(instrument, schedule.day + ONE_DAY)
+    plan_day_in_slices(instrument, schedule.day + ONE_DAY)
 
 
 def plan_day(instrument: Instrument, earliest: date) -> None:
     """Prepares a closed instrument for its next day, and lets lapse what will not last."""
-    schedule, issuer = instrument.schedule, instrument.issuer
+    _lay_out(instrument, earliest)
+    for _ in _prepare(instrument, earliest):
+        pass
+
+
+def plan_day_in_slices(instrument: Instrument, earliest: date) -> None:
+    """As `plan_day`, where nothing that follows needs it to be complete."""
+    _lay_out(instrument, earliest)
+    instrument.do_in_slices(_prepare(instrument, earliest))
+
+
+def _lay_out(instrument: Instrument, earliest: date) -> None:
+    schedule = instrument.schedule
     # A cancelled day bears on the rest of its week, and on a debut.
     kept_from = date.min if instrument.prices.debut else earliest - _WEEK
     schedule.changed_hours = {
         day: at for day, at in schedule.changed_hours.items() if day >= kept_from
     }
     _plan_steps(instrument, earliest)
-    for order in instrument.live_orders():
-        if schedule.ended or last_valid_day(order, instrument.listing.market) < schedule.day:
+
+
+def _prepare(instrument: Instrument, earliest: date) -> Steps:
+    schedule, issuer = instrument.schedule, instrument.issuer
+
+    def expire_if_over(order: Order) -> bool:
+        is_over = schedule.ended or last_valid_day(order, instrument.listing.market) < schedule.day
+        if is_over:
             instrument.expire(order)
+        return is_over
+
+    yield from instrument.visit_live_orders(expire_if_over)
     while due := [action for action in issuer.actions if action.last_day < schedule.day]:
         action = min(due, key=lambda action: action.last_day)
         issuer.actions.remove(action)

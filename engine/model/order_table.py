@@ -1,9 +1,13 @@
 """The live orders and those finished today, by id."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
+from typing import Final
 
 from engine.model.orders import Order
+from engine.model.work import Steps
+
+_IN_A_STEP: Final = 100
 
 
 class OrderTable:
@@ -40,6 +44,22 @@ class OrderTable:
         if not self._new:
             self._first_new = order.id
         self._new.append(order)
+
+    def forget_finished(self) -> Steps:
+        """The orders are also let go of in steps, as freeing a million takes its time."""
+        live: dict[int, Order] = {}
+        seen, orders = [], iter(self)
+        while True:
+            some = list(islice(orders, _IN_A_STEP))
+            live.update({order.id: order for order in some if order.remaining})
+            seen.append(some)
+            if len(some) < _IN_A_STEP:  # no step may follow, or a new order could be missed
+                break
+            yield 2
+        self._earlier, self._new = live, []
+        while seen:
+            seen.pop()
+            yield 3
 
     def keep_only(self, orders: Iterable[Order]) -> None:
         self._earlier = {order.id: order for order in orders}

@@ -6,6 +6,7 @@ from typing import Final, final
 from engine.model.events import Event
 from engine.model.order_table import OrderTable
 from engine.model.orders import Order
+from engine.model.work import Work
 from engine.rulebook.calendar import NEVER, Calendar
 from engine.rulebook.vocabulary import Side
 
@@ -81,4 +82,5 @@ class Shared:
         self.orders: Final = OrderTable()
         self.conditional: Final = ConditionalOrders()
         self.settings: Final = ExchangeSettings()
+        self.work: Final = Work()
         self.events: Final[list[Event]] = []  # of the present command

@@ -4,7 +4,7 @@ from datetime import date
 from itertools import pairwise
 
 from engine.book.instrument import Instrument
-from engine.day.schedule import end_day, plan_day
+from engine.day.schedule import end_day, plan_day_in_slices
 from engine.forwards.follow_up import set_settlement_price
 from engine.model import decisions
 from engine.model.causes import Reason
@@ -203,7 +203,7 @@ def change_hours(decision: decisions.ChangeHours, instrument: Instrument) -> str
     schedule.changed_hours[day] = times
     if day == schedule.day:
         schedule.delayed_until = 0
-        plan_day(instrument, day)
+        plan_day_in_slices(instrument, day)
     if not times:
         return f"there is no trading on {day}"
     hours = ", ".join(f"{step.phase} {at}" for step, at in zip(steps, times, strict=True))

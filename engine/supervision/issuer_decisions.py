@@ -9,7 +9,7 @@ from engine.book.instrument import Instrument
 from engine.day.corporate_actions import add_action, unfit_for
 from engine.day.debt_suspensions import note_late_interest_table
 from engine.day.listings import take_listing
-from engine.day.schedule import plan_day
+from engine.day.schedule import plan_day_in_slices
 from engine.model import decisions
 from engine.model.procedures import ActionKind, MarketConditions
 from engine.pricing.adjustments import HIGHEST_REFERENCE, adjusted_price
@@ -46,7 +46,7 @@ def schedule_action(decision: decisions.ScheduleAction, instrument: Instrument) 
     add_action(instrument, action)
     instrument.announce(f"{action.last_day} is the last trading day before the {action.kind}")
     if schedule.scheduled is Phase.CLOSED:
-        plan_day(instrument, schedule.day)
+        plan_day_in_slices(instrument, schedule.day)
     return ""
 
 

@@ -6,7 +6,7 @@ from engine.model.decisions import CancelOrders, ReinstateMember, SuspendMember
 from engine.model.order_details import OrderData, Origin
 from engine.model.orders import Order
 from engine.rulebook.calendar import format_instant
-from engine.trading.removals import remove_where
+from engine.trading.removals import Removal
 
 
 def covers(suspension: SuspendMember, symbol: str, origin: Origin, data: OrderData) -> bool:
@@ -29,18 +29,15 @@ def check_not_suspended(
             raise instrument.refusal(Reason.MEMBER_SUSPENDED, explanation, "member_suspension")
 
 
-def suspend(
-    suspensions: list[SuspendMember], instruments: list[Instrument], decision: SuspendMember
-) -> None:
+def suspend(suspensions: list[SuspendMember], decision: SuspendMember) -> Removal | None:
     suspensions.append(decision)
-    if decision.cancel_orders:  # GC §17.3
-        cause = Cause(Reason.MEMBER_SUSPENDED, "its orders lapse with the suspension")
-        remove_where(
-            instruments,
-            lambda order: covers(decision, order.symbol, order.origin, order.data),
-            cause,
-            "member_suspension",
-        )
+    if not decision.cancel_orders:  # GC §17.3
+        return None
+    return Removal(
+        lambda order: covers(decision, order.symbol, order.origin, order.data),
+        Cause(Reason.MEMBER_SUSPENDED, "its orders lapse with the suspension"),
+        "member_suspension",
+    )
 
 
 def reinstate(suspensions: list[SuspendMember], decision: ReinstateMember) -> None:
@@ -54,7 +51,7 @@ def reinstate(suspensions: list[SuspendMember], decision: ReinstateMember) -> No
     suspensions[:] = others
 
 
-def cancel_orders(instruments: list[Instrument], decision: CancelOrders) -> None:
+def cancel_orders(decision: CancelOrders) -> Removal:
     ids = set(decision.order_ids or ())
 
     def chosen(order: Order) -> bool:
@@ -68,4 +65,4 @@ def cancel_orders(instruments: list[Instrument], decision: CancelOrders) -> None
         else (Reason.CANCELLED_BY_EXCHANGE, "cancel_orders")
     )
     cause = Cause(reason, "by the exchange's decision")
-    remove_where(instruments, chosen, cause, rule, make_local=decision.make_local)
+    return Removal(chosen, cause, rule, make_local=decision.make_local)

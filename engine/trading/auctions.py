@@ -16,7 +16,7 @@ from engine.pricing.collars import (
 )
 from engine.pricing.references import note_price_change, update_prices
 from engine.rulebook.prices import format_price
-from engine.rulebook.vocabulary import AUCTION_ONLY, MTL, Auction, Phase
+from engine.rulebook.vocabulary import AUCTION_ONLY, MTL, RESTING, Auction, Phase
 from engine.trading.halts import begin_halt, drop_halt, schedule_review
 from engine.trading.phases import admit_to_auction, update_phase, validities_of
 from engine.trading.placing import convert_mtl, run_stops_and_pegs
@@ -81,9 +81,7 @@ def conclude(instrument: Instrument, auction: Auction) -> None:
     drop_halt(instrument, None if top is None else top.price)
     _uncross(instrument, top, auction)
     instrument.stops.queue_fired()
-    for order in instrument.live_orders():  # GC §36.1, NC §39.1
-        if order.terms.validity in AUCTION_ONLY and order.id not in instrument.awaiting_auction:
-            instrument.expire(order)
+    _expire_auction_only_orders(instrument)
     if top is not None:
         for side in (instrument.bids, instrument.asks):
             _convert_mtl_orders(instrument, side, top.price)
@@ -98,6 +96,21 @@ def conclude(instrument: Instrument, auction: Auction) -> None:
             note_price_change(instrument, PriceChange(PriceStep.AFTER_CLOSE))
     update_phase(instrument)
     run_stops_and_pegs(instrument)
+
+
+def _expire_auction_only_orders(instrument: Instrument) -> None:
+    """GC §36.1, NC §39.1"""
+    orders = instrument.orders_outside_book()
+    for side in (instrument.bids, instrument.asks):
+        orders += [order for order in side.auction_only.values() if order.status is RESTING]
+        side.auction_only.clear()
+    due = [
+        order
+        for order in orders
+        if order.terms.validity in AUCTION_ONLY and order.id not in instrument.awaiting_auction
+    ]
+    for order in sorted(due, key=lambda order: order.id):
+        instrument.expire(order)
 
 
 def uncross_at_last(instrument: Instrument) -> None:

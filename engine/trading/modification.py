@@ -55,6 +55,7 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
             order.peak_traded = False
             order.accepted = order.priority = ids.next_rank()
     order.terms = new
+    instrument.side(order.side).note_validity(order)
     order.origin, order.client_id, order.data = command.origin, command.client_id, command.data
     if not new.local or old.local:  # to suspend an order is answered as such
         instrument.events.append(Replaced(order))

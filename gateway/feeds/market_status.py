@@ -36,6 +36,7 @@ class MarketStatus:
         self._statuses: dict[str, Status] = {}
         self._states: dict[str, MarketState] = {}
         self._scheduled: dict[str, MarketState] = {}
+        self._timetable_moved = False
 
     def request_instrument(self, session: Session, message: Message) -> None:
         fields = message.fields
@@ -95,7 +96,9 @@ class MarketStatus:
         instruments = self._exchange.instruments
         self.subscriptions.setdefault(subscription.symbol, []).append(subscription)
         if subscription.symbol is None:
-            self._states = market_states(instruments.values())
+            if self._exchange.work.waiting and len(self.subscriptions[None]) > 1:
+                return  # the others have yet to hear of the step that is under way
+            self._states, self._timetable_moved = market_states(instruments.values()), False
             self._scheduled = {symbol: session_state(each) for symbol, each in instruments.items()}
         else:
             self._statuses[subscription.symbol] = status_of(instruments[subscription.symbol])
@@ -105,7 +108,6 @@ class MarketStatus:
             self._unsubscribe(subscription)
 
     def publish(self, touched: Iterable[Instrument], events: list[Event]) -> None:
-        timetable_moved = False
         for instrument in touched:
             symbol = instrument.symbol
             if (
@@ -117,10 +119,11 @@ class MarketStatus:
                     self._send_status(subscription, instrument, unsolicited=True)
             if self._scheduled.get(symbol) is not (state := session_state(instrument)):
                 self._scheduled[symbol] = state
-                timetable_moved = True
+                self._timetable_moved = True
         if None not in self.subscriptions:
             return
-        if timetable_moved:
+        if self._timetable_moved and not self._exchange.work.waiting:  # every instrument has moved
+            self._timetable_moved = False
             before, self._states = self._states, market_states(self._exchange.instruments.values())
             changed = {
                 key: state for key, state in self._states.items() if before.get(key) != state

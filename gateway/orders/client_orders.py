@@ -1,10 +1,13 @@
 """The ClOrdIDs that each session has used, and the orders that they name."""
 
+from itertools import islice
 from typing import Final, final
 
 from engine.exchange import Exchange
 from engine.model.causes import Reason, Refusal
+from engine.model.order_table import OrderTable
 from engine.model.orders import Order
+from engine.model.work import Steps
 from gateway import limits
 from gateway.codec import tags
 from gateway.codec.values import YES, quoted
@@ -12,6 +15,8 @@ from gateway.session.session import Session
 
 NO_ORDER: Final = 0  # what a refused request's ClOrdID names
 _PARTS: Final = 64
+_FORGOTTEN_AT_ONCE: Final = 2000
+_IN_A_STEP: Final = 50
 
 
 @final
@@ -21,11 +26,15 @@ class UsedIds:
 
     def __init__(self, named: dict[bytes, int] | None = None) -> None:
         self._parts: list[dict[bytes, int]] = [{} for _ in range(_PARTS)]
+        self._former: list[dict[bytes, int]] | None = None  # while they are being forgotten
         for client_id, order_id in (named or {}).items():
             self.name(client_id, order_id)
 
     def get(self, client_id: bytes) -> int | None:
-        return self._parts[hash(client_id) % _PARTS].get(client_id)
+        found = self._parts[hash(client_id) % _PARTS].get(client_id)
+        if found is None and self._former is not None:
+            return self._former[hash(client_id) % _PARTS].get(client_id)
+        return found
 
     def name(self, client_id: bytes, order_id: int) -> None:
         self._parts[hash(client_id) % _PARTS][client_id] = order_id
@@ -33,7 +42,7 @@ class UsedIds:
     def claim(self, client_id: bytes, fields: dict[int, bytes], refusal: Refusal | None) -> bool:
         """Uses up a ClOrdID, whatever becomes of its request. False for a resend seen before."""
         part = self._parts[hash(client_id) % _PARTS]
-        if client_id in part:
+        if client_id in part or (self._former is not None and self.get(client_id) is not None):
             if fields.get(tags.POSS_RESEND) == YES:
                 return False
             text = f"{quoted(client_id)} has been used today, or names a live order"
@@ -42,6 +51,36 @@ class UsedIds:
         if refusal is not None:
             raise refusal
         return True
+
+    def forget_finished(self, orders: OrderTable) -> Steps:
+        """An id's part differs from run to run, so nothing that can be seen may depend on it."""
+        count = sum(map(len, self._parts))
+        if self._former is not None:
+            return
+        former, self._parts = self._parts, [{} for _ in range(_PARTS)]
+        self._former = former
+        live: set[int] = set()
+        if count <= _FORGOTTEN_AT_ONCE:
+            named = [orders.get(order_id) for part in former for order_id in part.values()]
+            live.update([order.id for order in named if order is not None and order.remaining])
+        else:
+            table = iter(orders)
+            while some := list(islice(table, _IN_A_STEP)):
+                live.update([order.id for order in some if order.remaining])
+                yield 1
+        seen = 0
+        for earlier, part in zip(former, self._parts, strict=True):
+            for client_id, order_id in earlier.items():
+                if order_id in live:
+                    part.setdefault(client_id, order_id)
+                seen += 1
+                if count > _FORGOTTEN_AT_ONCE and not seen % _IN_A_STEP:
+                    yield 1
+        self._former = None
+        while former:
+            former.pop()
+            yield count // (_PARTS * _IN_A_STEP)
+        yield min(count, _FORGOTTEN_AT_ONCE) // 20
 
     def all(self) -> dict[bytes, int]:
         named: dict[bytes, int] = {}
@@ -62,15 +101,10 @@ class ClientOrders:
             used = self._used[comp_id] = UsedIds()
         return used
 
-    def forget_finished(self, comp_id: str | None = None) -> None:
+    def forget_finished(self, comp_id: str | None = None) -> Steps:
         """Of one session, or of all."""
         for name in list(self._used) if comp_id is None else [comp_id]:
-            live = {
-                client_id: order_id
-                for client_id, order_id in self.used_by(name).all().items()
-                if (order := self._exchange.orders.get(order_id)) is not None and order.remaining
-            }
-            self._used[name] = UsedIds(live)
+            yield from self.used_by(name).forget_finished(self._exchange.orders)
 
     def save(self) -> dict[str, dict[bytes, int]]:
         return {comp_id: named for comp_id, used in self._used.items() if (named := used.all())}

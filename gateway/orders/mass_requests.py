@@ -7,7 +7,7 @@ from typing import Final
 from engine.exchange import Exchange
 from engine.model.causes import Cause, Reason, Refusal
 from engine.model.commands import CancelMany
-from engine.model.events import Event, MadeLocal, Removed
+from engine.model.events import Event
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
@@ -49,6 +49,15 @@ class MassRequests:
             + field(tags.MASS_CANCEL_REQUEST_TYPE, scope)
             + field(tags.TRANSACT_TIME, self._reports.transact_time)
         )
+
+        def confirm(count: int) -> None:
+            session.send(
+                message_types.MASS_CANCEL_REPORT,
+                answer
+                + field(tags.MASS_CANCEL_RESPONSE, scope)
+                + field(tags.TOTAL_AFFECTED_ORDERS, count),
+            )
+
         try:
             if not self._client_orders.used_by(session.comp_id).claim(client_id, fields, throttled):
                 return None
@@ -60,7 +69,7 @@ class MassRequests:
             command = CancelMany(
                 cause, session.settings.member, None, symbols, side, kill, not kill
             )
-            events = self._exchange.cancel_many(command)
+            return self._exchange.cancel_many(command, confirm)
         except Refusal as refusal:
             reason = _MASS_CANCEL_REJECT_REASONS.get(refusal.reason, _OTHER)
             session.send(
@@ -71,16 +80,6 @@ class MassRequests:
                 + field(tags.TEXT, str(refusal)),
             )
             return None
-        count = sum(
-            isinstance(event, Removed | MadeLocal) and event.cause is cause for event in events
-        )
-        session.send(
-            message_types.MASS_CANCEL_REPORT,
-            answer
-            + field(tags.MASS_CANCEL_RESPONSE, scope)
-            + field(tags.TOTAL_AFFECTED_ORDERS, count),
-        )
-        return events
 
     def status(self, session: Session, message: Message) -> Iterator[int]:
         """Each report shows its order as it stands when that report is sent."""

@@ -86,6 +86,8 @@ class Session:
     def reset(self) -> None:
         """Starts both streams again at 1. Nothing may be queued."""
         self.numbers = SequenceNumbers(
-            resets=self.numbers.resets + 1, logon_day=self.numbers.logon_day
+            resets=self.numbers.resets + 1,
+            logon_day=self.numbers.logon_day,
+            carried_over=self.numbers.carried_over,
         )
         self.touch()

@@ -36,6 +36,15 @@ class SessionSettings(Struct, frozen=True):
     capital_bonds: bool = False
 
 
+class MissedReports(Struct, array_like=True, gc=False):
+    """Those from before a reset that have yet to be sent again. Stored by position."""
+
+    resets: int
+    first: int
+    last: int
+    position: int  # in the journal, at or before the first
+
+
 class SequenceNumbers(Struct, array_like=True, gc=False):
     """A session's place in its two streams. Stored by position: a new field goes last."""
 
@@ -46,3 +55,4 @@ class SequenceNumbers(Struct, array_like=True, gc=False):
     first_missed: int = 0
     last_missed: int = 0
     logon_day: date | None = None
+    carried_over: list[MissedReports] = []  # oldest first

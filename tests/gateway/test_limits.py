@@ -5,16 +5,12 @@ import pytest
 from gateway import limits
 from gateway.codec.parser import inbound_parser
 from tests.fix_client import check, stamp
-from tests.venues import ACME, venue_file
+from tests.venues import many_instruments, rest_orders, venue_file
 from vistula.storage.inspection import replay_directory
 from vistula.venue.inputs import Started
 
 ORDER = f"55=ACME|54=1|60={stamp()}|38=1|40=2|44=10"
-MANY = ACME + "".join(
-    f'[[instrument]]\nsymbol = "S{number}"\nmarket = "globalconnect"\n'
-    'reference_price = "10.00"\ntick = "0.01"\n'
-    for number in range(250)
-)
+MANY = many_instruments(250)
 
 
 @pytest.mark.parametrize(
@@ -75,12 +71,6 @@ def test_a_journal_from_before_the_limits_opens(rig):
         restart()
         assert rig.get("/api/orders/1")["client_order_id"] == f"{long}0"
     assert "the same output" in replay_directory(rig.data)
-
-
-def rest_orders(client, count, side=1, price="10"):
-    frames = (client.frame(client.order_text(side, 1, price)) for _ in range(count))
-    client.wire.write(b"".join(frames))
-    return client.take()
 
 
 def test_others_trade_during_a_mass_status_and_its_own_session_waits(rig):

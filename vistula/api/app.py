@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from pathlib import Path
 
 from fastapi import APIRouter, Depends, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse, JSONResponse
-from fastapi.staticfiles import StaticFiles
+from fastapi.responses import JSONResponse, Response
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from engine.model.causes import Reason, Refusal
 from vistula import __version__
+from vistula.api import console
 from vistula.api.access import Access
+from vistula.api.aside import aside
 from vistula.api.guard import Guard, error_response
 from vistula.api.instruments import (
     corporate_actions,
@@ -34,7 +35,6 @@ _ROUTES = (
     *(cancellations, offers, corporate_actions, positions, records, sessions, messages),
     *(faults, bots, venue),
 )
-_CONSOLE = Path(__file__).parents[1] / "console"
 _STATUS = {
     Reason.UNKNOWN_INSTRUMENT: 404,
     Reason.UNKNOWN_ORDER: 404,
@@ -42,6 +42,8 @@ _STATUS = {
     Reason.PRICE_OFF_TICK: 422,
 }
 _CONFLICT = 409
+_LONGEST_MISSPELT = 100  # the search for a like route takes quadratic time
+_MOST_PROBLEMS = 50
 
 
 def create_app(
@@ -51,8 +53,8 @@ def create_app(
     is_stopping: Callable[[], bool],
     conformance: APIRouter | None = None,
 ) -> Guard:
-    # The interactive pages would load their scripts from the internet.
-    app = FastAPI(title="Vistula", version=__version__, docs_url=None, redoc_url=None)
+    # With no URL for the schema there are no interactive pages, which would load outside scripts.
+    app = FastAPI(title="Vistula", version=__version__, openapi_url=None)
     app.state.simulator, app.state.access, app.state.fix_port = simulator, access, fix_port
     app.state.is_stopping, app.state.streams = is_stopping, 0
     for routes in _ROUTES:
@@ -64,11 +66,21 @@ def create_app(
     app.state.in_conformance_run = conformance is not None
     if conformance is not None:
         app.include_router(conformance)
-    app.mount("/console", StaticFiles(directory=_CONSOLE))
+    app.include_router(console.router)
+    schema: list[bytes] = []
+    paths = [f"/api{path}" for routes in _ROUTES for path in _paths(routes.router)]
+    paths += ["/api/health", *_paths(metrics.router), *_paths(conformance or APIRouter())]
 
-    @app.get("/", include_in_schema=False)
-    async def console() -> FileResponse:
-        return FileResponse(_CONSOLE / "index.html")
+    async def read_schema(request: Request) -> bytes:
+        """It takes half a second to work out."""
+        if not schema:
+            sequencer = request.app.state.simulator.sequencer
+            schema[:] = await aside(sequencer, lambda: [bytes(JSONResponse(app.openapi()).body)])
+        return schema[0]
+
+    @app.api_route("/openapi.json", methods=["GET", "HEAD"], include_in_schema=False)
+    async def openapi(request: Request) -> Response:
+        return Response(await read_schema(request), media_type="application/json")
 
     @app.get("/api/health")
     async def health() -> dict[str, str]:
@@ -77,7 +89,7 @@ def create_app(
     @app.exception_handler(HTTPException)
     async def not_served(request: Request, error: HTTPException) -> JSONResponse:
         is_unknown = error.status_code == 404 and error.detail == "Not Found"
-        detail = _no_such_route(request.url.path, app.openapi()["paths"]) if is_unknown else None
+        detail = _no_such_route(request.url.path, paths) if is_unknown else None
         return error_response(error.status_code, detail or error.detail)
 
     @app.exception_handler(Refusal)
@@ -86,7 +98,7 @@ def create_app(
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:
-        return error_response(422, describe_problems(error.errors()))
+        return error_response(422, describe_problems(error.errors()[:_MOST_PROBLEMS]))
 
     @app.exception_handler(Invalid)
     async def unfit(request: Request, error: Invalid) -> JSONResponse:
@@ -106,6 +118,10 @@ async def _refuse_unknown_query(request: Request) -> None:
         raise Invalid(f"is not a known parameter; {hint}", key)
 
 
+def _paths(router: APIRouter) -> list[str]:
+    return [route.path for route in router.routes if isinstance(route, APIRoute)]
+
+
 def _no_such_route(path: str, routes: Iterable[str]) -> str:
     given = path.split("/")
     filled_in = [
@@ -113,7 +129,8 @@ def _no_such_route(path: str, routes: Iterable[str]) -> str:
         for route in routes
         if len(parts := route.split("/")) == len(given)
     ]
-    close = get_close_matches(path, filled_in, n=1, cutoff=0.8)
+    candidates = set(filled_in) if len(path) <= _LONGEST_MISSPELT else ()
+    close = get_close_matches(path, candidates, n=1, cutoff=0.8)
     return f"there is no route {path}; " + (
         f"did you mean {close[0]}?" if close else "see /openapi.json"
     )

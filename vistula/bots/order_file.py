@@ -1,7 +1,7 @@
 """Playing an order file at the times that it gives."""
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import structlog
 
@@ -29,8 +29,8 @@ class Replay:
         self._next = bisect_right(self._rows, after, key=lambda placed: self._time_of(placed[1]))
         self._find_due()
 
-    def play(self, take: Callable[[Input], None], is_on: Callable[[str], bool]) -> None:
-        """All the rows that are due."""
+    def play(self, take: Callable[[Input], None], is_on: Callable[[str], bool]) -> Iterator[None]:
+        """All the rows that are due, one in each step."""
         while self.due <= self._exchange.clock.now:
             place, row = self._rows[self._next]
             try:
@@ -40,6 +40,7 @@ class Replay:
                 _log.warning("replayed order refused", place=place, cause=str(refusal))
             self._next += 1
             self._find_due()
+            yield None
 
     def _play(self, take: Callable[[Input], None], row: OrderRow) -> None:
         command = row.command(Origin(row.member, ""), b"ROW-%d" % (self._next + 1))

@@ -4,7 +4,7 @@ A turn's choices follow from the seed, the instrument and the time alone, so the
 clock give the same market.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from random import Random
@@ -34,6 +34,7 @@ _TURNS: Final[dict[BotKind, Callable[[Trader, BotTable, Random], None]]] = {
     BotKind.FLOW: trade_at_random,
 }
 _MAKING: Final = OrderData(activity_type=6)  # GC §22.5
+_ORDERS_IN_A_STEP: Final = 1000
 _TURNS_MADE_UP: Final = 60  # at the end of a jump of the clock
 
 
@@ -64,29 +65,33 @@ class BotScheduler:
         after = now if exchange.ids.last_order_id else now - 1
         self._replays = [Replay(each, exchange, after) for each in self._config.order_files]
         self._bots = {}
-        self._assign_bots()
+        for _ in self._assign_bots():
+            pass
 
     def is_on(self, symbol: str, kind: BotKind) -> bool:
         switched = self._batch.venue.bot_switches.get(symbol, {}).get(kind)
         return self._settings(symbol, kind) is not None if switched is None else switched
 
-    def switch(self, symbols: list[str], switches: dict[BotKind, bool]) -> None:
-        """Within a batch. A bot that is switched off takes its orders with it."""
+    def switching(self, symbols: list[str], switches: dict[BotKind, bool]) -> Iterator[None]:
+        """Each step within a batch. A bot that is switched off takes its orders with it."""
         for symbol, (kind, on) in product(symbols, switches.items()):
             self._batch.take(SwitchBot(symbol, kind, on))
             if not on and (bot := self._bots.get((symbol, kind))) is not None:
                 for order in bot.trader.orders():
                     bot.trader.withdraw(order)
-        self._assign_bots()
-        self.take_turns()
+            yield None
+        yield from self._assign_bots()
+        yield from self.turns()
 
-    def take_turns(self) -> None:
-        """Within a batch: one turn for each bot that is due."""
+    def turns(self) -> Iterator[None]:
+        """Each step within a batch: one turn for each bot that is due."""
         clock, settings = self._batch.venue.exchange.clock, self._batch.venue.exchange.settings
         if self._listing_changes != self._batch.listing_changes:
-            self._assign_bots()
+            yield from self._assign_bots()
         for replay in self._replays:
-            replay.play(self._batch.take, lambda symbol: self.is_on(symbol, BotKind.REPLAY))
+            yield from replay.play(
+                self._batch.take, lambda symbol: self.is_on(symbol, BotKind.REPLAY)
+            )
         for (symbol, kind), bot in self._bots.items():
             if kind in _TURNS and bot.due <= clock.now:
                 interval = _interval(bot)
@@ -99,6 +104,7 @@ class BotScheduler:
                 if bot.trader.instrument.trading.phase not in (Phase.CLOSED, Phase.SUSPENDED):
                     random = Random(f"{settings.seed}/{symbol}/{kind}/{clock.now}")
                     _TURNS[kind](bot.trader, bot.settings, random)
+                yield None
         self.fill_orders()
 
     def next_due_before(self, target: int) -> int:
@@ -117,7 +123,7 @@ class BotScheduler:
 
     def fill_orders(self) -> None:
         """Within a batch: the counterparties answer what members have entered."""
-        if not self._has_counterparty:
+        if not self._has_counterparty or self._batch.venue.exchange.work.waiting:
             return
         ids = self._batch.venue.exchange.ids
         for order_id in range(self._last_seen + 1, ids.last_order_id + 1):
@@ -148,24 +154,35 @@ class BotScheduler:
         fitting = (each for each in tables if each.symbols is None or symbol in each.symbols)
         return next((each for each in fitting if each.kind is kind), None)
 
-    def _assign_bots(self) -> None:
-        before = self._bots
-        self._bots, self._listing_changes = {}, self._batch.listing_changes
-        self._waiting = {}
-        for instrument in self._batch.venue.exchange.listed():
+    def _assign_bots(self) -> Iterator[None]:
+        exchange, changes = self._batch.venue.exchange, self._batch.listing_changes
+        bots: dict[tuple[str, BotKind], _Bot] = {}
+        new: dict[tuple[str, str], Trader] = {}  # by symbol and member
+        served: dict[str, list[Order]] = {}
+        for instrument in exchange.listed():
+            symbol = instrument.symbol
             for kind, member in _MEMBERS.items():
-                if self.is_on(instrument.symbol, kind):
-                    settings = self._settings(instrument.symbol, kind) or BotTable(kind=kind)
+                if not self.is_on(symbol, kind):
+                    continue
+                if (bot := self._bots.get((symbol, kind))) is None:
                     data = _MAKING if kind is BotKind.MARKET_MAKER else NO_DATA
-                    self._bots[instrument.symbol, kind] = before.get(
-                        (instrument.symbol, kind)
-                    ) or _Bot(settings, Trader(self._batch.take, instrument, member, data))
-        served = [bot for (_, kind), bot in self._bots.items() if kind is BotKind.COUNTERPARTY]
-        for bot in served:
-            for order in bot.trader.instrument.live_orders():
-                self._watch(order)
-        self._last_seen = self._batch.venue.exchange.ids.last_order_id
-        self._has_counterparty = bool(served)
+                    trader = Trader(self._batch.take, instrument, member, data)
+                    new[symbol, member] = trader
+                    bot = _Bot(self._settings(symbol, kind) or BotTable(kind=kind), trader)
+                bots[symbol, kind] = bot
+                if kind is BotKind.COUNTERPARTY:
+                    served[symbol] = []
+            yield None
+        for count, order in enumerate(exchange.orders if new or served else (), 1):
+            if order.remaining and order.origin.session:
+                served.get(order.symbol, []).append(order)
+            elif order.remaining and (order.symbol, order.origin.member) in new:
+                new[order.symbol, order.origin.member].adopt(order)
+            if not count % _ORDERS_IN_A_STEP:
+                yield None
+        self._bots, self._listing_changes, self._has_counterparty = bots, changes, bool(served)
+        self._waiting = {order.id: (order, None) for each in served.values() for order in each}
+        self._last_seen = exchange.ids.last_order_id
 
 
 def _interval(bot: _Bot) -> int:

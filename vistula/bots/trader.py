@@ -30,7 +30,11 @@ class Trader:
         self._take = take
         self._origin = Origin(member, "")
         self._data = data
-        self._orders = [each for each in instrument.live_orders() if each.origin == self._origin]
+        self._orders: list[Order] = []
+
+    def adopt(self, order: Order) -> None:
+        """One that it placed before a restart."""
+        self._orders.append(order)
 
     def orders(self) -> list[Order]:
         """Its live ones, oldest first."""

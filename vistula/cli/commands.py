@@ -60,10 +60,12 @@ def serve(
     """Run a venue until SIGTERM or Ctrl-C."""
     import structlog
 
+    from vistula.logs import never_wait_for_output
     from vistula.server import serving
     from vistula.settings import bundled
     from vistula.settings.loading import load_config
 
+    never_wait_for_output()
     loaded = load_config(config or bundled.SANDBOX)
     for warning in loaded.warnings():
         structlog.get_logger().warning("check this", detail=warning)

@@ -53,7 +53,7 @@ def suite_routes(progress: Progress, capture: Capture) -> APIRouter:
     @router.post("/{comp_id}/settings")
     async def configure(comp_id: str, body: Settings, simulator: SimulatorDep) -> None:
         """Also ends the session's subscriptions, so that no case inherits another's."""
-        with batch(simulator.sequencer) as venue:
+        async with batch(simulator.sequencer) as venue:
             session = venue.sessions[comp_id]
             simulator.sequencer.take(AddSession(replace(session.settings, **dict(body)), None))
             simulator.port.take_settings(comp_id)

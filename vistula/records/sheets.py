@@ -2,13 +2,17 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from io import StringIO
+from itertools import islice
+from pathlib import Path
 
 from gateway.codec.values import readable
 
 Row = Sequence[object]
 _MARK = "'"
+_ROWS_IN_A_PIECE = 2000
 _LONGEST_CELL = 32_000  # a spreadsheet spills a cell of over 32,767 characters into the next row
 # What a spreadsheet leaves alone: it begins with a letter and is no date or truth value, or it is
 # a whole number with no leading zero that is short enough to be kept exactly.
@@ -23,6 +27,7 @@ _SEPARATOR_AND_BLANKS = re.compile(rf'[{_SEPARATORS}][\s"]*')
 _MARKED_SEPARATORS = str.maketrans({each: each + _MARK for each in _SEPARATORS})
 
 
+@lru_cache(maxsize=8192)
 def text(value: str | bytes) -> str:
     """A member's text, behind an apostrophe wherever it would be taken for something else."""
     value = readable(value) if isinstance(value, bytes) else value
@@ -38,11 +43,16 @@ def _mark_cells(run: re.Match[str]) -> str:
     return run[0] + _MARK * (following == _MARK and run[0][-1] in _SEPARATORS)
 
 
-def write_sheet(rows: Iterable[Row]) -> bytes:
-    buffer = StringIO()
-    csv.writer(buffer).writerows(rows)
-    return buffer.getvalue().encode("utf-8-sig")
+def write_sheet(rows: Iterable[Row]) -> Iterator[bytes]:
+    """In pieces of many rows."""
+    remaining, encoding = iter(rows), "utf-8-sig"
+    while some := list(islice(remaining, _ROWS_IN_A_PIECE)):
+        buffer = StringIO()
+        csv.writer(buffer).writerows(some)
+        yield buffer.getvalue().encode(encoding)
+        encoding = "utf-8"
 
 
-def read_sheet(data: bytes) -> list[list[str]]:
-    return list(csv.reader(StringIO(data.decode("utf-8-sig"), newline="")))
+def read_sheet(path: Path) -> Iterator[Row]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        yield from csv.reader(file)

@@ -1,6 +1,7 @@
 """The records of a day's orders and trades. Each function gives a header and then the rows."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from engine.book.instrument import Instrument
 from engine.exchange import Exchange
@@ -19,10 +20,12 @@ def traded_today(exchange: Exchange) -> list[Instrument]:
     return [each for each in instruments if each.schedule.session_record.day == exchange.day]
 
 
+@lru_cache(maxsize=4096)
 def price_cell(price: int | None) -> str:
     return "" if price is None else format_price(price)
 
 
+@lru_cache(maxsize=16)
 def time_cell(instant: int) -> str:
     return format_instant(instant).replace("T", " ")
 

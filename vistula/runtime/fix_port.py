@@ -17,7 +17,7 @@ from gateway.codec.values import field, write_instant
 from gateway.session.acceptor import Link
 from gateway.session.connection import Connection, Signals, State
 from gateway.session.logon import Authenticator
-from gateway.session.resending import missed_reports, resend
+from gateway.session.resending import resend
 from gateway.session.session import Session
 from gateway.session.signals import (
     Admitted,
@@ -32,9 +32,11 @@ from gateway.session.signals import (
     Throttled,
 )
 from vistula.faults.transmission import Faults
+from vistula.runtime.missed_reports import carry_over, take_missed
 from vistula.runtime.passwords import Passwords
 from vistula.runtime.peers import HeldInput, Peer, Peers
-from vistula.runtime.sequencer import TURN_SECONDS, Sequencer
+from vistula.runtime.sequencer import Sequencer
+from vistula.venue.batch import TURN_SECONDS
 from vistula.venue.clock import wall_time
 from vistula.venue.inputs import Connected, Disconnected, SessionMessage, ThrottledMessage
 
@@ -73,6 +75,10 @@ class FixPort:
     def anyone_logged_on(self) -> bool:
         return bool(self.peers.by_session)
 
+    def has_no_session(self, link: Link) -> bool:
+        peer = self.peers.by_link.get(link)
+        return peer is None or link in self.peers.awaiting_logon
+
     def opened(self, link: Link) -> None:
         peer = Peer(link, Connection(self._authenticator, self._now()))
         self.peers.by_link[link] = self.peers.awaiting_logon[link] = peer
@@ -108,7 +114,9 @@ class FixPort:
         self._turn_ends = monotonic() + TURN_SECONDS
         for peer in list(self.peers.held.values()):
             self._gather()
-            if peer.held is not None and self._may_go_on(peer, peer.held):
+            if peer.carrying_over is not None:
+                self._carry_over(peer, peer.carrying_over)
+            elif peer.held is not None and self._may_go_on(peer, peer.held):
                 self._go_on(peer, peer.held)
                 if monotonic() > self._turn_ends:
                     break
@@ -221,9 +229,12 @@ class FixPort:
         for signal in signals:
             if type(signal) is not Message:
                 self._act(peer, signal)
+                if peer.carrying_over is not None and peer.held is None:
+                    self._hold(peer).signals = signals
+                    return
                 continue
             session = peer.connection.session
-            if pacing.in_use and batch.venue.application.must_wait(session, signal):
+            if pacing.in_use and not batch.make_way(session, signal):
                 held = self._hold(peer)
                 held.message, held.signals = signal, signals
                 session.numbers.next_in -= 1  # if it is never taken, it will be asked for again
@@ -250,6 +261,8 @@ class FixPort:
         venue, connection = self._sequencer.venue, peer.connection
         if held.message is not None:
             return not venue.application.must_wait(connection.session, held.message)
+        if venue.pacing.unfinished and self._sequencer.is_snapshot_overdue:
+            return False  # long answers that always overlap would leave no moment for it
         return not (connection.logged_on and connection.session.comp_id in venue.pacing.unfinished)
 
     def _go_on(self, peer: Peer, held: HeldInput) -> None:
@@ -263,7 +276,15 @@ class FixPort:
         if peer.held is None:
             peer.link.resume_reading()
 
+    def _carry_over(self, peer: Peer, steps: Iterator[None]) -> None:
+        self._sequencer.venue.pacing.in_use = True
+        for _ in steps:
+            if monotonic() > self._turn_ends:
+                return
+        peer.carrying_over = None
+
     def _drop_held_input(self, peer: Peer) -> None:
+        peer.carrying_over = None
         if self.peers.held.pop(peer.link, None) is not None:
             peer.held = None
             peer.link.resume_reading()
@@ -286,6 +307,8 @@ class FixPort:
                 for message_type, body in peer.missed:
                     session.send(message_type, body)
                 peer.missed = []
+                if session.numbers.carried_over:
+                    peer.carrying_over = carry_over(sequencer.store.sent, session)
             case Resend():
                 session.note_resend(signal.first, signal.last)
                 sequencer.commit()
@@ -313,10 +336,8 @@ class FixPort:
     def _admit(self, peer: Peer, session: Session, *, reset: bool) -> None:
         sequencer = self._sequencer
         sequencer.commit()
-        first, last = session.numbers.first_missed, session.numbers.last_missed
-        if reset and first:
-            stored = sequencer.store.sent.read(session.comp_id, first, last)
-            peer.missed = [(each.type, each.body) for each in missed_reports(stored, first, last)]
+        if reset:
+            peer.missed = take_missed(sequencer.store.sent, session)
         sequencer.take(Connected(session.comp_id, reset))
         self.peers.awaiting_logon.pop(peer.link, None)
         self.peers.by_session[session.comp_id] = peer

@@ -21,7 +21,7 @@ class HeldInput:
 
 
 class Peer:
-    __slots__ = ("_delayed", "connection", "garbled", "held", "link", "missed")
+    __slots__ = ("_delayed", "carrying_over", "connection", "garbled", "held", "link", "missed")
 
     def __init__(self, link: Link, connection: Connection) -> None:
         self.link = link
@@ -29,6 +29,7 @@ class Peer:
         self.garbled = 0
         self.held: HeldInput | None = None
         self.missed: list[tuple[bytes, bytes]] = []  # reports to follow the answering Logon
+        self.carrying_over: Iterator[None] | None = None  # where they are too many for that
         self._delayed: deque[tuple[float, bytes | Iterator[bytes]]] = deque()
 
     def write(self, output: bytes | Iterator[bytes], faults: Faults | None, now: float) -> None:

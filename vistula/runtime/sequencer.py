@@ -3,26 +3,33 @@
 Work goes in batches: `begin`, any number of inputs, `commit`. A batch is a timer tick, an HTTP
 request, or the reads from the sockets that were ready together. Nothing is handed to a socket
 until its batch is in the journal.
+
+The venue's time follows the clock as fast as it can. Where it cannot get there in one turn it is
+behind: `Simulator.work` then brings it on, and other inputs are taken at the time that it has.
 """
 
 from collections.abc import Callable, Iterator
+from time import monotonic
 from typing import Final
 
 from engine.rulebook.vocabulary import Phase
 from gateway.codec.values import write_instant
 from vistula.bots.scheduler import BotScheduler
 from vistula.errors import VenueError
+from vistula.runtime.operators import Operators
 from vistula.runtime.peers import Peers
-from vistula.runtime.recorder import Recorder
+from vistula.runtime.recorder import Recorder, is_small
 from vistula.settings.loading import Config
 from vistula.storage.records import Record, Sent
 from vistula.storage.retention import prune
 from vistula.storage.store import Store
-from vistula.venue.batch import Batch
+from vistula.venue.batch import TURN_SECONDS, Batch
 from vistula.venue.clock import Clock, ClockMode, wall_time
 from vistula.venue.inputs import Input, Reset
 
-TURN_SECONDS: Final = 0.01  # long work gives way after about so long
+_SMALL_JOURNAL_BYTES: Final = 1024 * 1024  # a snapshot forces it to disk
+_SMALL_LONG_CODES: Final = 20_000
+_SNAPSHOT_PATIENCE_SECONDS: Final = 30.0
 
 
 class Sequencer:
@@ -46,6 +53,14 @@ class Sequencer:
         self.wall_time = wall_time()
         self.failure: BaseException | None = None
         self.is_gathering = False  # a batch of reads is open; any other batch ends it first
+        self.is_behind = False
+        self.is_stopping = False
+        self.operators = Operators()
+        self.task: Iterator[None] | None = None  # the operator's, which takes many turns
+        self._closes_stored = 0  # of the recorder's closes, those that a snapshot on disk follows
+        self._closes_in_writing = 0
+        self._pruning: Iterator[object] | None = None
+        self._snapshot_due_since: float | None = None
         self.wake = wake  # asks for `Simulator.work` to be called soon
         self._peers = peers
         self._bots = bots
@@ -57,8 +72,23 @@ class Sequencer:
             self.conclude()
         self.wall_time = wall_time()
         self.venue.outbox.sending_time = write_instant(self.wall_time)
-        if catch_up:
-            self.batch.advance(self.clock.now())
+        if catch_up and not self.is_behind:
+            self.catch_up()
+        else:  # a replay would do what is due at this very time
+            self.batch.advance(self.venue.exchange.clock.now)
+
+    def catch_up(self) -> None:
+        """For one turn, within a batch that has had no input."""
+        now = max(self.clock.now(), self.venue.exchange.clock.now)
+        self.is_behind = not self.batch.advance(now)
+        if self.is_behind:
+            self.wake()
+
+    @property
+    def lag_seconds(self) -> float:
+        """Of venue time, by which it is behind the clock."""
+        lag = self.clock.now() - self.venue.exchange.clock.now if self.is_behind else 0
+        return max(lag, 0) / 1000
 
     def take(self, entry: Input) -> None:
         self.batch.take(entry)
@@ -93,7 +123,7 @@ class Sequencer:
         """All that is unfinished, while no member is there to be kept waiting."""
         while self.venue.has_unfinished_work:
             self.begin(catch_up=False)
-            self.batch.take_slice()
+            self.batch.take_slices()
             self.commit()
 
     def guarded(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -114,14 +144,27 @@ class Sequencer:
     def move_clock(self, instant: int) -> None:
         """Within a batch that has had no input."""
         self.clock.set(instant)
-        self.batch.time_matters = True
+        self.batch.time_matters, self.is_behind = True, False
         self.begin()
+
+    def run_clock(self, speed: float, *, paused: bool) -> None:
+        """Any lag is given up."""
+        self.clock.run(speed, paused=paused)
+        if self.is_behind:
+            self.clock.set(self.venue.exchange.clock.now)
+
+    def stop(self) -> None:
+        """The clock stands where the venue's time has got to, and a task is broken off."""
+        self.is_stopping, self.task = True, None
+        self.clock = Clock(ClockMode.MANUAL, 1, self.venue.exchange.clock.now)
+        self.clock.paused = True
 
     def reset(self, instant: int) -> None:
         self.commit()
         self.take(Reset(instant))
         self.commit()
         self.start_clock()
+        self.is_behind, self._pruning = False, None
         self.recorder.clear()
 
     def skip_closed_hours(self) -> None:
@@ -131,28 +174,71 @@ class Sequencer:
             if openings:
                 self.move_clock(min(openings))
 
-    def look_after_snapshots(self) -> None:
-        """Between batches."""
-        self.store.check_writer()
-        is_due = self.recorder.day_ended or self.store.needs_snapshot
-        if not is_due or self.venue.has_unfinished_work:
+    def look_after_files(self) -> None:
+        """Between batches: the records, the snapshots, and the deleting of what is old."""
+        store, closes = self.store, self.recorder.closes
+        self.recorder.look_after_records()
+        self._check_snapshot_writer()
+        if self._pruning is not None:
+            self._prune()
+        is_close = closes > self._closes_in_writing and self.task is None
+        if not (is_close or store.needs_snapshot):
+            return
+        is_at_once = is_close and self._is_small()
+        if not (is_at_once or store.writer.is_free):
+            return
+        if self.venue.has_unfinished_work:
+            self._snapshot_due_since = self._snapshot_due_since or monotonic()
             return
         self.batch.time_matters = True  # so that the journal leads to the snapshot's very time
         self.commit()
-        if self.recorder.day_ended:
-            self.recorder.day_ended = False
-            self.store.snapshot(self.venue)
-            if (keep_days := self.config.file.venue.keep_days) is not None:
-                prune(self.store, self.venue.exchange.clock.now, keep_days)
+        self._closes_in_writing, self._snapshot_due_since = closes, None
+        if is_at_once:
+            store.snapshot(self.venue)
         else:
-            self.store.snapshot_aside(self.venue)
+            store.snapshot_aside(self.venue, is_awaited=closes > self._closes_stored)
+        self._check_snapshot_writer()
+
+    def has_stored(self, closes: int) -> bool:
+        """Whether so many closes have their records and their snapshot."""
+        stored = min(self._closes_stored, self.recorder.closes_recorded)
+        return stored >= closes and self._pruning is None
+
+    @property
+    def is_snapshot_overdue(self) -> bool:
+        since = self._snapshot_due_since
+        return since is not None and monotonic() - since > _SNAPSHOT_PATIENCE_SECONDS
 
     def finish(self) -> None:
         self.begin()
+        self.commit()
         self.complete_work()
         self.batch.time_matters = True
         self.commit()
         self.store.snapshot(self.venue)
+        self.recorder.finish()
+
+    def _is_small(self) -> bool:
+        return (
+            is_small(self.venue.exchange)
+            and self.store.bytes_since_snapshot <= _SMALL_JOURNAL_BYTES
+            and sum(map(len, self.venue.long_codes.values())) <= _SMALL_LONG_CODES
+        )
+
+    def _check_snapshot_writer(self) -> None:
+        self.store.writer.check()
+        if self.store.writer.is_done and self._closes_stored < self._closes_in_writing:
+            self._closes_stored = self._closes_in_writing
+            if (keep_days := self.config.file.venue.keep_days) is not None:
+                self._pruning = prune(self.store, self.venue.exchange.clock.now, keep_days)
+                self._prune()
+
+    def _prune(self) -> None:
+        turn_ends = monotonic() + TURN_SECONDS
+        for _ in self._pruning or ():
+            if monotonic() > turn_ends:
+                return
+        self._pruning = None
 
     def fail(self, error: BaseException) -> None:
         """The state in memory can no longer be trusted, so nothing more is stored or sent."""

@@ -1,7 +1,8 @@
 """A venue put together for serving: its sequencer, its FIX port and its bots."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import structlog
@@ -9,6 +10,7 @@ import structlog
 from vistula.bots.scheduler import BotScheduler
 from vistula.records.archive import Archive
 from vistula.runtime.fix_port import FixPort
+from vistula.runtime.lag import LagLog
 from vistula.runtime.peers import Peers
 from vistula.runtime.recorder import Recorder
 from vistula.runtime.sequencer import Sequencer
@@ -16,7 +18,8 @@ from vistula.runtime.startup import first_instant, recover, start
 from vistula.settings.loading import Config
 from vistula.storage.directory import DataDirectory
 from vistula.storage.store import Store
-from vistula.venue.batch import Batch
+from vistula.venue.batch import TURN_SECONDS, Batch
+from vistula.venue.inputs import BotKind
 
 _log = structlog.get_logger()
 
@@ -39,18 +42,25 @@ class Simulator:
         start(self.sequencer)
         self.port = FixPort(self.sequencer, peers)
         self.bots.start()
+        self._round: Iterator[None] | None = None  # of the bots' turns, while it is under way
+        self._lag_log = LagLog()
 
     def tick(self) -> None:
         """To be called several times a second."""
         sequencer = self.sequencer
         try:
             sequencer.begin()
-            if sequencer.config.file.clock.skip_closed and not sequencer.clock.paused:
-                sequencer.skip_closed_hours()
-            self.bots.take_turns()
+            if sequencer.task is None:
+                may_skip = sequencer.config.file.clock.skip_closed and not sequencer.clock.paused
+                if may_skip and not sequencer.is_behind:
+                    sequencer.skip_closed_hours()
+                if self._round is None:
+                    self._round = self.bots.turns()
+                    self._give_bots_a_turn()
+                self._lag_log.note(sequencer.lag_seconds, self.port.peers.steady_clock())
             self.port.tick()
             sequencer.commit()
-            sequencer.look_after_snapshots()
+            sequencer.look_after_files()
         except Exception as error:
             sequencer.fail(error)
 
@@ -58,35 +68,105 @@ class Simulator:
     def has_work(self) -> bool:
         sequencer = self.sequencer
         return sequencer.failure is None and (
-            sequencer.venue.has_unfinished_work or bool(self.port.peers.held)
+            sequencer.venue.has_unfinished_work
+            or sequencer.is_behind
+            or sequencer.task is not None
+            or self._round is not None
+            or bool(self.port.peers.held)
+        )
+
+    @property
+    def only_waits(self) -> bool:
+        """There is work, but it cannot go on until the day's records have been written."""
+        sequencer, exchange = self.sequencer, self.sequencer.venue.exchange
+        return (
+            sequencer.is_behind
+            and not sequencer.recorder.writer.is_free
+            and exchange.next_due() >= exchange.midnight
+            and not (sequencer.venue.has_unfinished_work or self.port.peers.held)
         )
 
     def work(self) -> None:
-        """One short turn. To be called between all else, for as long as there is work."""
+        """One short turn. To be called between all else, for as long as there is work.
+
+        Whoever waits for the exchange's work gets in before the clock begins another step.
+        """
         sequencer = self.sequencer
         try:
-            sequencer.begin()
-            sequencer.batch.take_slice()
-            sequencer.commit()
-            sequencer.look_after_snapshots()
-            self.port.take_held_input()
+            sequencer.begin(catch_up=False)
+            if sequencer.venue.exchange.work.waiting:
+                sequencer.batch.take_slices()
+            else:
+                if self._round is not None:
+                    self._give_bots_a_turn()
+                    sequencer.commit()
+                if not sequencer.operators.waiting:
+                    sequencer.catch_up()
+                if sequencer.task is not None:
+                    self._carry_on()
+                if not sequencer.venue.exchange.work.waiting:
+                    sequencer.batch.take_slices()
+            sequencer.conclude()
+            sequencer.look_after_files()
+            if self.port.peers.held:
+                self.port.take_held_input()
         except Exception as error:
             sequencer.fail(error)
 
     def move_clock(self, target: int) -> None:
-        """Within a batch that has had no input. Stops on the way wherever a bot is due."""
-        sequencer, bots = self.sequencer, self.bots
-        while (due := bots.next_due_before(target)) < target:
-            sequencer.move_clock(max(due, sequencer.venue.exchange.clock.now))
-            bots.take_turns()
+        """Within a batch that has had no input. It may leave a task."""
+        self._begin_task(self._moving(target))
+
+    def switch_bots(self, symbols: list[str], switches: dict[BotKind, bool]) -> None:
+        """Within a batch. It may leave a task."""
+        self._begin_task(self.bots.switching(symbols, switches))
+
+    def _begin_task(self, steps: Iterator[None]) -> None:
+        self.sequencer.task, self._round = chain(self._round or (), steps), None
+        self._carry_on()
+        self.sequencer.wake()
+
+    def _carry_on(self) -> None:
+        if self._run(self.sequencer.task):
+            self.sequencer.task = None
+
+    def _give_bots_a_turn(self) -> None:
+        if self._run(self._round):
+            self._round = None
+        else:
+            self.sequencer.wake()
+
+    def _run(self, steps: Iterator[None] | None) -> bool:
+        """For one turn. Whether they came to their end."""
+        sequencer, turn_ends = self.sequencer, time.monotonic() + TURN_SECONDS
+        if sequencer.venue.exchange.work.waiting:
+            return False
+        for _ in steps or ():
+            must_catch_up = sequencer.is_behind and sequencer.clock.is_being_moved
+            if must_catch_up or time.monotonic() > turn_ends:
+                return False
+        return True
+
+    def _moving(self, target: int) -> Iterator[None]:
+        """Stops on the way wherever a bot is due."""
+        sequencer, due = self.sequencer, -1
+        sequencer.clock.is_being_moved = True
+        while due < target:
+            due = min(self.bots.next_due_before(target), target)
             sequencer.commit()
-        sequencer.move_clock(target)
-        bots.take_turns()
+            sequencer.move_clock(max(due, sequencer.venue.exchange.clock.now))
+            yield None
+            while sequencer.is_behind:
+                yield None
+            yield from self.bots.turns()
+        sequencer.clock.is_being_moved = False
+        sequencer.clock.set(sequencer.venue.exchange.clock.now)
 
     def reset(self) -> None:
         """Within a batch. The venue becomes what a fresh data directory would give."""
         self.port.reset("the venue is being reset")
         self.sequencer.reset(first_instant(self.sequencer.config))
         self.bots.start()
-        self.bots.take_turns()
+        self._round = None
+        self._begin_task(self.bots.turns())
         _log.info("reset")

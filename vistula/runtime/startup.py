@@ -50,6 +50,7 @@ def start(sequencer: Sequencer) -> None:
     if is_upgrade:  # so that the other release's records need never be replayed again
         sequencer.finish()
     sequencer.start_clock()
+    sequencer.recorder.resume()
 
 
 def first_instant(config: Config) -> int:

@@ -3,6 +3,7 @@
 Orders form no cycles, so a full pass finds little, yet in the Python form it walks every order: a
 second for a million. So what has outlived the young passes is searched once more and then frozen.
 It is searched again only once the day's orders have been forgotten, and members are quiet.
+On a large venue that would keep them waiting, so there they must all have logged out.
 """
 
 import gc
@@ -20,14 +21,14 @@ class Collector:
         self._traffic, self._since = 0, time.monotonic()
         self._orders, self._has_forgotten = 0, False
 
-    def tick(self, traffic: int, orders: int) -> None:
+    def tick(self, traffic: int, orders: int, *, may_pause: bool = True) -> None:
         """With a count that moves whenever a member trades, and the number of orders held."""
         now = time.monotonic()
         if traffic != self._traffic:
             self._traffic, self._since = traffic, now
         self._has_forgotten |= orders < self._orders
         self._orders = orders
-        if self._has_forgotten and now - self._since > _QUIET_SECONDS:
+        if may_pause and self._has_forgotten and now - self._since > _QUIET_SECONDS:
             self._has_forgotten = False
             gc.unfreeze()
         elif not gc.get_count()[2]:  # nothing has grown old since the last pass

@@ -2,18 +2,17 @@
 
 import asyncio
 import os
-import resource
 import signal
 import socket
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 
 import structlog
-import uvicorn
 from fastapi import APIRouter
 
 from gateway import limits
@@ -21,13 +20,16 @@ from gateway.session.acceptor import Link, LinkListener
 from vistula.api.access import Access, access_for, check_sessions
 from vistula.api.app import create_app
 from vistula.errors import VenueError
+from vistula.runtime.recorder import is_small
 from vistula.runtime.simulator import Simulator
+from vistula.server.accepting import Acceptor, room_for_connections
 from vistula.server.garbage import Collector
 from vistula.server.greeting import greeting, reachable
+from vistula.server.http import HttpPort
 from vistula.settings.loading import Config
 
 _TICK_SECONDS = 0.05
-_OPEN_FILES = 8192
+_RECORDS_POLL_SECONDS = 0.005
 _log = structlog.get_logger()
 
 
@@ -51,15 +53,8 @@ class Options:
     conformance: ConformanceRun | None = None
 
 
-class _HttpServer(uvicorn.Server):
-    @contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        yield  # the venue handles them
-
-
 def serve(config: Config, data: Path, options: Options) -> None:
     """Runs until SIGTERM or Ctrl-C. Raises `VenueError` if the venue cannot start or go on."""
-    _allow_many_connections()
     work_waits = asyncio.Event()
     simulator = Simulator(config, data, wake=work_waits.set)
     fix = _listen(options.host, options.fix_port, "--fix-port")
@@ -98,30 +93,20 @@ async def _run(
     def is_stopping() -> bool:
         return stopping.is_set() or sequencer.failure is not None
 
-    http_server = _HttpServer(
-        uvicorn.Config(
-            create_app(
-                simulator,
-                access,
-                fix.getsockname()[1],
-                is_stopping,
-                conformance.routes if conformance else None,
-            ),
-            log_config=None,
-            log_level="error",
-            access_log=False,
-            lifespan="off",
-            proxy_headers=False,
-            timeout_graceful_shutdown=1,
-        )
-    )
-    serving_http = asyncio.create_task(http_server.serve([http]))
-    fix_server = await loop.create_server(
+    room, routes = room_for_connections(), conformance.routes if conformance else None
+    app = create_app(simulator, access, fix.getsockname()[1], is_stopping, routes)
+    http_port = HttpPort(app, http, room.http)
+    fix_acceptor = Acceptor(
+        "FIX",
+        fix,
+        room.fix,
         lambda: (conformance.link if conformance else Link)(port),
-        sock=fix,
-        backlog=socket.SOMAXCONN,
-        ssl=tls,
-        ssl_handshake_timeout=limits.LOGON_SECONDS if tls else None,
+        partial(
+            loop.connect_accepted_socket,
+            ssl=tls,
+            ssl_handshake_timeout=limits.LOGON_SECONDS if tls else None,
+        ),
+        port.has_no_session,
     )
     working = asyncio.create_task(_work(simulator, work_waits))
     simulator.tick()
@@ -138,14 +123,20 @@ async def _run(
     while not is_stopping():
         await asyncio.sleep(_TICK_SECONDS)
         simulator.tick()
-        collector.tick(sequencer.batch.runs_of_messages, len(sequencer.venue.exchange.orders))
+        http_port.tick(time.monotonic())
+        exchange = sequencer.venue.exchange
+        may_pause = is_small(exchange) or not port.anyone_logged_on
+        collector.tick(sequencer.batch.runs_of_messages, len(exchange.orders), may_pause=may_pause)
+        for stream in (sys.stdout, sys.stderr) if conformance is None else ():
+            stream.flush()
         if options.exit_with_parent and os.getppid() != parent:
             stopping.set()
 
-    fix_server.close()
-    http_server.should_exit = True
+    sequencer.stop()
+    fix_acceptor.close()
+    http_port.begin_to_stop()
     await _log_everyone_out(simulator)
-    await serving_http
+    await http_port.stopped()
     working.cancel()
     port.peers.abort_all()
     await asyncio.sleep(0)
@@ -158,7 +149,7 @@ async def _work(simulator: Simulator, work_waits: asyncio.Event) -> None:
     while await work_waits.wait():
         while simulator.has_work:
             simulator.work()
-            await asyncio.sleep(0)
+            await asyncio.sleep(_RECORDS_POLL_SECONDS if simulator.only_waits else 0)
         work_waits.clear()
 
 
@@ -186,11 +177,3 @@ def _listen(host: str, port: int, option: str) -> socket.socket:
 def _address(listener: socket.socket) -> str:
     host, port, *_ = listener.getsockname()
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-
-
-def _allow_many_connections() -> None:
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 < soft < _OPEN_FILES:
-        with suppress(ValueError, OSError):
-            wanted = min(_OPEN_FILES, hard) if hard > 0 else _OPEN_FILES
-            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from vistula.errors import StorageError
+from vistula.storage.syncing import sync_path
 
 FORMAT = 1
 
@@ -35,6 +36,7 @@ class DataDirectory:
     def claim(self) -> None:
         """Creates it if need be, and locks it until this process ends."""
         try:
+            made = [each for each in (self.path, *self.path.parents) if not each.exists()]
             self.path.mkdir(parents=True, exist_ok=True)
             lock = os.open(self.path / "lock", os.O_RDWR | os.O_CREAT, 0o644)
             try:
@@ -46,10 +48,14 @@ class DataDirectory:
             if not self._format.exists() and not self.journal.exists():
                 unfinished = self._format.with_suffix(".unfinished")
                 unfinished.write_text(json.dumps({"format": FORMAT}) + "\n")
+                sync_path(unfinished)
                 unfinished.rename(self._format)
+                sync_path(self.path)  # a journal without it could not be opened
             self.check_format()
             self.journal.mkdir(exist_ok=True)
             self.snapshots.mkdir(exist_ok=True)
+            for path in (self._format, self.path, *[each.parent for each in made]):
+                sync_path(path)
             for left_over in self.snapshots.glob("*.unfinished"):
                 left_over.unlink(missing_ok=True)
         except OSError as error:

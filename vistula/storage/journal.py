@@ -15,6 +15,7 @@ import structlog
 
 from vistula.errors import StorageError
 from vistula.storage.frames import HEADER_BYTES, framed, has_record_after, payloads
+from vistula.storage.syncing import sync_file, sync_path
 
 _log = structlog.get_logger()
 
@@ -55,8 +56,12 @@ class Journal:
             path, length = self.path(self.starts[-1]), self.end - self.starts[-1]
             with path.open("r+b") as file:
                 file.seek(length)
-                (self._directory / f"{self.end:016}.torn").write_bytes(file.read())
+                torn = self._directory / f"{self.end:016}.torn"
+                torn.write_bytes(file.read())
+                sync_path(torn)
+                sync_path(self._directory)
                 file.truncate(length)
+                sync_file(file.fileno())
             _log.warning("torn last record dropped", file=str(path), bytes=self._torn_bytes)
             self._torn_bytes = 0
 
@@ -83,7 +88,7 @@ class Journal:
             while written < len(data):
                 written += os.write(self._file, data[written:])
             if self._fsync:
-                os.fsync(self._file)
+                sync_file(self._file)
         except OSError as error:
             text = f"cannot write the journal in {self._directory}: {error.strerror}"
             raise StorageError(f"{text}. Nothing that it lacks has been sent.") from None
@@ -104,6 +109,8 @@ class Journal:
 
     def _open_segment(self) -> int:
         file = os.open(self.path(self.end), os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o644)
+        if self._fsync and self.starts:  # the last process may have died before it could
+            sync_path(self.path(self.starts[-1]))
         if self.end not in self.starts[-1:]:
             self.starts.append(self.end)
         if self._fsync:
@@ -129,11 +136,3 @@ class Journal:
             f"{self.path(start)} is damaged at byte {offset}. Nothing has been changed: "
             "restore the file from a backup, or use another data directory."
         )
-
-
-def sync_path(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

@@ -10,6 +10,8 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import Final
 
+from gateway.session.state import MissedReports
+from vistula.storage.frames import HEADER_BYTES
 from vistula.storage.journal import Journal
 from vistula.storage.records import Marks, Sent, decode_output
 
@@ -49,19 +51,47 @@ class SentIndex:
         positions = marks.positions[start : bisect_right(marks.numbers, last)]
         return self._runs(comp_id, marks.resets, positions, first, last)
 
+    def position_of(self, comp_id: str, number: int) -> int:
+        """At or before the record in which that number was sent."""
+        marks = self.marks.get(comp_id, Marks(0))
+        place = max(bisect_right(marks.numbers, number) - 1, 0)
+        return marks.positions[place] if marks.positions else self._journal.end
+
+    def read_missed(self, comp_id: str, missed: MissedReports) -> Iterator[bytes]:
+        """As `read`, for numbers from before a reset, whose marks are gone."""
+        position = missed.position
+        while stretch := self._stretch(position := max(position, self._journal.starts[0])):
+            for payload in stretch:
+                position += HEADER_BYTES + len(payload)
+                for sent in decode_output(payload).sent:
+                    if sent.session != comp_id or sent.numbers.resets < missed.resets:
+                        continue
+                    if sent.numbers.resets > missed.resets:
+                        return
+                    if sent.numbers.next_out > missed.first:
+                        yield sent.data
+            yield b""
+
     def read_record(self, comp_id: str, position: int) -> Iterator[bytes]:
         """A session's output in one record, unless that has been deleted."""
         if position >= self._journal.starts[0]:
             record = decode_output(next(self._journal.read(position))[1])
             yield b"".join([sent.data for sent in record.sent if sent.session == comp_id])
 
+    def _stretch(self, mark: int) -> list[bytes]:
+        """Read at once, so that a slow client keeps no file open."""
+        found = []
+        for position, payload in self._journal.read(mark):
+            if position - mark >= _STRETCH:
+                break
+            found.append(payload)
+        return found
+
     def _runs(
         self, comp_id: str, resets: int, positions: list[int], first: int, last: int
     ) -> Iterator[bytes]:
         for mark in positions:
-            for count, (position, payload) in enumerate(self._journal.read(mark), 1):
-                if position - mark >= _STRETCH:
-                    break
+            for count, payload in enumerate(self._stretch(mark), 1):
                 for sent in decode_output(payload).sent:
                     if sent.session == comp_id and sent.numbers.resets == resets:
                         if sent.numbers.next_out > first:

@@ -8,8 +8,8 @@ from msgspec import DecodeError, Struct
 from engine.serialization import decoder, encode
 from vistula.errors import StorageError
 from vistula.storage.frames import framed, payload_at
-from vistula.storage.journal import sync_path
 from vistula.storage.records import Marks
+from vistula.storage.syncing import sync_path
 from vistula.venue.snapshot import SavedVenue
 
 _KEPT = 2
@@ -42,6 +42,8 @@ def read_snapshot(path: Path) -> Snapshot:
 
 def write_snapshot(directory: Path, snapshot: Snapshot) -> None:
     """It appears whole or not at all."""
+    for left_over in directory.glob("*.unfinished"):  # by a writer that was killed
+        left_over.unlink(missing_ok=True)
     unfinished = directory / f"{os.getpid()}.unfinished"
     try:
         unfinished.write_bytes(framed(encode(snapshot)))

@@ -1,11 +1,6 @@
 """A venue's durable state: recovering it, and keeping it up."""
 
-import os
-import signal
 import time
-from typing import Final
-
-import structlog
 
 from engine.serialization import encode
 from vistula.errors import StorageError
@@ -15,13 +10,12 @@ from vistula.storage.records import Record, decode_record
 from vistula.storage.replay import replay_record
 from vistula.storage.sent_index import SentIndex
 from vistula.storage.snapshots import Snapshot, read_snapshot, snapshot_paths, write_snapshot
+from vistula.storage.writers import Writer
 from vistula.venue.state import Venue
 
 # A snapshot is due after both. To replay a stretch takes no longer than it took to trade.
-_BYTES_BETWEEN_SNAPSHOTS: Final = 32 * 1024 * 1024
-_WORK_SECONDS_BETWEEN_SNAPSHOTS: Final = 1.5
-
-_log = structlog.get_logger()
+_BYTES_BETWEEN_SNAPSHOTS = 32 * 1024 * 1024
+_WORK_SECONDS_BETWEEN_SNAPSHOTS = 1.5
 
 
 class Store:
@@ -31,7 +25,7 @@ class Store:
         self.journal = Journal(directory.journal, fsync=fsync)
         self.sent = SentIndex(self.journal, {})
         self._snapshot_position, self._snapshot_work = 0, time.process_time()
-        self._writer: int | None = None  # the process that is writing a snapshot
+        self.writer = Writer(f"a snapshot in {directory.snapshots}")
 
     def recover(self) -> Venue | None:
         """The stored venue, if there is one. Changes no file."""
@@ -63,44 +57,24 @@ class Store:
         return position
 
     def snapshot(self, venue: Venue) -> None:
-        if self._writer is not None:  # this one supersedes it
-            os.kill(self._writer, signal.SIGKILL)
-            os.waitpid(self._writer, 0)
-            self._writer = None
-        try:
-            self._write(venue)
-        except OSError as error:
-            raise self._unwritable(error.errno or 0) from None
+        self.writer.write_now(lambda: self._write(venue))
+        self._note_snapshot()
+
+    def snapshot_aside(self, venue: Venue, *, is_awaited: bool = False) -> None:
+        """A forked copy of the process does the work, so trading does not wait for it."""
+        self.writer.write_aside(lambda: self._write(venue), 2 if is_awaited else 10)
         self._note_snapshot()
 
     @property
+    def bytes_since_snapshot(self) -> int:
+        return self.journal.end - self._snapshot_position
+
+    @property
     def needs_snapshot(self) -> bool:
-        grown = self.journal.end - self._snapshot_position
-        return (
-            self._writer is None
-            and grown >= _BYTES_BETWEEN_SNAPSHOTS
+        return self.writer.was_killed or (
+            self.bytes_since_snapshot >= _BYTES_BETWEEN_SNAPSHOTS
             and time.process_time() - self._snapshot_work >= _WORK_SECONDS_BETWEEN_SNAPSHOTS
         )
-
-    def check_writer(self) -> None:
-        if self._writer is not None:
-            finished, status = os.waitpid(self._writer, os.WNOHANG)
-            if finished:
-                self._writer = None
-                if (code := os.waitstatus_to_exitcode(status)) > 0:
-                    raise self._unwritable(code)
-
-    def snapshot_aside(self, venue: Venue) -> None:
-        """A forked copy of the process does the work, so trading does not wait for it."""
-        try:
-            self._writer = os.fork()
-        except OSError as error:
-            _log.warning("cannot fork, so trading waits for a snapshot", cause=error.strerror)
-            self.snapshot(venue)
-            return
-        if not self._writer:
-            os._exit(self._write_in_child(venue))
-        self._note_snapshot()
 
     def _index(self, record: Record, position: int) -> None:
         for sent in record.sent:
@@ -116,18 +90,3 @@ class Store:
         self.journal.sync(int(earlier[-1].stem) if earlier else 0)
         snapshot = Snapshot(self.journal.end, venue.save(), self.sent.marks)
         write_snapshot(self.directory.snapshots, snapshot)
-
-    def _write_in_child(self, venue: Venue) -> int:
-        """Gives the exit status: 0, or an errno."""
-        try:
-            signal.set_wakeup_fd(-1)
-            os.closerange(0, os.sysconf("SC_OPEN_MAX"))  # or they would keep sockets open
-            os.nice(10)
-            self._write(venue)
-        except BaseException as error:
-            return getattr(error, "errno", None) or 1
-        return 0
-
-    def _unwritable(self, errno: int) -> StorageError:
-        text = f"cannot write a snapshot in {self.directory.snapshots}: {os.strerror(errno)}"
-        return StorageError(f"{text}. The journal is whole, and nothing is lost.")

@@ -1,20 +1,23 @@
 """The inputs that have been applied to the venue, and await their journal record."""
 
+from time import monotonic
 from typing import Final, Protocol
 
 from engine.model.events import Event, Listed
 from gateway.codec.message import Message
 from gateway.session.session import Session
-from vistula.venue.inputs import ContinueAnswer, Input, Received
+from vistula.venue.inputs import ContinueAnswer, ContinueWork, Input, Received
 from vistula.venue.state import Venue
+
+TURN_SECONDS: Final = 0.008  # long work gives way to members after about so long
 
 
 class VenueListener(Protocol):
     def published(self, event: Event) -> None:
         """Of each public event, before anything further happens."""
 
-    def before_midnight(self) -> None:
-        """The day's finished orders are about to be forgotten."""
+    def is_ready_for_midnight(self) -> bool:
+        """The day's finished orders are about to be forgotten. The clock waits until it is."""
 
 
 class Batch:
@@ -28,19 +31,28 @@ class Batch:
         self._sender: Session | None = None  # of the last input, if that is messages
         self._messages: list[bytes] = []
 
-    def advance(self, now: int) -> None:
-        exchange = self.venue.exchange
-        while (due := exchange.next_due()) <= now:
-            self.time_matters = True
-            if due >= exchange.midnight:
-                self._listener.before_midnight()
-            self._tell(self.venue.run_next_due())
-        self.venue.advance(now)
+    def advance(self, now: int) -> bool:
+        """Whether it got there. It goes on for one turn, and not past unfinished work."""
+        venue, exchange = self.venue, self.venue.exchange
+        if venue.is_due_by(now):
+            venue.pacing.in_use, turn_ends = True, monotonic() + TURN_SECONDS
+            while venue.is_due_by(now):
+                due = exchange.next_due()
+                if due > exchange.clock.now and monotonic() > turn_ends:
+                    return False
+                if due >= exchange.midnight and not self._listener.is_ready_for_midnight():
+                    return False
+                self.time_matters = True
+                self._tell(venue.run_next_due())
+        venue.advance(now)
+        return not exchange.work.waiting
 
     def take(self, entry: Input) -> None:
         self._tell(self.venue.apply(entry))
         self.inputs.append(entry)
         self._sender = None
+        if self.venue.exchange.work.waiting:
+            self.venue.pacing.in_use = True
 
     def take_message(self, session: Session, message: Message) -> None:
         """As `take` with `Received`, for a message that has been parsed already."""
@@ -53,10 +65,19 @@ class Batch:
         if public := self.venue.application.handle(session, message):
             self._tell(public)
 
-    def take_slice(self) -> None:
-        """Of the unfinished work. The sessions take turns."""
-        for comp_id in list(self.venue.pacing.unfinished)[:1]:
-            self.take(ContinueAnswer(comp_id))
+    def make_way(self, session: Session, message: Message) -> bool:
+        """Whether a message can be taken now. Its instrument's unfinished work goes first."""
+        application = self.venue.application
+        if (symbol := application.unfinished_instrument(session, message)) is not None:
+            self.take(ContinueWork(symbol))
+        return not application.must_wait(session, message)
+
+    def take_slices(self) -> None:
+        """One of the exchange's unfinished work, and one of an answer. The sessions take turns."""
+        if self.venue.exchange.work.waiting:
+            self.take(ContinueWork())
+        if self.venue.pacing.unfinished:
+            self.take(ContinueAnswer(next(iter(self.venue.pacing.unfinished))))
 
     def clear(self) -> None:
         """Once its record has been written."""

@@ -24,10 +24,11 @@ class Clock:
         self.mode = mode
         self.speed = speed
         self.paused = False
+        self.is_being_moved = False  # it then stands wherever it is set
         self.set(start)
 
     def now(self) -> int:
-        if self.mode is ClockMode.MANUAL or self.paused:
+        if self.mode is ClockMode.MANUAL or self.paused or self.is_being_moved:
             return self._origin
         if self.mode is ClockMode.REAL:
             return max(self._origin, wall_time())

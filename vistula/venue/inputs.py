@@ -56,6 +56,12 @@ class ContinueAnswer(Struct, tag=True, gc=False):
     session: str
 
 
+class ContinueWork(Struct, tag=True, gc=False):
+    """The next slice of the exchange's unfinished work: one instrument's, or any."""
+
+    symbol: str | None = None
+
+
 class Connected(Struct, tag=True):
     session: str
     reset: bool
@@ -132,6 +138,7 @@ Input = (
     | SessionMessage
     | ThrottledMessage
     | ContinueAnswer
+    | ContinueWork
     | Connected
     | Disconnected
     | AddInstrument

@@ -22,6 +22,7 @@ from vistula.venue.inputs import (
     BotKind,
     Connected,
     ContinueAnswer,
+    ContinueWork,
     Disconnected,
     Input,
     Place,
@@ -63,7 +64,7 @@ class Venue:
         venue.release, venue.setup, venue._retired = saved.release, saved.setup, saved.numbers
         venue.long_codes, venue.bot_switches = saved.long_codes, saved.bot_switches
         venue.password_digests, venue.members = saved.password_digests, saved.members
-        venue.pacing.slice_size = saved.slice_size
+        venue._cut_slices(saved.slice_size)
         for settings in saved.sessions:
             venue._admit(settings).online = settings.comp_id in saved.online
         venue.application.restore(saved.application)
@@ -91,7 +92,7 @@ class Venue:
 
     @property
     def has_unfinished_work(self) -> bool:
-        return bool(self.pacing.unfinished)
+        return bool(self.pacing.unfinished or self.exchange.work.waiting)
 
     def holds_reports_for(self, comp_id: str) -> bool:
         """Also for a session that has left the venue file."""
@@ -106,11 +107,15 @@ class Venue:
         self.application.note_time()
         return self._publish(events)
 
+    def is_due_by(self, now: int) -> bool:
+        """Whether `run_next_due` comes next, on the way to that time."""
+        return self.exchange.next_due() <= now and not self.exchange.work.waiting
+
     def advance(self, now: int) -> None:
-        """Does, in order, all that is due up to that time."""
-        while self.exchange.next_due() <= now:
+        """Does, in order, all that is due up to that time. It stops where work is left waiting."""
+        while self.is_due_by(now):
             self.run_next_due()
-        if now > self.exchange.clock.now:
+        if now > self.exchange.clock.now and not self.exchange.work.waiting:
             self.exchange.advance(now)
             self.application.note_time()
 
@@ -136,6 +141,8 @@ class Venue:
                 self.application.refuse_throttled(session, message)
             case ContinueAnswer():
                 self.pacing.continue_answer(entry.session)
+            case ContinueWork():
+                return self._continue_work(entry.symbol)
             case Connected():
                 session = self.sessions[entry.session]
                 session.online = True
@@ -147,7 +154,8 @@ class Venue:
                 session.online = False
                 return self.application.disconnect(session)
             case Setup():
-                return self._set_up(entry)
+                with self.exchange.work.uncut():
+                    return self._set_up(entry)
             case AddInstrument():
                 return self._publish(self.exchange.admit(entry.listing))
             case SupplyLongCodes():
@@ -164,15 +172,26 @@ class Venue:
             case Reset():
                 return self._reset(entry.time)
             case Started():
-                self.release, self.pacing.slice_size = entry.release, entry.slice_size
+                self.release = entry.release
+                self._cut_slices(entry.slice_size)
             case SessionMessage():
                 pass
             case _:
                 return self._publish(self.exchange.decide(entry))
         return []
 
+    def _cut_slices(self, size: int) -> None:
+        self.pacing.slice_size = self.exchange.work.slice_size = size
+
+    def _continue_work(self, symbol: str | None) -> list[Event]:
+        public = self._publish(self.exchange.continue_work(symbol))
+        while self.is_due_by(self.exchange.clock.now):  # as a replay would, before the next record
+            public += self.run_next_due()
+        return public
+
     def _begin_with(self, exchange: Exchange) -> None:
         self.exchange = exchange
+        self._cut_slices(self.pacing.slice_size)
         self.setup = Setup("", 0, True, [], [])
         self.members: dict[str, str] = {}  # of every session that there has been
         self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
@@ -191,7 +210,7 @@ class Venue:
         self.pacing.unfinished.clear()
         self.password_digests.clear()
         self._begin_with(Exchange(warsaw_calendar(), now))
-        public = self._set_up(setup)
+        public = self.apply(setup)
         for session in self.sessions.values():
             session.touch()
         return public

@@ -104,7 +104,7 @@ def test_snapshot_is_written_at_the_days_end_and_as_the_journal_grows(rig, monke
     monkeypatch.setattr(store, "_BYTES_BETWEEN_SNAPSHOTS", 1)
     monkeypatch.setattr(store, "_WORK_SECONDS_BETWEEN_SNAPSHOTS", 0)
     rig.at("18:00")
-    os.waitpid(rig.sequencer.store._writer, 0)
+    rig.sequencer.store.writer.check(wait=True)
     assert replay_directory(rig.data).endswith("the same state in 2 snapshots.")
 
 

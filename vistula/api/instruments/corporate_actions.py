@@ -131,7 +131,7 @@ async def list_actions(symbol: str, sequencer: SequencerDep) -> list[ActionView]
 @router.post("")
 async def schedule_action(symbol: str, body: NewAction, sequencer: SequencerDep) -> ActionView:
     """It takes effect at the close of its last day."""
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         instrument = venue.exchange.instrument(symbol)
         action, action_id = body.build(instrument), instrument.issuer.last_action_id + 1
         sequencer.take(decisions.Decide((symbol,), decisions.ScheduleAction(action)))
@@ -141,6 +141,6 @@ async def schedule_action(symbol: str, body: NewAction, sequencer: SequencerDep)
 @router.post("/{id}/withdraw")
 async def withdraw_action(symbol: str, id: int, sequencer: SequencerDep) -> list[ActionView]:
     """Calls off one that has yet to take effect. Gives those that are left."""
-    with batch(sequencer):
+    async with batch(sequencer):
         sequencer.take(decisions.Decide((symbol,), decisions.WithdrawAction(id)))
     return await list_actions(symbol, sequencer)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
 from engine.model.state import PlannedStep
@@ -12,6 +12,7 @@ from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import Auction, Phase
 from vistula.api.batches import SequencerDep, current
 from vistula.api.shapes import deadline_text
+from vistula.api.turns import json_array, respond
 from vistula.runtime.recorder import News
 
 router = APIRouter(tags=["instruments"])
@@ -60,18 +61,19 @@ async def read_schedule(symbol: str, sequencer: SequencerDep) -> ScheduleView:
     )
 
 
-@router.get("/instruments/{symbol}/prices")
+@router.get("/instruments/{symbol}/prices", response_model=list[Point])
 async def read_prices(
     symbol: str, sequencer: SequencerDep, points: Annotated[int, Query(ge=2, le=5000)] = 300
-) -> list[Point]:
+) -> Response:
     """An even sample of today's trade prices, ending with the last."""
     trades = todays_trades(current(sequencer).exchange.instrument(symbol))
     sample = [*trades[: -1 : len(trades) // (points - 1) + 1], *trades[-1:]]
-    return [
+    shown = (
         Point(time=format_instant(each.time), price=format_price(each.price))
         for each in sample
         if each.sets_price
-    ]
+    )
+    return await respond(sequencer, json_array(shown))
 
 
 @router.get("/news")

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from msgspec.structs import replace
 from pydantic import Field
 
@@ -17,7 +17,8 @@ from engine.rulebook.rules import Listing
 from engine.rulebook.timetable import last_trading_day
 from vistula.api.batches import SequencerDep, batch
 from vistula.api.instruments.views import InstrumentView, view_of
-from vistula.api.uploads import CSV_BODY, SOURCE, Upload
+from vistula.api.turns import respond
+from vistula.api.uploads import CSV_BODY, SOURCE, Upload, read_upload
 from vistula.settings.debt import read_interest_table
 from vistula.settings.listings import Rulebooks, build_listing, ticks_of
 from vistula.settings.models import Invalid, Model
@@ -48,24 +49,25 @@ class NewInstrument(InstrumentTable):
     rights_of: RightsIssue | None = Field(None, description="In place of reference_price")
 
 
-@router.post("/instruments")
-async def add_instrument(body: NewInstrument, sequencer: SequencerDep) -> InstrumentView:
+@router.post("/instruments", response_model=InstrumentView)
+async def add_instrument(body: NewInstrument, sequencer: SequencerDep) -> Response:
     """Takes the keys of a venue file's [[instrument]], but none that names a file."""
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         listing = _build(body, venue.exchange, sequencer.config.rulebooks)
         sequencer.take(AddInstrument(listing))
-    return view_of(venue.exchange.instrument(listing.symbol))
+    return await respond(sequencer, view_of(venue.exchange.instrument(listing.symbol)))
 
 
-@router.post("/instruments/{symbol}/interest-table", openapi_extra=CSV_BODY)
-async def supply_interest_table(
-    symbol: str, content: Upload, sequencer: SequencerDep
-) -> InstrumentView:
+@router.post(
+    "/instruments/{symbol}/interest-table", response_model=InstrumentView, openapi_extra=CSV_BODY
+)
+async def supply_interest_table(symbol: str, content: Upload, sequencer: SequencerDep) -> Response:
     """A CSV file, whose rows join those already known."""
-    table = decisions.SupplyInterestTable(read_interest_table(content, SOURCE))
-    with batch(sequencer) as venue:
+    pieces = await read_upload(sequencer, content, lambda text: read_interest_table(text, SOURCE))
+    table = decisions.SupplyInterestTable(tuple(row for rows in pieces for row in rows))
+    async with batch(sequencer) as venue:
         sequencer.take(decisions.Decide((symbol,), table))
-    return view_of(venue.exchange.instrument(symbol))
+    return await respond(sequencer, view_of(venue.exchange.instrument(symbol)))
 
 
 def _build(body: NewInstrument, exchange: Exchange, rulebooks: Rulebooks) -> Listing:

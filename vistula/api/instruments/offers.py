@@ -62,7 +62,7 @@ async def list_offers(symbol: str, sequencer: SequencerDep) -> list[OfferView]:
 @router.post("")
 async def open_offer(symbol: str, body: NewOffer, sequencer: SequencerDep) -> OfferView:
     """The intermediary applies for a day, with its list of the sell orders to come."""
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         for seller in body.sellers:
             trading_session(venue, seller.member)
         offer = Offer(
@@ -81,7 +81,7 @@ async def open_offer(symbol: str, body: NewOffer, sequencer: SequencerDep) -> Of
 @router.post("/{id}/object")
 async def object_to_offer(symbol: str, id: int, sequencer: SequencerDep) -> list[OfferView]:
     """The Board objects to the day, which calls the offer off. Gives the offers that are left."""
-    with batch(sequencer):
+    async with batch(sequencer):
         sequencer.take(decisions.Decide((symbol,), decisions.ObjectToOffer(id)))
     return await list_offers(symbol, sequencer)
 

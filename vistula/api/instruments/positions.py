@@ -1,12 +1,15 @@
 """Open positions in a forward series, and what is to be delivered at its expiry (TGE §55)."""
 
-from fastapi import APIRouter, HTTPException
+from collections.abc import Iterator
+
+from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel
 
 from engine.book.instrument import Instrument
 from engine.rulebook.prices import format_price
 from gateway.codec.values import readable
 from vistula.api.batches import SequencerDep, current
+from vistula.api.turns import json_array, respond
 from vistula.runtime.sequencer import Sequencer
 
 router = APIRouter(tags=["forwards"])
@@ -26,18 +29,18 @@ class Delivery(Position):
     settlement_price: str
 
 
-@router.get("/instruments/{symbol}/positions")
-async def read_positions(symbol: str, sequencer: SequencerDep) -> list[Position]:
-    return _positions(_series(sequencer, symbol))
+@router.get("/instruments/{symbol}/positions", response_model=list[Position])
+async def read_positions(symbol: str, sequencer: SequencerDep) -> Response:
+    return await respond(sequencer, json_array(_positions(_series(sequencer, symbol))))
 
 
-@router.get("/instruments/{symbol}/delivery")
-async def read_delivery_list(symbol: str, sequencer: SequencerDep) -> list[Delivery]:
+@router.get("/instruments/{symbol}/delivery", response_model=list[Delivery])
+async def read_delivery_list(symbol: str, sequencer: SequencerDep) -> Response:
     instrument = _series(sequencer, symbol)
     if not instrument.schedule.ended:
         raise HTTPException(409, f"{symbol} has not expired yet")
     size = instrument.listing.contract_size
-    return [
+    deliveries = (
         Delivery(
             **dict(position),
             direction="receives" if position.contracts > 0 else "delivers",
@@ -46,7 +49,8 @@ async def read_delivery_list(symbol: str, sequencer: SequencerDep) -> list[Deliv
             settlement_price=format_price(instrument.prices.last_close),
         )
         for position in _positions(instrument)
-    ]
+    )
+    return await respond(sequencer, json_array(deliveries))
 
 
 def _series(sequencer: Sequencer, symbol: str) -> Instrument:
@@ -56,10 +60,10 @@ def _series(sequencer: Sequencer, symbol: str) -> Instrument:
     return instrument
 
 
-def _positions(instrument: Instrument) -> list[Position]:
-    return [
+def _positions(instrument: Instrument) -> Iterator[Position]:
+    return (
         Position(member=member, account=readable(account), contracts=contracts)
         for member, accounts in sorted(instrument.forwards.positions.items())
         for account, contracts in sorted(accounts.items())
         if contracts
-    ]
+    )

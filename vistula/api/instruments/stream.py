@@ -1,12 +1,15 @@
 """Market data as server-sent events.
 
-A stream looks at the venue ten times a second and sends what has changed. So it adds nothing to
-the order path, and a slow reader gets fewer pictures of the book, though every trade.
+A stream looks at the venue ten times a second and sends what has changed on the instruments that
+commands have reached since. So an idle stream costs next to nothing, and a slow reader gets fewer
+pictures of the book, though every trade.
 """
 
 import asyncio
 import json
+from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import suppress
 from dataclasses import asdict
 
 from fastapi import APIRouter, HTTPException, Request
@@ -16,14 +19,18 @@ from engine.book.instrument import Instrument
 from engine.model.trades import Trade
 from engine.rulebook.calendar import format_instant
 from engine.rulebook.prices import format_price
+from gateway.publisher import Publisher
 from vistula.api.batches import SequencerDep, current
 from vistula.api.instruments.views import Depth, view_of
+from vistula.api.turns import give_way, in_turns
+from vistula.errors import VenueError
+from vistula.runtime.recorder import News
 from vistula.runtime.sequencer import Sequencer
 
 router = APIRouter(tags=["instruments"])
 _LOOK_SECONDS = 0.1
 _LOOKS_BETWEEN_SIGNS_OF_LIFE = 100
-_TRADES_PER_LOOK = 5000
+_TRADES_IN_A_STEP = 2000
 _MOST_STREAMS = 100
 
 
@@ -32,31 +39,81 @@ class _Watch:
 
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self._view = ""
+        self._view_hash = 0
         self._trades, self._sent = instrument.trades, len(instrument.trades)
-        self._amended = self._amendments()
+        self._amended: set[tuple[int, int, bool]] | None = None
 
     def changes(self, depth: int, *, announced: bool) -> Iterator[str]:
-        if self._sent == len(self._trades) and self._trades is not self.instrument.trades:
-            self._trades, self._sent = self.instrument.trades, 0  # a new day
-        new = self._trades[self._sent : self._sent + _TRADES_PER_LOOK]
-        self._sent += len(new)
-        yield from map(_trade_event, new)
-        if announced:  # as every cancellation and correction is
-            before, self._amended = self._amended, self._amendments()
-            changed = (self._trades[key[0]] for key in sorted(self._amended - before))
-            yield from (_trade_event(each, "trade-amended") for each in changed)
-        view = view_of(self.instrument, depth).model_dump_json()
-        if view != self._view:
-            self._view = view
+        yield from self._new_trades()
+        if self._trades is not self.instrument.trades:  # a new day
+            self._trades, self._sent, self._amended = self.instrument.trades, 0, set()
+            yield from self._new_trades()
+        if announced or self._amended is None:  # every cancellation and correction is announced
+            yield from self._amendments()
+        texts = []
+        for text in view_of(self.instrument, depth):
+            texts.append(text)
+            yield ""
+        if hash(view := "".join(texts)) != self._view_hash:
+            self._view_hash = hash(view)
             yield _event("instrument", view)
 
-    def _amendments(self) -> set[tuple[int, int, bool]]:
-        return {
-            (place, each.revision, each.cancelled)
-            for place, each in enumerate(self._trades)
-            if each.revision or each.cancelled
-        }
+    def _new_trades(self) -> Iterator[str]:
+        start, self._sent = self._sent, len(self._trades)
+        for place in range(start, self._sent):
+            yield _trade_event(self._trades[place])
+
+    def _amendments(self) -> Iterator[str]:
+        before, self._amended = self._amended, set()
+        for place, trade in enumerate(self._trades):
+            if trade.revision or trade.cancelled:
+                self._amended.add(key := (place, trade.revision, trade.cancelled))
+                if before is not None and key not in before:
+                    yield _trade_event(trade, "trade-amended")
+            if not place % _TRADES_IN_A_STEP:
+                yield ""
+
+
+class _Subscription:
+    def __init__(self, sequencer: Sequencer, symbols: set[str], depth: int) -> None:
+        self._venue, self._news = sequencer.venue, sequencer.recorder.news
+        self._symbols, self._depth = symbols, depth
+        self._watches: dict[str, _Watch] = {}
+        self._last_news = self._news[-1].id if self._news else 0
+        self._publisher: Publisher | None = None  # a reset brings another
+        self._commands = 0
+
+    def look(self) -> Iterator[str]:
+        instruments = self._venue.exchange.instruments
+        changed = self._changed_symbols()
+        news: defaultdict[str, list[News]] = defaultdict(list)
+        for each in self._news if changed else ():
+            if each.id > self._last_news:
+                self._last_news = each.id
+                news[each.symbol].append(each)
+        for symbol in changed:
+            instrument, watch = instruments.get(symbol), self._watches.get(symbol)
+            if instrument is None or not self._is_wanted(instrument):
+                continue
+            if watch is None or watch.instrument is not instrument:
+                watch = self._watches[symbol] = _Watch(instrument)
+            yield from watch.changes(self._depth, announced=symbol in news)
+            yield from (_event("news", json.dumps(asdict(each))) for each in news[symbol])
+
+    def _changed_symbols(self) -> list[str]:
+        publisher, seen = self._venue.application.publisher, self._commands
+        is_new, self._publisher = publisher is not self._publisher, publisher
+        self._commands = publisher.commands
+        if is_new:
+            return list(self._venue.exchange.instruments)
+        if publisher.commands == seen:
+            return []
+        return [symbol for symbol, last in publisher.last_command.items() if last > seen]
+
+    def _is_wanted(self, instrument: Instrument) -> bool:
+        if self._symbols:
+            return instrument.symbol in self._symbols
+        return instrument.symbol in self._watches or not instrument.schedule.ended
 
 
 @router.get("/stream", response_class=StreamingResponse)
@@ -69,11 +126,12 @@ async def stream(
     if state.streams >= _MOST_STREAMS:
         raise HTTPException(429, f"{_MOST_STREAMS} streams are open already")
 
-    async def counted() -> AsyncIterator[str]:
+    async def counted() -> AsyncIterator[bytes]:
         state.streams += 1
         try:
-            async for piece in _follow(sequencer, named, depth, state.is_stopping):
-                yield piece
+            with suppress(VenueError):  # it is stopping
+                async for piece in _follow(sequencer, named, depth, state.is_stopping):
+                    yield piece
         finally:
             state.streams -= 1
 
@@ -82,25 +140,16 @@ async def stream(
 
 async def _follow(
     sequencer: Sequencer, symbols: set[str], depth: int, is_stopping: Callable[[], bool]
-) -> AsyncIterator[str]:
-    watches: dict[str, _Watch] = {}
-    last_news, quiet = sequencer.recorder.news[-1].id if sequencer.recorder.news else 0, 0
+) -> AsyncIterator[bytes]:
+    subscription, quiet = _Subscription(sequencer, symbols, depth), 0
     while not is_stopping():
-        current(sequencer)  # nothing is shown that is not in the journal
-        news = [each for each in sequencer.recorder.news if each.id > last_news]
-        last_news = news[-1].id if news else last_news
-        events: list[str] = []
-        for symbol, instrument in sequencer.venue.exchange.instruments.items():
-            was_or_is_listed = symbol in watches or not instrument.schedule.ended
-            if (symbol in symbols) if symbols else was_or_is_listed:
-                if symbol not in watches or watches[symbol].instrument is not instrument:
-                    watches[symbol] = _Watch(instrument)
-                own = [each for each in news if each.symbol == symbol]
-                events += watches[symbol].changes(depth, announced=bool(own))
-                events += (_event("news", json.dumps(asdict(each))) for each in own)
-        quiet = 0 if events else quiet + 1
-        if not quiet % _LOOKS_BETWEEN_SIGNS_OF_LIFE:
-            yield "".join(events) or ":\n\n"
+        await give_way(sequencer)
+        quiet += 1
+        async for piece in in_turns(sequencer, subscription.look()):
+            quiet = 0
+            yield piece
+        if quiet and not quiet % _LOOKS_BETWEEN_SIGNS_OF_LIFE:
+            yield b":\n\n"
         await asyncio.sleep(_LOOK_SECONDS)
 
 

@@ -1,19 +1,21 @@
 """Instruments as the public sees them."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel
 
 from engine.book.instrument import Instrument
 from engine.exchange import Exchange
 from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import Phase
-from marketdata.entries import Kind
+from marketdata.entries import Entry, Kind
 from marketdata.status import status_of
 from marketdata.views import levels, top_and_tov
 from vistula.api.batches import SequencerDep, current
 from vistula.api.shapes import price_text
+from vistula.api.turns import json_array, respond
 
 router = APIRouter(tags=["instruments"])
 Depth = Annotated[int, Query(ge=0, le=10**6, description="Levels on each side; 0 for all")]
@@ -56,14 +58,15 @@ class InstrumentView(BaseModel):
     asks: list[LevelView]
 
 
-@router.get("/instruments")
-async def list_instruments(sequencer: SequencerDep, depth: Depth = 0) -> list[InstrumentView]:
-    return [view_of(each, depth) for each in current(sequencer).exchange.listed()]
+@router.get("/instruments", response_model=list[InstrumentView])
+async def list_instruments(sequencer: SequencerDep, depth: Depth = 0) -> Response:
+    listed = current(sequencer).exchange.listed()
+    return await respond(sequencer, json_array(view_of(each, depth) for each in listed))
 
 
-@router.get("/instruments/{symbol}")
-async def read_instrument(symbol: str, sequencer: SequencerDep, depth: Depth = 0) -> InstrumentView:
-    return view_of(current(sequencer).exchange.instrument(symbol), depth)
+@router.get("/instruments/{symbol}", response_model=InstrumentView)
+async def read_instrument(symbol: str, sequencer: SequencerDep, depth: Depth = 0) -> Response:
+    return await respond(sequencer, view_of(current(sequencer).exchange.instrument(symbol), depth))
 
 
 def on_market(exchange: Exchange, market: str, *, with_ended: bool = False) -> list[Instrument]:
@@ -81,7 +84,18 @@ def on_market(exchange: Exchange, market: str, *, with_ended: bool = False) -> l
     raise HTTPException(404, f"no instrument is listed on a market named {market}")
 
 
-def view_of(instrument: Instrument, depth: int = 0) -> InstrumentView:
+def view_of(instrument: Instrument, depth: int = 0) -> Iterator[str]:
+    """An `InstrumentView` in JSON, as the instrument stands at the first step."""
+    bids, asks = levels(instrument, Kind.BID, depth), levels(instrument, Kind.ASK, depth)
+    yield _without_levels(instrument).model_dump_json(exclude={"bids", "asks"}).removesuffix("}")
+    yield ',"bids":['
+    yield from _levels(bids)
+    yield '],"asks":['
+    yield from _levels(asks)
+    yield "]}"
+
+
+def _without_levels(instrument: Instrument) -> InstrumentView:
     status, top = status_of(instrument), top_and_tov(instrument)
     listing, statistics = instrument.listing, instrument.prices.statistics
     previous = instrument.schedule.session_record.previous_price
@@ -112,13 +126,13 @@ def view_of(instrument: Instrument, depth: int = 0) -> InstrumentView:
         volume=statistics.volume,
         marker=",".join(status.markers) or None,
         designations=list(status.designations),
-        bids=_levels(instrument, Kind.BID, depth),
-        asks=_levels(instrument, Kind.ASK, depth),
+        bids=[],
+        asks=[],
     )
 
 
-def _levels(instrument: Instrument, kind: Kind, depth: int) -> list[LevelView]:
-    return [
-        LevelView(price=price_text(entry.price), quantity=entry.size or 0, orders=entry.orders or 0)
-        for entry in levels(instrument, kind, depth).values()
-    ]
+def _levels(entries: dict[int, Entry]) -> Iterator[str]:
+    for place, entry in enumerate(entries.values()):
+        price = "null" if entry.price is None else f'"{format_price(entry.price)}"'
+        level = f'{{"price":{price},"quantity":{entry.size or 0},"orders":{entry.orders or 0}}}'
+        yield f",{level}" if place else level

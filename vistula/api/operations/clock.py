@@ -23,6 +23,7 @@ class ClockView(BaseModel):
     mode: ClockMode
     speed: float
     running: bool
+    lag_seconds: float = Field(description="Of venue time, by which it is behind its clock")
 
 
 class Move(Model):
@@ -51,14 +52,14 @@ async def read_clock(sequencer: SequencerDep) -> ClockView:
 @router.post("/clock")
 async def move_clock(move: Move, simulator: SimulatorDep) -> ClockView:
     """Moves forward, running in order everything due up to and including that time."""
-    with batch(simulator.sequencer):
+    async with batch(simulator.sequencer):
         _move(simulator, instant_of(move.time))
     return clock_view(simulator.sequencer)
 
 
 @router.post("/clock/advance")
 async def advance_clock(span: Span, simulator: SimulatorDep) -> ClockView:
-    with batch(simulator.sequencer) as venue:
+    async with batch(simulator.sequencer) as venue:
         _move(simulator, venue.exchange.clock.now + round(span.seconds * 1000))
     return clock_view(simulator.sequencer)
 
@@ -66,7 +67,7 @@ async def advance_clock(span: Span, simulator: SimulatorDep) -> ClockView:
 @router.post("/clock/next-phase")
 async def move_to_next_phase(simulator: SimulatorDep, scope: Scope | None = None) -> ClockView:
     """Moves to the next step or halt review of an instrument, a market, or any instrument."""
-    with batch(simulator.sequencer) as venue:
+    async with batch(simulator.sequencer) as venue:
         exchange, scope = venue.exchange, scope or Scope()
         instruments = on_market(exchange, scope.market) if scope.market else exchange.listed()
         chosen = [exchange.instrument(scope.symbol)] if scope.symbol else instruments
@@ -82,17 +83,17 @@ async def move_to_next_phase(simulator: SimulatorDep, scope: Scope | None = None
 @router.post("/clock/speed")
 async def set_speed(body: Speed, sequencer: SequencerDep) -> ClockView:
     """Sets the clock running, at so many venue seconds to the second."""
-    return _run(sequencer, body.speed, paused=False)
+    return await _run(sequencer, body.speed, paused=False)
 
 
 @router.post("/clock/pause")
 async def pause_clock(sequencer: SequencerDep) -> ClockView:
-    return _run(sequencer, sequencer.clock.speed, paused=True)
+    return await _run(sequencer, sequencer.clock.speed, paused=True)
 
 
 @router.post("/clock/resume")
 async def resume_clock(sequencer: SequencerDep) -> ClockView:
-    return _run(sequencer, sequencer.clock.speed, paused=False)
+    return await _run(sequencer, sequencer.clock.speed, paused=False)
 
 
 def _check_not_real(sequencer: Sequencer) -> None:
@@ -100,10 +101,10 @@ def _check_not_real(sequencer: Sequencer) -> None:
         raise HTTPException(409, "the real clock cannot be moved")
 
 
-def _run(sequencer: Sequencer, speed: float, *, paused: bool) -> ClockView:
+async def _run(sequencer: Sequencer, speed: float, *, paused: bool) -> ClockView:
     _check_not_real(sequencer)
-    sequencer.clock.run(speed, paused=paused)
-    current(sequencer)
+    async with batch(sequencer):
+        sequencer.run_clock(speed, paused=paused)
     return clock_view(sequencer)
 
 
@@ -121,4 +122,10 @@ def _move(simulator: Simulator, target: int) -> None:
 def clock_view(sequencer: Sequencer) -> ClockView:
     clock, time = sequencer.clock, format_instant(sequencer.venue.exchange.clock.now)
     running = clock.mode is not ClockMode.MANUAL and not clock.paused
-    return ClockView(time=time, mode=clock.mode, speed=clock.speed, running=running)
+    return ClockView(
+        time=time,
+        mode=clock.mode,
+        speed=clock.speed,
+        running=running,
+        lag_seconds=sequencer.lag_seconds,
+    )

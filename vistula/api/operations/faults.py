@@ -142,7 +142,7 @@ def _add_route(fault: Callable[[Simulator, Session, Any], None]) -> None:
     default = ... if model is NewNumbers else model()
 
     async def inject(comp_id: str, simulator: SimulatorDep, body: model = default) -> SessionView:  # type: ignore[valid-type]
-        with batch(simulator.sequencer) as venue:
+        async with batch(simulator.sequencer) as venue:
             session = find_session(venue, comp_id)
             fault(simulator, session, body)
         return session_view(simulator, session)

@@ -1,10 +1,9 @@
 """The latest FIX traffic, read back from the journal so that the order path does nothing for it."""
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
 from engine.rulebook.calendar import format_instant
@@ -12,6 +11,7 @@ from gateway.codec import message_types, tags
 from vistula.api.batches import SequencerDep, current
 from vistula.api.operations.sessions import find_session
 from vistula.api.shapes import Limit
+from vistula.api.turns import json_array, respond
 from vistula.storage.message_log import (
     LoggedMessage,
     field_name,
@@ -45,35 +45,48 @@ class MessageView(BaseModel):
     fields: list[FieldView]
 
 
-@router.get("/messages")
+@router.get("/messages", response_model=list[MessageView])
 async def list_messages(
     sequencer: SequencerDep,
     session: str | None = None,
     after: Annotated[int, Query(ge=0, description="The id of the last one already seen")] = 0,
     heartbeats: bool = True,
     limit: Limit = 100,
-) -> list[MessageView]:
+) -> Response:
     """Oldest first. Passwords are masked. What is resent on request is not listed again."""
     venue = current(sequencer)
     names = [find_session(venue, session).comp_id] if session else list(venue.sessions)
     beat = b"\x0135=%b\x01" % message_types.HEARTBEAT
-    chosen = (
-        (number, message)
-        for number, message in _newest_first(sequencer.store, names, after)
-        if session in (None, message.session) and (heartbeats or beat not in message.raw[:32])
-    )
-    return [_view(*each) for each in islice(chosen, limit)][::-1]
+
+    def listing() -> Iterator[str]:
+        chosen: list[tuple[int, LoggedMessage]] = []
+        for messages in _newest_first(sequencer.store, names, after):
+            chosen += [
+                (number, message)
+                for number, message in messages
+                if session in (None, message.session)
+                and (heartbeats or beat not in message.raw[:32])
+            ]
+            if len(chosen) >= limit:
+                break
+            yield ""
+        yield from json_array(_view(*each) for each in reversed(chosen[:limit]))
+
+    return await respond(sequencer, listing())
 
 
 def _newest_first(
     store: Store, sessions: list[str], after: int
-) -> Iterator[tuple[int, LoggedMessage]]:
+) -> Iterator[list[tuple[int, LoggedMessage]]]:
+    """Record by record."""
     first = after // _PER_RECORD
     positions = {each for name in sessions for each in store.sent.latest[name] if each >= first}
     for position in sorted(positions, reverse=True)[:_MOST_RECORDS]:
+        if position < store.journal.starts[0]:  # deleted meanwhile
+            return
         record = decode_record(next(store.journal.read(position))[1], position)
         numbered = enumerate(logged_messages(record), position * _PER_RECORD + 1)
-        yield from reversed([each for each in numbered if each[0] > after])
+        yield [each for each in numbered if each[0] > after][::-1]
 
 
 def _view(number: int, message: LoggedMessage) -> MessageView:

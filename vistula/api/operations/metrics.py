@@ -1,7 +1,8 @@
 """Prometheus metrics, read from the venue's state when they are asked for."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from operator import attrgetter
 
 from fastapi import APIRouter, Response
 from prometheus_client import (
@@ -14,71 +15,81 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from vistula.api.batches import SequencerDep, current
+from vistula.api.turns import respond
 from vistula.runtime.sequencer import Sequencer
 
 router = APIRouter(tags=["operations"])
+_SAMPLES_IN_A_STEP = 50
 
 
 @router.get("/metrics", response_class=Response)
 async def read_metrics(sequencer: SequencerDep) -> Response:
     current(sequencer)
+    return await respond(sequencer, _exposition(sequencer), CONTENT_TYPE_LATEST)
+
+
+class _Families(Collector):
+    def __init__(self, families: Iterable[Metric]) -> None:
+        self._families = families
+
+    def collect(self) -> Iterable[Metric]:
+        return self._families
+
+
+def _exposition(sequencer: Sequencer) -> Iterator[str]:
+    yield _text(ProcessCollector(registry=None).collect())
+    yield _text(_totals(sequencer))
+    listed, sessions = sequencer.venue.exchange.listed(), list(sequencer.venue.sessions.values())
+    resting = (
+        ((each.symbol,), sum(level.count for level in (*each.bids, *each.asks))) for each in listed
+    )
+    yield from _gauge("resting_orders", "Orders in the book", resting, "symbol")
+    phases = (((each.symbol, str(each.trading.phase)), 1) for each in listed)
+    yield from _gauge("phase", "1 for an instrument's present phase", phases, "symbol", "phase")
+    for name, meaning, attribute in (
+        ("online", "1 while logged on", "online"),
+        ("next_in", "The next inbound MsgSeqNum", "numbers.next_in"),
+        ("next_out", "The next outbound MsgSeqNum", "numbers.next_out"),
+    ):
+        values = (((each.comp_id,), int(attrgetter(attribute)(each))) for each in sessions)
+        yield from _gauge(f"session_{name}", meaning, values, "session")
+
+
+def _totals(sequencer: Sequencer) -> Iterator[Metric]:
+    exchange = sequencer.venue.exchange
+    for name, meaning, value in (
+        ("orders", "Orders accepted", exchange.ids.last_order_id),
+        ("trades", "Trades made", exchange.ids.last_trade_id),
+        ("journal_bytes", "Bytes written to the journal", sequencer.store.journal.end),
+    ):
+        yield CounterMetricFamily(f"vistula_{name}", meaning, value)
+    for name, meaning, seconds in (
+        ("venue_time", "The venue's clock", exchange.clock.now / 1000),
+        ("clock_lag", "Venue time by which the venue is behind its clock", sequencer.lag_seconds),
+    ):
+        yield GaugeMetricFamily(f"vistula_{name}_seconds", meaning, seconds)
+    refusals = CounterMetricFamily(
+        "vistula_refusals", "Orders, cancels and replaces refused over FIX", labels=["reason"]
+    )
+    for reason, count in sequencer.venue.application.refusals.items():
+        refusals.add_metric([reason], count)
+    yield refusals
+
+
+def _gauge(
+    name: str, meaning: str, samples: Iterator[tuple[Sequence[str], int]], *labels: str
+) -> Iterator[str]:
+    """Its heading, and then a few samples at a time."""
+    heading = _text([GaugeMetricFamily(f"vistula_{name}", meaning, labels=labels)])
+    yield heading
+    while some := list(islice(samples, _SAMPLES_IN_A_STEP)):
+        gauge = GaugeMetricFamily(f"vistula_{name}", meaning, labels=labels)
+        for key, value in some:
+            gauge.add_metric(key, value)
+        yield _text([gauge]).removeprefix(heading)
+
+
+def _text(families: Iterable[Metric]) -> str:
     registry = CollectorRegistry(auto_describe=False)
-    ProcessCollector(registry=registry)
-    registry.register(_VenueCollector(sequencer))
-    return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
-
-
-class _VenueCollector(Collector):
-    def __init__(self, sequencer: Sequencer) -> None:
-        self._sequencer = sequencer
-
-    def collect(self) -> Iterator[Metric]:
-        venue = self._sequencer.venue
-        ids, listed, sessions = venue.exchange.ids, venue.exchange.listed(), venue.sessions.items()
-        for name, meaning, value in (
-            ("orders", "Orders accepted", ids.last_order_id),
-            ("trades", "Trades made", ids.last_trade_id),
-            ("journal_bytes", "Bytes written to the journal", self._sequencer.store.journal.end),
-        ):
-            yield CounterMetricFamily(f"vistula_{name}", meaning, value)
-        yield GaugeMetricFamily(
-            "vistula_venue_time_seconds", "The venue's clock", venue.exchange.clock.now / 1000
-        )
-        refusals = CounterMetricFamily(
-            "vistula_refusals", "Orders, cancels and replaces refused over FIX", labels=["reason"]
-        )
-        for reason, count in venue.application.refusals.items():
-            refusals.add_metric([reason], count)
-        yield refusals
-        yield _gauge(
-            "resting_orders",
-            "Orders in the book",
-            {
-                (each.symbol,): sum(level.count for level in (*each.bids, *each.asks))
-                for each in listed
-            },
-            "symbol",
-        )
-        phases = {(each.symbol, str(each.trading.phase)): 1 for each in listed}
-        yield _gauge("phase", "1 for an instrument's present phase", phases, "symbol", "phase")
-        for name, meaning, values in (
-            ("online", "1 while logged on", {(key,): int(each.online) for key, each in sessions}),
-            (
-                "next_in",
-                "The next inbound MsgSeqNum",
-                {(k,): s.numbers.next_in for k, s in sessions},
-            ),
-            (
-                "next_out",
-                "The next outbound MsgSeqNum",
-                {(k,): s.numbers.next_out for k, s in sessions},
-            ),
-        ):
-            yield _gauge(f"session_{name}", meaning, values, "session")
-
-
-def _gauge(name: str, meaning: str, values: Mapping[Any, int], *labels: str) -> Metric:
-    gauge = GaugeMetricFamily(f"vistula_{name}", meaning, labels=labels)
-    for key, value in values.items():
-        gauge.add_metric(key, value)
-    return gauge
+    registry.register(_Families(families))
+    return generate_latest(registry).decode()

@@ -2,13 +2,14 @@
 
 from dataclasses import asdict
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel
 
 from engine.rulebook.calendar import format_instant
 from gateway.session.session import Session
 from gateway.session.state import Role
 from vistula.api.batches import SimulatorDep, batch, current
+from vistula.api.turns import json_array, respond
 from vistula.faults.transmission import Faults
 from vistula.runtime.fix_port import Disconnection
 from vistula.runtime.passwords import digest_of
@@ -51,11 +52,11 @@ class SessionView(BaseModel):
     faults: FaultsView
 
 
-@router.get("/sessions")
-async def list_sessions(simulator: SimulatorDep) -> list[SessionView]:
-    return [
-        session_view(simulator, each) for each in current(simulator.sequencer).sessions.values()
-    ]
+@router.get("/sessions", response_model=list[SessionView])
+async def list_sessions(simulator: SimulatorDep) -> Response:
+    sessions = list(current(simulator.sequencer).sessions.values())
+    views = (session_view(simulator, each) for each in sessions)
+    return await respond(simulator.sequencer, json_array(views))
 
 
 @router.post("/sessions")
@@ -64,7 +65,7 @@ async def add_session(body: SessionTable, simulator: SimulatorDep, request: Requ
     if body.password is None and request.app.state.access.needs_passwords:
         raise Invalid("is needed beyond loopback", "password")
     digest = digest_of(body.password.get_secret_value().encode()) if body.password else None
-    with batch(simulator.sequencer) as venue:
+    async with batch(simulator.sequencer) as venue:
         if body.comp_id in (venue.setup.comp_id, *venue.sessions):
             raise HTTPException(409, f"{body.comp_id} is in use")
         if venue.holds_reports_for(body.comp_id):

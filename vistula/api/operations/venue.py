@@ -31,6 +31,6 @@ async def read_venue(simulator: SimulatorDep, request: Request) -> VenueView:
 @router.post("/reset")
 async def reset(simulator: SimulatorDep) -> ClockView:
     """Logs everyone out, and starts again as on a fresh data directory."""
-    with batch(simulator.sequencer):
+    async with batch(simulator.sequencer):
         simulator.reset()
     return clock_view(simulator.sequencer)

@@ -53,7 +53,7 @@ async def list_cancellations(sequencer: SequencerDep) -> list[CancellationView]:
 @router.post("")
 async def apply_to_cancel(body: Application, sequencer: SequencerDep) -> CancellationView:
     """A member applies to cancel the trades on its erroneous order."""
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         if (order := venue.exchange.orders.get(body.order_id)) is None:
             raise HTTPException(404, f"there is no order {body.order_id} today")
         sequencer.take(decisions.Decide((order.symbol,), decisions.ApplyToCancel(**dict(body))))
@@ -67,22 +67,22 @@ async def read_cancellation(id: int, sequencer: SequencerDep) -> CancellationVie
 
 @router.post("/{id}/answers")
 async def answer_cancellation(id: int, body: Answer, sequencer: SequencerDep) -> CancellationView:
-    return _decide(sequencer, id, decisions.AnswerCancellation(id, **dict(body)))
+    return await _decide(sequencer, id, decisions.AnswerCancellation(id, **dict(body)))
 
 
 @router.post("/{id}/extend")
 async def extend_cancellation(id: int, body: MoreTime, sequencer: SequencerDep) -> CancellationView:
-    return _decide(sequencer, id, decisions.ExtendCancellation(id, body.seconds))
+    return await _decide(sequencer, id, decisions.ExtendCancellation(id, body.seconds))
 
 
 @router.post("/{id}/withdraw")
 async def withdraw_cancellation(id: int, sequencer: SequencerDep) -> CancellationView:
-    return _decide(sequencer, id, decisions.WithdrawCancellation(id))
+    return await _decide(sequencer, id, decisions.WithdrawCancellation(id))
 
 
 @router.post("/{id}/decision")
 async def rule_on_cancellation(id: int, body: Ruling, sequencer: SequencerDep) -> CancellationView:
-    return _decide(sequencer, id, decisions.RuleOnCancellation(id, **dict(body)))
+    return await _decide(sequencer, id, decisions.RuleOnCancellation(id, **dict(body)))
 
 
 def _cases(exchange: Exchange) -> dict[int, tuple[str, Cancellation]]:
@@ -100,10 +100,10 @@ def _find(exchange: Exchange, case_id: int) -> tuple[str, Cancellation]:
     return found
 
 
-def _decide(
+async def _decide(
     sequencer: Sequencer, case_id: int, decision: decisions.InstrumentDecision
 ) -> CancellationView:
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         symbol, case = _find(venue.exchange, case_id)
         sequencer.take(decisions.Decide((symbol,), decision))
     return _view(symbol, case)

@@ -3,7 +3,7 @@
 from datetime import time
 from typing import Annotated, Any, Self
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from pydantic import Field, model_validator
 
 from engine.model import decisions
@@ -12,6 +12,7 @@ from engine.rulebook.vocabulary import Condition, OrderType, Validity
 from vistula.api.batches import SequencerDep, batch
 from vistula.api.instruments.views import InstrumentView, on_market, view_of
 from vistula.api.shapes import MoreTime, NewPrice, Nothing
+from vistula.api.turns import json_array, respond
 from vistula.settings.models import Model
 from vistula.settings.values import Day, Instant, Name, Percent, Price, Seconds
 
@@ -123,22 +124,26 @@ def _add_routes(action: str, model: Any, decision: Any, summary: str) -> None:
 
     async def on_instrument(
         symbol: str, sequencer: SequencerDep, body: model = default
-    ) -> InstrumentView:
-        with batch(sequencer) as venue:
+    ) -> Response:
+        async with batch(sequencer) as venue:
             sequencer.take(decisions.Decide((symbol,), decision(**dict(body))))
-        return view_of(venue.exchange.instrument(symbol))
+        return await respond(sequencer, view_of(venue.exchange.instrument(symbol)))
 
-    async def on_each(
-        market: str, sequencer: SequencerDep, body: model = default
-    ) -> list[InstrumentView]:
-        with batch(sequencer) as venue:
+    async def on_each(market: str, sequencer: SequencerDep, body: model = default) -> Response:
+        async with batch(sequencer) as venue:
             instruments = on_market(venue.exchange, market, with_ended=decision in _AFTER_THE_DAY)
             symbols = tuple(each.symbol for each in instruments)
             sequencer.take(decisions.Decide(symbols, decision(**dict(body))))
-        return [view_of(each) for each in instruments]
+        return await respond(sequencer, json_array(map(view_of, instruments)))
 
-    router.post(f"/instruments/{{symbol}}/{action}", summary=summary)(on_instrument)
-    router.post(f"/markets/{{market}}/{action}", summary=f"{summary}, market-wide")(on_each)
+    router.post(
+        f"/instruments/{{symbol}}/{action}", summary=summary, response_model=InstrumentView
+    )(on_instrument)
+    router.post(
+        f"/markets/{{market}}/{action}",
+        summary=f"{summary}, market-wide",
+        response_model=list[InstrumentView],
+    )(on_each)
 
 
 for _action, _parts in ACTIONS.items():

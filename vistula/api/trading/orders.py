@@ -1,8 +1,9 @@
 """Any member's orders: reading, placing, modifying and cancelling them."""
 
+from collections.abc import Iterator
 from itertools import islice
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel
 
 from engine.exchange import Exchange
@@ -15,6 +16,7 @@ from gateway.codec.values import readable, write_average
 from gateway.session.state import Role
 from vistula.api.batches import SequencerDep, batch, current
 from vistula.api.shapes import Limit, price_text
+from vistula.api.turns import json_array, respond
 from vistula.settings.models import Model
 from vistula.settings.orders import OrderFields
 from vistula.settings.values import Price, Quantity
@@ -22,6 +24,7 @@ from vistula.venue.inputs import Amend, Place, Withdraw
 from vistula.venue.state import Venue
 
 router = APIRouter(tags=["orders"])
+_ORDERS_IN_A_STEP = 1000
 
 
 class OrderView(BaseModel):
@@ -53,7 +56,7 @@ class Change(Model):
     confirmed: bool = False
 
 
-@router.get("/orders")
+@router.get("/orders", response_model=list[OrderView])
 async def list_orders(
     sequencer: SequencerDep,
     symbol: str | None = None,
@@ -61,26 +64,34 @@ async def list_orders(
     session: str | None = None,
     live: bool = False,
     limit: Limit = 1000,
-) -> list[OrderView]:
+) -> Response:
     """The live ones and those finished today, oldest first."""
     exchange = current(sequencer).exchange
     if symbol is not None:
         exchange.instrument(symbol)
-    chosen = (
-        order
-        for order in exchange.orders.newest_first()
-        if (order.remaining or not live)
-        and symbol in (None, order.symbol)
-        and member in (None, order.origin.member)
-        and session in (None, order.origin.session)
-    )
-    return [_view(order) for order in islice(chosen, limit)][::-1]
+
+    def listing() -> Iterator[str]:
+        chosen: list[Order] = []
+        orders = exchange.orders.newest_first()
+        while len(chosen) < limit and (some := list(islice(orders, _ORDERS_IN_A_STEP))):
+            chosen += [
+                order
+                for order in some
+                if (order.remaining or not live)
+                and symbol in (None, order.symbol)
+                and member in (None, order.origin.member)
+                and session in (None, order.origin.session)
+            ]
+            yield ""
+        yield from json_array(map(_view, reversed(chosen[:limit])))
+
+    return await respond(sequencer, listing())
 
 
 @router.post("/orders")
 async def place_order(body: NewOrder, sequencer: SequencerDep) -> OrderView:
     """For any member. If it has a trading session, that gets the order's reports."""
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         ids = venue.exchange.ids
         name = b"HTTP-%d" % (ids.last_order_id + 1)
         sequencer.take(Place(body.command(_origin(venue, body), name)))
@@ -95,7 +106,7 @@ async def read_order(id: int, sequencer: SequencerDep) -> OrderView:
 
 @router.post("/orders/{id}/modify")
 async def modify_order(id: int, body: Change, sequencer: SequencerDep) -> OrderView:
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         order = _find(venue.exchange, id)
         quantity, limit = body.quantity or order.terms.quantity, body.price or order.terms.limit
         terms = order.terms.but(quantity=quantity, limit=limit)
@@ -107,7 +118,7 @@ async def modify_order(id: int, body: Change, sequencer: SequencerDep) -> OrderV
 
 @router.post("/orders/{id}/cancel")
 async def cancel_order(id: int, sequencer: SequencerDep) -> OrderView:
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         order = _find(venue.exchange, id)
         sequencer.take(Withdraw(id))
     return _view(order)

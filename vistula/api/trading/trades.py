@@ -1,9 +1,12 @@
 """The day's trades, and what may be done about one of them."""
 
+from collections.abc import Iterator
 from datetime import date
+from heapq import merge
+from itertools import repeat
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel, Field
 
 from engine.book.instrument import Instrument
@@ -17,6 +20,7 @@ from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import Side, TradeKind
 from vistula.api.batches import SequencerDep, batch, current
 from vistula.api.shapes import Limit, NewPrice, deadline_text
+from vistula.api.turns import json_array, respond
 from vistula.runtime.sequencer import Sequencer
 from vistula.settings.models import Model
 from vistula.settings.values import Count, Day, Name, Price
@@ -65,41 +69,54 @@ class CorrectionRuling(Model):
     approve: bool
 
 
-@router.get("/trades")
+@router.get("/trades", response_model=list[TradeView])
 async def list_trades(
     sequencer: SequencerDep,
     symbol: str | None = None,
     member: str | None = None,
     limit: Limit = 1000,
-) -> list[TradeView]:
+) -> Response:
     """Today's, oldest first."""
     exchange = current(sequencer).exchange
-    found: list[tuple[Instrument, Trade]] = []
-    for instrument in [exchange.instrument(symbol)] if symbol else exchange.instruments.values():
-        trades = todays_trades(instrument)
-        if member is not None:
-            trades = [each for each in trades if member in _members(instrument, each)]
-        found += ((instrument, trade) for trade in trades[-limit:])
-    found.sort(key=lambda pair: pair[1].id)
-    return [_view(*pair) for pair in found[-limit:]]
+    instruments = [exchange.instrument(symbol)] if symbol else list(exchange.instruments.values())
+
+    def listing() -> Iterator[str]:
+        day, traded = exchange.day, []
+        views: list[str] = []
+        for instrument in instruments:
+            if instrument.trades:
+                traded.append(zip(repeat(instrument), reversed(todays_trades(instrument))))
+                yield ""
+        for instrument, trade in merge(*traded, key=lambda pair: -pair[1].id):
+            if exchange.day != day:  # their orders are being forgotten
+                views.clear()
+                break
+            if member is None or member in _members(instrument, trade):
+                views.append(_view(instrument, trade).model_dump_json())
+            if len(views) == limit:
+                break
+            yield ""
+        yield from json_array([each] for each in reversed(views))
+
+    return await respond(sequencer, listing())
 
 
 @router.post("/trades/{id}/cancel")
 async def cancel_trade(id: int, sequencer: SequencerDep) -> TradeView:
     """At once, with no procedure."""
-    return _view(*_decide(sequencer, id, decisions.CancelTrade(id)))
+    return _view(*await _decide(sequencer, id, decisions.CancelTrade(id)))
 
 
 @router.post("/trades/{id}/reprice")
 async def reprice_trade(id: int, body: NewPrice, sequencer: SequencerDep) -> TradeView:
     """At once, with no procedure."""
-    return _view(*_decide(sequencer, id, decisions.RepriceTrade(id, body.price)))
+    return _view(*await _decide(sequencer, id, decisions.RepriceTrade(id, body.price)))
 
 
 @router.post("/trades/{id}/objections")
 async def object_to_note(id: int, body: NoteObjection, sequencer: SequencerDep) -> TradeView:
     """A party objects to its contract note."""
-    return _view(*_decide(sequencer, id, decisions.ObjectToNote(id, **dict(body))))
+    return _view(*await _decide(sequencer, id, decisions.ObjectToNote(id, **dict(body))))
 
 
 @router.get("/trades/{id}/correction")
@@ -112,14 +129,18 @@ async def apply_to_correct(
     id: int, body: CorrectionApplication, sequencer: SequencerDep
 ) -> CorrectionView:
     """A party applies to correct a block trade. Both must, in the same terms."""
-    return _correction_view(*_decide(sequencer, id, decisions.ApplyToCorrect(id, **dict(body))))
+    return _correction_view(
+        *await _decide(sequencer, id, decisions.ApplyToCorrect(id, **dict(body)))
+    )
 
 
 @router.post("/trades/{id}/correction/decision")
 async def rule_on_correction(
     id: int, body: CorrectionRuling, sequencer: SequencerDep
 ) -> CorrectionView:
-    return _correction_view(*_decide(sequencer, id, decisions.RuleOnCorrection(id, body.approve)))
+    return _correction_view(
+        *await _decide(sequencer, id, decisions.RuleOnCorrection(id, body.approve))
+    )
 
 
 def _view(instrument: Instrument, trade: Trade) -> TradeView:
@@ -151,10 +172,10 @@ def _find(exchange: Exchange, trade_id: int) -> tuple[Instrument, Trade]:
     raise HTTPException(404, f"there is no trade {trade_id} today")
 
 
-def _decide(
+async def _decide(
     sequencer: Sequencer, trade_id: int, decision: decisions.InstrumentDecision
 ) -> tuple[Instrument, Trade]:
-    with batch(sequencer) as venue:
+    async with batch(sequencer) as venue:
         instrument, trade = _find(venue.exchange, trade_id)
         sequencer.take(decisions.Decide((instrument.symbol,), decision))
     return instrument, trade

@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import rates, sandbox, scale, servers
+from bench import rates, sandbox, scale, servers, stalls
 
 ONCE = {"peers": rates.against_peers, "sandbox": sandbox.sandbox}
 FOR_EACH_FORM = {
@@ -12,6 +12,7 @@ FOR_EACH_FORM = {
     "call": scale.full_call,
     "day": scale.long_day,
     "resend": scale.long_resend,
+    "stalls": stalls.stalls,
 }
 PARTS = ONCE | FOR_EACH_FORM
 

@@ -3,9 +3,11 @@
 import os
 import signal
 import socket
+import struct
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -66,6 +68,20 @@ class Server:
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.communicate()
 
+    def take_longest_turn(self):
+        """Of a timed venue, in seconds, since the last call."""
+        with (self._directory / "longest-turn").open("r+b", buffering=0) as file:
+            [seconds] = struct.unpack("d", file.read(8))
+            os.pwrite(file.fileno(), bytes(8), 0)
+        return seconds
+
+    def processor_share(self, seconds):
+        """Of one core, over so long."""
+        counter = Path(f"/proc/{self.process.pid}/schedstat")
+        before = int(counter.read_text().split()[0])
+        time.sleep(seconds)
+        return (int(counter.read_text().split()[0]) - before) / 1e9 / seconds
+
     def resident_bytes(self):
         pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
@@ -89,10 +105,11 @@ def forms():
     return {"Python": _HERE.parent} | ({"compiled": compiled} if compiled.is_dir() else {})
 
 
-def venue(root, text=None, *, pinned=True):
+def venue(root, text=None, *, pinned=True, timed=False):
     """As shipped: validation, rules and journal are on."""
     options = ["--config", "venue.toml", "--fix-port", "0", "--http-port", "0"]
-    command = ["env", f"PYTHONPATH={root}", sys.executable, "-m", "vistula", "serve", *options]
+    program = ["-P", _HERE / "timed_venue.py"] if timed else ["-m", "vistula"]
+    command = ["env", f"PYTHONPATH={root}", sys.executable, *program, "serve", *options]
     return _running(command, "venue.toml", text or venue_file(), _CORES[:1] if pinned else _CORES)
 
 

@@ -16,7 +16,7 @@ from .orders import (
     STOPS,
     better,
 )
-from .timetables import CALLS, CLOSED, CONTINUOUS, TRADE_AT_LAST
+from .timetables import AT_LAST, CALLS, CLOSED, CONTINUOUS, SUSPENDED, TRADE_AT_LAST
 
 LONGEST_VALIDITY = timedelta(days=365)
 
@@ -72,14 +72,19 @@ def check_expiry(now, terms, submitted):
         require(terms.expire_time > now and terms.expire_time.date() == now.date(), "later today")
 
 
-def check_phase(market, side, terms):
+def check_open(market, terms):
     require(market.phase != CLOSED, "an open market")
+    require(market.phase != SUSPENDED or market.suspensions.take_orders(), "order entry")
+    require(not market.restriction.bars(market.now.date(), terms), "terms that are not barred")
+
+
+def check_phase(market, side, terms):
+    check_open(market, terms)
     if market.phase in CALLS:  # Appendix 1
         require(terms.validity not in IMMEDIATE and terms.minimum is None, "no immediate terms")
         require(terms.type != PEG, "no peg in a call")
-    if market.phase == TRADE_AT_LAST:  # NC §13.2, §17.2
+    if market.phase == TRADE_AT_LAST or market.next_auction == AT_LAST:  # NC §13.2, §17.2
         require(terms.type == LIMIT and terms.limit == market.last, "a limit at the last price")
-        require(market.inside_collars(market.last), "a last price inside the collars")
     if market.phase == CONTINUOUS:
         if terms.type == MTL and terms.validity not in AUCTION_ONLY:  # GC §28.7
             require(book.queue(market.orders, OPPOSITE[side]), "an opposite order")
@@ -90,7 +95,7 @@ def check_phase(market, side, terms):
 def check_stop(market, side, terms):
     """GC §29.6-7"""
     if terms.type in STOPS:
-        last = market.last or market.opening_reference
+        last = market.last or market.prices.now.previous_close
         require(better(side, terms.stop, last), "a stop price beyond the last trade")
         require(terms.limit is None or not better(side, terms.stop, terms.limit), "limit past stop")
 
@@ -98,7 +103,7 @@ def check_stop(market, side, terms):
 def check_maximums(market, side, terms):
     """GC §24"""
     if terms.type in (MO, MTL):
-        price = market.collars[1]
+        price = market.price_without_limit
     elif terms.type == STOP_LOSS:
         price = terms.stop
     else:
@@ -114,6 +119,24 @@ def check_iceberg_value(rules, terms, quantity):
     if terms.disclosed is not None:
         value = rules.value(quantity, terms.limit)
         require(value >= rules.iceberg_minimum_value, "an iceberg's minimum value")
+
+
+def check_cross(market, terms):
+    """GC §46-47, NC §49-49a, BS §94-95"""
+    rules, price = market.rules, terms.limit
+    check_open(market, terms)
+    check_numbers(rules, terms)
+    require(rules.system_on(market.now.date()) == "continuous", "the continuous system")
+    require(rules.value(terms.quantity, price) >= rules.cross_minimum_value, "the least value")
+    if market.phase == TRADE_AT_LAST:
+        require(price == market.last, "the price of trade at last")
+        return
+    require(market.phase == CONTINUOUS, "continuous trading")
+    require(market.allows_limit(price), "a price inside the limits")
+    last = market.last or market.reference
+    for side in OPPOSITE:
+        for order in book.queue(market.orders, side):
+            require(not better(side, order.price or last, price), "a price inside the spread")
 
 
 def check_modification(market, order, new, confirmed):

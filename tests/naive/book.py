@@ -56,15 +56,14 @@ def mtl_faces_empty_side(orders):
 
 
 def auction_price(orders, rules, reference):
-    """Tries every tick, up to one beyond the outermost limits: further out nothing changes."""
+    """Tries each limit, the ticks beside it, and the reference: between them nothing changes."""
     bids = [(order.price, order.remaining) for order in queue(orders, BUY)]
     asks = [(order.price, order.remaining) for order in queue(orders, SELL)]
     if not bids or not asks:
         return None
     known = [reference, *(limit for limit, _ in bids + asks if limit is not None)]
     candidates = []
-    price, highest = rules.below(min(known)), rules.above(max(known))
-    while price <= highest:
+    for price in {each for at in known for each in (rules.below(at), at, rules.above(at))}:
         demand = sum([size for limit, size in bids if limit is None or limit >= price])
         supply = sum([size for limit, size in asks if limit is None or limit <= price])
         volume = min(demand, supply)
@@ -75,7 +74,6 @@ def auction_price(orders, rules, reference):
         ):
             # GC §60.1
             candidates.append((-volume, abs(demand - supply), abs(price - reference), price))
-        price = rules.above(price)
     return min(candidates)[-1] if candidates else None
 
 

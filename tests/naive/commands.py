@@ -24,13 +24,18 @@ from .orders import (
     STOPS,
     Terms,
 )
+from .prices import LIFTED
+from .supervision.actions import FOR_SHARES
+from .supervision.blunders import blunder
+from .supervision.commands import CLIENT, MEMBERS, DecisionSource, Scene
 from .timetables import CLOSED, CONTINUOUS, HALTED, TRADE_AT_LAST
 
 TYPES = {LIMIT: 58, MO: 7, MTL: 6, STOP_LOSS: 6, STOP_LIMIT: 9, PEG: 14}
 VALIDITIES = {"Day": 35, "GTC": 22, "GTD": 10, "GTT": 8, "VFA": 6, "VFC": 5, "FaK": 7, "FoK": 12}
-MEMBERS = "ABC"
 PREVENTIONS = (CANCEL_INCOMING, CANCEL_RESTING, CANCEL_BOTH)
 CROWDED = 30
+ON_SHARES = (*FOR_SHARES, "tick-change", "trading-system")
+ON_DEBT = ("early-redemption", "early-redemption", "trading-system")
 
 
 class Enter(NamedTuple):
@@ -39,12 +44,20 @@ class Enter(NamedTuple):
     terms: Terms
     confirmed: bool = False
     prevention: str | None = None
+    client: str | None = None
+
+
+class Cross(NamedTuple):
+    member: str
+    quantity: int
+    price: int
 
 
 class Modify(NamedTuple):
     order_id: int
     terms: Terms
     confirmed: bool = False
+    account: str | None = None  # a new one
 
 
 class Cancel(NamedTuple):
@@ -61,7 +74,10 @@ class SaveAndRestore(NamedTuple):
 
 class Source:
     def __init__(self, random, days):
-        self.random, self.days, self.market, self.rules = random, days, days.market, days.rules
+        self.random, self.days, self.market = random, days, days.market
+        self.decisions = DecisionSource(random)
+        self.plan, self.blunder_rate = iter(()), random.choice((0, 0, 0.03))
+        self.cross_rate = random.choice((0, 0.01, 0.06))
         self.spread = random.choice((1, 2, 4, 6))
         self.pace = random.choice((0.04, 0.08, 0.2))
         self.prevention_rate = random.choice((0, 0, 0.3, 0.9))
@@ -71,6 +87,47 @@ class Source:
         self.iceberg_units = ceil(self.rules.iceberg_minimum_value / unit_value)
         self.lot = random.choice((1, 5, max(1, self.iceberg_units // 8)))
 
+    @property
+    def rules(self):
+        return self.market.rules
+
+    @property
+    def next_step(self):
+        return self.days.schedule.next_step[0]
+
+    @property
+    def collars(self):
+        """The reference stands in for one that is lifted."""
+        return [self.market.reference if each in LIFTED else each for each in self.market.collars]
+
+    def has_run_out(self):
+        """Nothing more can happen to an instrument a day after it has ended."""
+        return self.days.has_ended and self.market.now.date() > self.days.schedule.day
+
+    def scene(self):
+        market, rules = self.market, self.rules
+        prices = (*self.collars, market.reference, market.last or market.reference)
+        if top := market.top_and_tov():
+            prices += (top[0],)
+        return Scene(
+            market.now,
+            market.phase,
+            self.days.schedule,
+            prices,
+            lambda price, ticks: self.step(price, BUY, ticks),
+            market.orders,
+            market.prices.trades,
+            rules.market == "bondspot",
+            ON_DEBT if rules.is_debt else ON_SHARES,
+            self.days.applications.today,
+        )
+
+    def cross(self):
+        price, unit = self.price(BUY), self.rules.trading_unit
+        least = ceil(self.rules.cross_minimum_value / self.rules.value(unit, price))
+        quantity = unit * (least + self.random.choice((-1, 0, 0, 0, 1, 5)))
+        return Cross(self.random.choice(MEMBERS), quantity, price)
+
     def chance(self, probability):
         return self.random.random() < probability
 
@@ -79,8 +136,16 @@ class Source:
 
     def next(self):
         market = self.market
-        if self.chance(0.005):
+        if self.chance(0.01):
             return SaveAndRestore()
+        if planned := next(self.plan, None):
+            return planned
+        if market.phase not in (CLOSED, TRADE_AT_LAST) and self.chance(self.blunder_rate):
+            self.plan = blunder(self, Enter, Wait)
+        if self.decisions.is_due(market.phase):
+            return self.decisions.next(self.scene())
+        if self.chance(self.cross_rate):
+            return self.cross()
         no_price = market.phase == TRADE_AT_LAST and not market.last
         if self.chance(0.7 if market.phase == CLOSED or no_price else self.pace):
             return Wait(self.moment())
@@ -98,16 +163,19 @@ class Source:
         side = self.random.choice((BUY, SELL))
         prevention = self.random.choice(PREVENTIONS) if self.chance(self.prevention_rate) else None
         terms = self.spoilt(self.terms(side))
-        return Enter(self.random.choice(MEMBERS), side, terms, self.chance(0.8), prevention)
+        member, client = self.random.choice(MEMBERS), CLIENT if self.chance(0.1) else None
+        return Enter(member, side, terms, self.chance(0.8), prevention, client)
 
     def moment(self):
         now, choice = self.market.now, self.random.choice
         if self.market.phase == HALTED and self.chance(0.6):
             return now + timedelta(seconds=choice((1, 29, 30, 31, 299, 300, 300, 300, 900)))
+        if self.decisions.rate and self.chance(0.6 if self.days.applications.next_due() else 0.1):
+            return now + timedelta(seconds=choice((599, 600, 900, 901, 1_799, 1_800, 1_801)))
         if self.market.phase == CLOSED or self.chance(0.55):
             early = timedelta(seconds=choice((0, 0, 0, 0, 0, 1, 20, 300)))
-            return max(now, self.days.next_step[0] - early)
-        if self.chance(0.015):
+            return max(now, self.next_step - early)
+        if self.chance(0.006):
             return now + timedelta(days=choice((7, 363, 364, 365)))
         return now + timedelta(seconds=choice((1, 30, 60, 300, 600, 3_600, 86_400)))
 
@@ -122,12 +190,12 @@ class Source:
         market = self.market
         if market.phase == TRADE_AT_LAST and market.last and self.chance(0.9):
             return market.last
-        # The model tries every tick, so collars that are far away are seldom visited.
-        near = market.collars[1] - market.collars[0] < 100 * self.rules.tick(market.reference)
-        if self.chance(0.06 if near else 0.002):
-            return self.step(self.random.choice(market.collars), side, self.random.randint(-1, 1))
+        if self.chance(0.06):
+            return self.step(self.random.choice(self.collars), side, self.random.randint(-1, 1))
         centre = market.last if market.last and self.chance(0.7) else market.reference
-        return self.step(centre, side, self.random.randint(-self.spread - 1, self.spread))
+        return self.step(
+            self.rules.nearest(centre), side, self.random.randint(-self.spread - 1, self.spread)
+        )
 
     def quantity(self):
         unit = self.rules.trading_unit
@@ -157,7 +225,7 @@ class Source:
     def with_type(self, terms, side, kind):
         limit = stop = None
         if kind in STOPS:
-            last = self.market.last or self.market.opening_reference
+            last = self.market.last or self.market.prices.now.previous_close
             stop = self.step(last, side, self.random.choice((0, 1, 1, 1, 1, 2, 2, 3, 4)))
         if kind == STOP_LIMIT:
             limit = self.step(stop, side, self.random.choice((-1, 0, 0, 0, 1, 1, 2, 3, 5)))
@@ -179,7 +247,7 @@ class Source:
             day = now.date() + timedelta(days=choice((-1, 0, 0, 1, 1, 2, 3, 4, 7, 365, 366)))
         if validity == "GTT":
             moment = now + timedelta(seconds=choice((0, 1, 30, 300, 300, 600, 3_600, 40_000)))
-            moment = self.days.next_step[0] if self.chance(0.2) else moment
+            moment = self.next_step if self.chance(0.2) else moment
         return terms._replace(validity=validity, expire_date=day, expire_time=moment)
 
     def changed(self, order):

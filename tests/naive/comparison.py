@@ -1,126 +1,112 @@
 """Gives the same commands to the model and to the engine, and compares them after each."""
 
-from collections import Counter
-
-from engine.exchange import Exchange
-from engine.model import commands as engine_commands
-from engine.model import events, order_details, orders
-from engine.model.causes import Refusal
+from engine.model import events
 from engine.rulebook import vocabulary
-from engine.rulebook.calendar import Calendar, instant_of
-from engine.serialization import decoder, encode
-from engine.snapshot import SavedExchange, restore, save
-from marketdata.views import top_and_tov
-from tests.engine.market import ASKED, listing, summarise, text
+from tests.engine.market import listing, summarise, text
 
 from . import book
 from .admission import Refused
-from .commands import Cancel, Enter, Modify, SaveAndRestore, Wait
+from .commands import Cancel, Cross, Enter, Modify, SaveAndRestore, Wait
 from .days import Days
-from .invariants import CollarsInForce, Ledger, Subscriber, check_not_crossed, same
+from .driver import Driver
 from .orders import BUY, SELL
-from .setups import HOLIDAYS
-
-CALENDAR = Calendar(HOLIDAYS)
-REFUSED = [("refused",)]
+from .prices import LIFTED
+from .properties.invariants import symbol_of
+from .properties.mismatch import same
+from .supervision.chairman import Chairman
+from .supervision.commands import Decide
 
 
 class Comparison:
     def __init__(self, setup):
-        self.exchange = open_exchange(setup, [listing(**setup.keys)])
+        self.open(setup)
+        self.model, self.counts = self.days.market, self.driver.counts
+
+    def open(self, setup):
+        self.driver = Driver(setup, [listing(**setup.keys)])
         self.days = self.model_days(setup)
-        self.model = self.days.market
-        self.ledger = Ledger()
-        self.subscriber = Subscriber(self.instrument)
-        self.counts = Counter()
+        self.chairman = Chairman(self.days)
 
     def model_days(self, setup):
-        return Days(setup.rules, setup.reference, setup.start, HOLIDAYS, setup.automatic_chairman)
-
-    def collars_in_force(self):
-        return CollarsInForce(self.instrument, self.days.rules)
-
-    def levels_shown_whole(self, top):
-        return ()
+        return Days(setup.rules, setup.reference, setup.start, setup.automatic_chairman)
 
     @property
     def instrument(self):
-        return self.exchange.instruments["ACME"]
+        return self.driver.exchange.instruments["ACME"]
 
-    def run(self, command):
-        expected = self.ask_model(command)
-        same("events", expected, self.ask_engine(command))
-        self.compare_state()
-        self.counts["commands"] += 1
-        self.counts["refused"] += expected == REFUSED
+    def run(self, command, with_model=True):
+        """The engine goes first, since the model needs its draws."""
+        phase = self.phase_met(command)
+        try:
+            happened = self.driver.run(command)
+        finally:
+            expected, refusal = self.ask_model(command)
+        if with_model:
+            self.compare_events(command, expected, refusal, happened)
+            if happened is not None:
+                self.compare_state()
+        self.counts.update(["commands", *self.model.seen])
+        self.model.seen.clear()
+        self.counts["refused"] += happened is None
         self.counts["restores"] += type(command) is SaveAndRestore
+        if type(command) is Decide:
+            self.counts[command.name, phase, "refused" if happened is None else "taken"] += 1
+
+    def phase_met(self, command):
+        halt = self.model.halt
+        return f"{halt.auction} halt" if halt else self.model.phase
 
     def ask_model(self, command):
+        """As (events, refusal), one of them None."""
         self.model.events = []
         try:
-            match command:
-                case Enter():
-                    remainders = len(self.model.remainders)
-                    self.model.enter(*command)
-                    self.counts["confirmed remainders"] += len(self.model.remainders) < remainders
-                case Modify():
-                    self.model.modify(*command)
-                case Cancel():
-                    self.model.cancel(*command)
-                case Wait():
-                    self.days.advance(command.until)
-        except Refused:
-            return REFUSED
-        return [in_engine_words(event) for event in self.model.events]
+            self.carry_out(command)
+        except Refused as refusal:
+            return None, refusal
+        return [self.in_engine_words(event) for event in self.model.events], None
 
-    def ask_engine(self, command):
-        exchange, happened = self.exchange, []
-        try:
-            match command:
-                case Enter(member, side, terms, confirmed, prevention):
-                    prevention = prevention and vocabulary.SelfTradePrevention(prevention)
-                    origin = order_details.Origin(member, member, prevention)
-                    entry = engine_commands.Enter(
-                        origin, b"ID", "ACME", vocabulary.Side(side), engine_terms(terms)
-                    )
-                    entry.confirmed = confirmed
-                    happened = self.step(exchange.enter, entry)
-                case Modify(order_id, terms, confirmed):
-                    known = exchange.orders.get(order_id)
-                    origin = known.origin if known else order_details.Origin("A", "A")
-                    change = engine_commands.Modify(origin, b"NEW", order_id, engine_terms(terms))
-                    change.confirmed = confirmed
-                    happened = self.step(exchange.modify, change)
-                case Cancel(order_id):
-                    happened = self.step(exchange.cancel, engine_commands.Cancel(order_id, ASKED))
-                case Wait(until):
-                    target = instant_of(until)
-                    while exchange.next_due() <= target:
-                        happened += self.step(exchange.run_next_due)
-                    exchange.advance(target)
-                case SaveAndRestore():
-                    self.exchange = saved_and_restored(exchange)
-                    self.subscriber.watch(self.instrument)
-        except Refusal:
-            return REFUSED
-        return [event[:2] if event[0] == "cancelled" else event for event in summarise(happened)]
+    def carry_out(self, command):
+        match command:
+            case Enter():
+                remainders = len(self.model.remainders)
+                self.model.enter(*command)
+                self.counts["confirmed remainders"] += len(self.model.remainders) < remainders
+            case Modify(order_id, terms, confirmed):
+                self.model.modify(order_id, terms, confirmed)
+            case Cancel():
+                self.model.cancel(*command)
+            case Cross():
+                self.model.cross(*command)
+            case Decide(name, terms):
+                self.chairman.decide(name, terms)
+            case Wait(until):
+                self.days.advance(until)
 
-    def step(self, method, *arguments):
-        collars = self.collars_in_force()
-        happened = method(*arguments)
-        collars.check(happened, self.instrument)
-        check_not_crossed(self.instrument)
-        self.ledger.record(happened)
-        self.subscriber.follow(self.exchange.touched, happened)
-        self.counts.update(exercised(happened))
-        return happened
+    def in_engine_words(self, event):
+        return "ACME", *in_engine_words(event)
+
+    def compare_events(self, command, expected, refusal, happened):
+        if refusal or happened is None:
+            if not refusal or happened is not None:
+                outcomes = refusal and f"refused for want of {refusal}", self.driver.refusal
+                same("the outcome", *(str(each or "taken") for each in outcomes))
+            return
+        got = [summary for event in happened for summary in summaries(event)]
+        order = self.order_that_matters(command)
+        same("events", sorted(expected, key=order), sorted(got, key=order))
+
+    def order_that_matters(self, command):
+        """No rule orders a decision's events, but among one order's, the trades and the phases."""
+        return by_subject if type(command) is Decide else lambda event: 0
 
     def compare_state(self):
         model, instrument = self.model, self.instrument
-        prices, live = instrument.prices, instrument.live_orders()
-        same("phase", model.phase.replace("_", "-"), instrument.trading.phase)
-        same("reference", model.reference, prices.reference)
-        same("collars", model.collars, (prices.lower_collar, prices.upper_collar))
+        status, top, _, live = self.driver.invariants.published["ACME"]
+        same("whether it has ended", self.days.has_ended, instrument.schedule.ended)
+        compare_prices(model, status)
+        same("figures", model.prices.figures(), figures_of(instrument))
+        same("markers", self.days.issuer.markers(), set(status.markers))
+        same("the number in issue", model.rules.issued, instrument.listing.issued)
         for side in (BUY, SELL):
             resting = instrument.side(vocabulary.Side(side)).orders()
             same(
@@ -128,76 +114,71 @@ class Comparison:
                 [(each.id, each.shown, each.price) for each in book.queue(model.orders, side)],
                 [(each.id, each.visible, each.price or None) for each in resting],
             )
+        same("live orders", *([describe(each) for each in side] for side in (model.orders, live)))
+        same("TOP and TOV", model.top_and_tov(), top)
+        applications = self.days.applications.today, instrument.post_trade.cancellations
         same(
-            "live orders as (order, type, validity, remaining)",
-            [(o.id, o.terms.type, o.terms.validity, o.remaining) for o in model.orders],
-            [(o.id, o.terms.type, o.terms.validity, o.remaining) for o in live],
+            "applications as (stage, trades)",
+            [(each.stage, [trade.id for trade in each.trades]) for each in applications[0]],
+            [(each.stage, each.trade_ids) for each in applications[1]],
         )
-        top, entry = model.top_and_tov(), top_and_tov(instrument)
-        same("TOP and TOV", top, entry and (entry.price, entry.size))
-        self.ledger.check(live)
-        self.subscriber.check(live, top, self.levels_shown_whole(top))
 
 
-def open_exchange(setup, listings):
-    exchange = Exchange(CALENDAR, instant_of(setup.start))
-    exchange.settings.seed = setup.venue_seed
-    exchange.appoint_chairman(automatic=setup.automatic_chairman)
-    exchange.list_instruments(listings)
-    return exchange
-
-
-def saved_and_restored(exchange):
-    return restore(decoder(SavedExchange).decode(encode(save(exchange))), CALENDAR)
-
-
-def engine_terms(terms):
-    return orders.Terms(
-        type=vocabulary.OrderType(terms.type),
-        quantity=terms.quantity,
-        limit=terms.limit,
-        validity=vocabulary.Validity(terms.validity),
-        stop=terms.stop,
-        minimum=terms.minimum,
-        disclosed=terms.disclosed,
-        expire_date=terms.expire_date,
-        expire_time=terms.expire_time and instant_of(terms.expire_time),
+def describe(order):
+    terms = order.terms
+    return (
+        order.id,
+        str(terms.type),
+        str(terms.validity),
+        terms.quantity,
+        order.remaining,
+        terms.minimum,
     )
+
+
+def compare_prices(model, status):
+    same("phase", model.phase.replace("_", "-"), status.phase)
+    same("reference", model.reference, status.reference)
+    static = status.lower_collar or LIFTED[0], status.upper_collar or LIFTED[1]
+    same("collars", model.collars, static)
+    dynamic = status.dynamic_lower_collar or LIFTED[0], status.dynamic_upper_collar or LIFTED[1]
+    same("dynamic collars", model.dynamic_collars, dynamic)
+
+
+def figures_of(instrument):
+    day = instrument.prices.statistics
+    return day.opening, day.high, day.low, day.last, day.closing, day.volume
+
+
+def by_subject(event):
+    symbol, kind, first, *_ = event
+    if kind in ("trade", "phase", "trade cancelled", "trade repriced"):
+        return symbol, kind, 0
+    return symbol, "order", first
 
 
 def in_engine_words(event):
     match event:
         case ("trade", quantity, price, buy, sell):
             return "trade", quantity, text(price), buy, sell
-        case ("restated", order_id, price):
-            return "restated", order_id, text(price)
+        case ("restated" | "trade repriced" as kind, number, price):
+            return kind, number, text(price)
         case ("phase", phase):
             return "phase", phase.replace("_", "-")
     return event
 
 
-def exercised(happened):
-    """The names under which one step's events are counted."""
-    trades = [event for event in happened if type(event) is events.Traded]
-    if any(event.trade.aggressor is None for event in trades):
-        yield "auctions with trades"
-    for event in happened:
-        match event:
-            case events.Accepted():
-                yield "accepted"
-            case events.Replaced():
-                yield "replaced"
-            case events.Traded():
-                yield "trades"
-                if event.buy.terms.disclosed or event.sell.terms.disclosed:
-                    yield "trades with an iceberg"
-            case events.Removed() if event.order.status is vocabulary.Status.EXPIRED:
-                yield f"expired {event.order.terms.validity}"
-            case events.Removed():
-                yield f"cancelled {event.cause.reason}"
-            case events.Restated():
-                yield f"restated {event.cause.reason}"
-            case events.MadeLocal():
-                yield f"made local {event.cause.reason}"
-            case events.PhaseChanged():
-                yield f"phase {event.phase}"
+def summaries(event):
+    symbol = symbol_of(event)
+    match event:
+        case events.MadeLocal():
+            yield symbol, "made local", event.order.id
+        case events.TradeAmended(trade=trade) if trade.cancelled:
+            yield symbol, "trade cancelled", trade.id
+        case events.TradeAmended(trade=trade):
+            yield symbol, "trade repriced", trade.id, text(trade.price)
+        case events.PhaseChanged():
+            yield symbol, "phase", str(event.phase)
+        case _:
+            for summary in summarise([event]):
+                yield symbol, *(summary[:2] if summary[0] == "cancelled" else summary)

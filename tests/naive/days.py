@@ -5,68 +5,88 @@ from datetime import datetime, timedelta
 from . import book
 from .admission import LONGEST_VALIDITY
 from .orders import AUCTION_ONLY, BUY, IN_BOOK, MTL, SELL
+from .prices import STATIC, Closing, NewBounds, NewReference
+from .schedule import DAY, Schedule, is_business_day
+from .supervision.applications import Applications
+from .supervision.issuer import Issuer
 from .timetables import (
+    AT_LAST,
     CALL_ONLY,
+    CALLS,
     CLOSED,
     CLOSING,
     CLOSING_CALL,
     HALTED,
     INTRADAY,
-    OPENING,
-    SINGLE_PRICE,
+    SUSPENDED,
+    TRADE_AT_LAST,
 )
 from .trading import REVIEW_INTERVAL, Market
 
-DAY = timedelta(days=1)
-WEDNESDAY, SATURDAY = 2, 5
+WEDNESDAY = 2
 
 
 class Days:
     market_type = Market
 
-    def __init__(self, rules, reference, start, holidays, automatic_chairman=True):
-        self.rules = rules
-        self.holidays = holidays
+    def __init__(self, rules, reference, start, automatic_chairman):
         self.automatic_chairman = automatic_chairman
-        begun = [phase for moment, _, phase in self.steps(start.date()) if moment <= start]
-        self.scheduled_phase = begun[-1] if begun else CLOSED
-        self.next_step = self.step_after(start)
-        self.market = self.market_type(rules, reference, start, self.scheduled_phase)
+        self.schedule = Schedule(self.usual_steps, self.random_period)
+        self.market = market = self.market_type(rules, reference, start, self.schedule)
+        self.schedule.start(start)
+        self.issuer = Issuer(market, self.schedule)
+        self.applications = Applications(self)
+        self.issuer.begin_day()
+        if self.schedule.phase == CLOSED:
+            self.issuer.close()
+        elif market.suspensions.grounds():
+            steps = self.schedule.steps(start.date())
+            self.suspend([auction for moment, auction, _ in steps if moment <= start][-1])
+        else:
+            market.change_phase(self.schedule.phase)
 
-    def is_trading_day(self, day):
-        return day.weekday() < SATURDAY and day not in self.holidays
+    def usual_steps(self, day):
+        if not is_business_day(day):
+            return []
+        rules = self.market.rules
+        timetable, for_debut = rules.timetables[rules.system_on(day)]
+        if day == rules.debut and for_debut:
+            timetable = for_debut
+        elif rules.system_on(day) == "single-price-weekly" and not self.is_weekly_auction_day(day):
+            timetable = CALL_ONLY
+        return [(datetime.combine(day, at), auction, phase) for at, auction, phase in timetable]
+
+    def random_period(self, day, auction):
+        return timedelta()
 
     def is_weekly_auction_day(self, day):
         """NC §3.7"""
         wednesday = day + (WEDNESDAY - day.weekday()) * DAY
-        days = [wednesday + n * DAY for n in range(3)]
-        return [each for each in days if self.is_trading_day(each)][:1] == [day]
+        earlier = [wednesday + n * DAY for n in range(day.weekday() - WEDNESDAY)]
+        return day >= wednesday and not any(
+            is_business_day(each) and not self.schedule.is_cancelled(each) for each in earlier
+        )
 
-    def steps(self, day):
-        timetable = self.rules.timetable
-        if not self.is_trading_day(day):
-            timetable = ()
-        elif day == self.rules.debut and self.rules.debut_timetable:
-            timetable = self.rules.debut_timetable
-        elif self.rules.weekly and not self.is_weekly_auction_day(day):
-            timetable = CALL_ONLY
-        return [(datetime.combine(day, at), auction, phase) for at, auction, phase in timetable]
-
-    def step_after(self, moment):
-        day = moment.date()
-        while not (later := [step for step in self.steps(day) if step[0] > moment]):
-            day += DAY
-        return later[0]
+    @property
+    def has_ended(self):
+        return (
+            self.schedule.phase == CLOSED and self.schedule.trading_day > self.market.rules.last_day
+        )
 
     def review_time(self):
-        reviewed = self.automatic_chairman and self.market.halted_auction != SINGLE_PRICE
-        return self.market.review_at if reviewed else None  # NC §68.4
+        halt = self.market.halt
+        return (
+            halt.review_at
+            if halt and (halt.basic or halt.extended or self.automatic_chairman)
+            else None
+        )
 
     def advance(self, target):
         market = self.market
         while True:
             timed = [order for order in market.orders if order.terms.validity == "GTT"]
-            moments = [self.next_step[0], self.review_time()]
+            step = None if self.has_ended else self.schedule.next_step[0]
+            moments = [datetime.max, step, self.review_time(), self.applications.next_due()]
             moments += [order.terms.expire_time for order in timed]
             market.now = min(moment for moment in moments if moment)
             if market.now > target:
@@ -77,75 +97,141 @@ class Days:
                     market.remove(order, "expired")
             elif market.now == self.review_time():
                 self.review()
-            else:
+            elif market.now == step:
                 self.take_step()
+            else:
+                self.applications.run_due()
             market.settle()
 
     def take_step(self):
-        market = self.market
-        _, auction, self.scheduled_phase = self.next_step
-        self.next_step = self.step_after(market.now)
-        if self.scheduled_phase == CLOSED:
+        if self.schedule.phase == CLOSED:
+            self.market.prices.begin_day()
+            auction = self.schedule.take_step()
+            self.issuer.begin_day()
+            self.applications.begin_day()
+        else:
+            auction = self.schedule.take_step()
+        if self.schedule.phase == CLOSED:
             self.close()
-        elif auction:
-            if not self.try_auction(auction):  # GC §60.4, §60.6
-                market.halt(auction)
-        elif market.phase != HALTED or self.scheduled_phase == CLOSING_CALL:
-            market.change_phase(self.scheduled_phase)
+        else:
+            self.follow_timetable(auction)
 
-    def try_auction(self, auction):
+    def follow_timetable(self, auction):
+        market, phase = self.market, self.schedule.phase
+        if market.suspensions.grounds():
+            self.suspend(auction)
+        elif auction:
+            self.open_or_halt(auction)
+        elif market.phase != HALTED or phase == CLOSING_CALL:
+            market.change_phase(phase)
+
+    # Suspensions
+
+    def suspend(self, missed=None):
+        """Notes the auction that a resumption would begin with."""
+        market, phase = self.market, self.schedule.phase
+        if phase in CALLS:
+            auction = CLOSING if phase == CLOSING_CALL else None
+        else:
+            usual = AT_LAST if phase == TRADE_AT_LAST else INTRADAY
+            auction = missed or market.next_auction or usual
+        market.change_phase(SUSPENDED, auction)
+
+    def follow_suspensions(self):
         market = self.market
-        price = market.auction_price()
+        if market.phase == CLOSED:
+            return
+        if market.suspensions.grounds():
+            self.suspend()
+        elif market.phase == SUSPENDED and self.schedule.phase in CALLS:
+            market.change_phase(self.schedule.phase)
+        elif market.phase == SUSPENDED:
+            market.seen.append(f"resumptions with the {market.next_auction} auction")
+            self.open_or_halt(market.next_auction)
+
+    def after_amendments(self):
+        self.market.prices.read_again()
+        if self.schedule.phase == CLOSED:
+            self.issuer.work_out()
+        else:
+            self.market.follow_last_price()
+
+    # Auctions
+
+    def open_or_halt(self, auction):
+        if not self.try_auction(auction):  # GC §60.4, §60.6
+            self.market.start_halt(auction)
+
+    def can_hold(self, auction, price):
+        market = self.market
+        if auction == AT_LAST:
+            return True
         if book.mtl_faces_empty_side(market.orders):
             return False
-        if price and not market.inside_collars(price):
-            return False
+        return not price or market.inside_collars(price)
+
+    def try_auction(self, auction):
+        price = self.market.auction_price()
+        if possible := self.can_hold(auction, price):
+            self.hold_auction(auction, price)
+        return possible
+
+    def hold_auction(self, auction, price):
+        market = self.market
         if price:
-            market.uncross(price)
-        for order in list(market.orders):  # GC §36.1, NC §39.1
+            self.keep_widened_collars(price)
+            market.uncross(price, auction)
+        for order in list(market.orders):  # GC §36.1, NC §39.1, BS §51.8
             if order.place == IN_BOOK and order.terms.validity in AUCTION_ONLY:
                 market.remove(order, "expired")
         for order in book.queue(market.orders, BUY) + book.queue(market.orders, SELL):
             if order.terms.type == MTL:  # GC §28.9
                 market.convert(order, price)
-        if price and auction == SINGLE_PRICE and market.now.date() != self.rules.debut:  # NC §72.2
-            market.debuting = False
-        if price and auction in (OPENING, SINGLE_PRICE):  # GC §55, NC §64
-            market.set_reference(price)
-        if auction == CLOSING and self.rules.closing_auction_sets_reference:
-            self.set_closing_price()
-        market.change_phase(self.scheduled_phase)
-        return True
+        if auction == CLOSING:
+            market.prices.record(Closing(market.rules.is_debt))
+        self.go_on()
+
+    def go_on(self):
+        self.market.change_phase(self.schedule.phase)
+
+    def keep_widened_collars(self, price):
+        """NC §59.4(a), BS §86.10(b)"""
+        halt, prices = self.market.halt, self.market.prices
+        if halt and halt.kind == STATIC and halt.widenings:
+            lower, upper = prices.static_collars(None)
+            if not lower <= price <= upper:
+                prices.record(NewBounds(self.market.collars, halt))
+
+    def end_halt(self):
+        return self.try_auction(self.market.halt.auction)
 
     def review(self):
-        market = self.market
-        market.review_at += REVIEW_INTERVAL
-        if self.try_auction(market.halted_auction) or book.mtl_faces_empty_side(market.orders):
+        market, halt = self.market, self.market.halt
+        halt.review_at += REVIEW_INTERVAL
+        halt.extended = False
+        if (
+            self.end_halt()
+            or not self.automatic_chairman
+            or book.mtl_faces_empty_side(market.orders)
+        ):
             return
-        if market.halted_auction == INTRADAY:  # GC §64.4a
-            lower, upper = market.collars
-            market.set_reference(upper if market.auction_price() > upper else lower)
+        if halt.auction == INTRADAY:  # GC §64.4a
+            breached = market.collars[market.auction_price() > market.reference]
+            market.prices.record(NewReference(breached, halt=halt))
         else:  # GC §62.4a
-            market.set_reference(market.reference, market.collar_widths + 1)
-        self.try_auction(market.halted_auction)
+            halt.widenings += 1
+        self.end_halt()
 
-    def set_closing_price(self):
-        """GC §54.1, §58"""
-        market = self.market
-        if market.last:  # NC §71.2
-            market.debuting = False
-            market.opening_reference = market.last
-        market.set_reference(market.opening_reference)
-
-    def close(self):
+    def close(self, announced=False):
         market = self.market
         market.change_phase(CLOSED)
-        next_day = self.next_step[0].date()
+        market.prices.record(Closing(announced=announced))
+        market.prices.dynamic_bounds = {}
+        next_day = self.schedule.trading_day
         for order in list(market.orders):
             if last_valid_day(order, market.now.date()) < next_day:
                 market.remove(order, "expired")
-        self.set_closing_price()
-        market.last = None
+        self.issuer.close()
 
 
 def last_valid_day(order, today):

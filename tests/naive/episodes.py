@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
 from random import Random
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from .bondspot.comparison import BondComparison
 from .commands import Cancel, Modify, Source
 from .comparison import Comparison
 from .setups import random_setup
+from .supervision.commands import Decide
 from .tge.commands import ForwardSource, random_forwards
 from .tge.comparison import ForwardComparison
 
@@ -37,83 +37,115 @@ class Failure(AssertionError):
     pass
 
 
-def run_episodes(commands, seed):
+def run_episodes(commands, seed, with_model=True):
     """Each episode has a seed of its own, counting up from `seed`, which also picks its market."""
     counts = Counter()
     while counts["commands"] < commands:
-        counts += run_episode(seed + counts["episodes"])
+        episode = Episode(seed + counts["episodes"], with_model)
+        if error := episode.run():
+            raise Failure(episode.report(error)) from error
+        counts.update(episode.counts())
         counts["episodes"] += 1
     return counts
 
 
-def run_episode(seed):
-    random, kind = Random(seed), KINDS[seed % len(KINDS)]
-    setup = kind.random_setup(random)
-    start = partial(kind.comparison, setup)
-    comparison = start()
-    source = kind.source(random, comparison.days)
-    commands = []
-    for _ in range(EPISODE_LENGTH):
-        commands.append(source.next())
-        try:
-            comparison.run(commands[-1])
-        except Exception as error:
-            raise Failure(report(seed, setup, start, shorten(start, commands))) from error
-    named = {f"{kind.name} {name}": count for name, count in comparison.counts.items()}
-    return Counter(named, commands=len(commands))
+class Episode:
+    """Without the model, only the invariants judge the engine."""
+
+    def __init__(self, seed, with_model=True):
+        self.seed, self.with_model = seed, with_model
+        self.random, self.kind = Random(seed), KINDS[seed % len(KINDS)]
+        self.setup = self.kind.random_setup(self.random)
+        self.comparison = self.kind.comparison(self.setup)
+        self.commands = []
+
+    def run(self):
+        """Gives the error, if any."""
+        source = self.kind.source(self.random, self.comparison.days)
+        while len(self.commands) < EPISODE_LENGTH and not source.has_run_out():
+            self.commands.append(source.next())
+            try:
+                self.comparison.run(self.commands[-1], self.with_model)
+            except Exception as error:
+                return error
+        return None
+
+    def counts(self):
+        """A decision is counted as (market, name, phase, outcome)."""
+        counts, market = Counter(commands=len(self.commands)), self.kind.name
+        for name, count in self.comparison.counts.items():
+            counts[(market, *name) if type(name) is tuple else f"{market} {name}"] = count
+        return +counts
+
+    def replay(self, commands):
+        """Gives the error, if any, and the orders and trades that each command until then made."""
+        comparison, made = self.kind.comparison(self.setup), []
+        for command in commands:
+            before, error = last_ids(comparison), None
+            try:
+                comparison.run(command, self.with_model)
+            except Exception as raised:
+                error = raised
+            ids = zip(before, last_ids(comparison), strict=True)
+            made.append([range(old + 1, new + 1) for old, new in ids])
+            if error:
+                return error, made
+        return None, made
+
+    def shortened(self, error):
+        commands, (_, made) = self.commands, self.replay(self.commands)
+        for size in (32, 8, 3, 1, 1):
+            for end in range(len(commands) - 1, 0, -size):
+                if end < len(commands):
+                    fewer = without(commands, max(0, end - size), end, made)
+                    found, their_made = self.replay(fewer)
+                    if found and headline(found) == headline(error):
+                        commands, made = fewer[: len(their_made)], their_made
+        return commands
+
+    def report(self, error):
+        commands, setup = self.shortened(error), self.setup
+        error, made = self.replay(commands)
+        option = "" if self.with_model else " --without-model"
+        lines = [
+            f"seed {self.seed}: python -m tests.naive --commands 1 --seed {self.seed}{option}",
+            setup.description,
+            *(
+                f"{orders[0] if orders else '':>4} {command}"
+                for (orders, _), command in zip(made, commands, strict=True)
+            ),
+            f"{type(error).__name__}: {error}",
+        ]
+        return "\n".join(lines)
 
 
-def replay(start, commands):
-    """Gives the error, if any, and the id of the order that each command until then entered."""
-    comparison, ids = start(), []
-    for command in commands:
-        last_id = comparison.model.last_id
-        error = None
-        try:
-            comparison.run(command)
-        except Exception as raised:
-            error = raised
-        ids.append(last_id + 1 if comparison.model.last_id > last_id else None)
-        if error:
-            return error, ids
-    return None, ids
+def headline(error):
+    return type(error), str(error).partition("\n")[0]
 
 
-def shorten(start, commands):
-    _, ids = replay(start, commands)
-    length = None
-    while length != len(commands):
-        length = len(commands)
-        for index in reversed(range(length)):
-            if index < len(commands):
-                fewer = without(commands, index, ids[index])
-                error, their_ids = replay(start, fewer)
-                if error:
-                    commands, ids = fewer[: len(their_ids)], their_ids
-    return commands
+def last_ids(comparison):
+    ids = comparison.driver.exchange.ids
+    return ids.last_order_id, ids.last_trade_id
 
 
-def without(commands, index, order_id):
-    """Later orders move down by one id if the command entered an order."""
-    kept = commands[:index]
-    for command in commands[index + 1 :]:
-        if order_id and isinstance(command, Modify | Cancel) and command.order_id >= order_id:
-            if command.order_id == order_id:
+def without(commands, start, end, made):
+    """Later orders and trades move down by as many ids as the commands left out had taken."""
+    orders, trades = ([n for each in made[start:end] for n in each[kind]] for kind in (0, 1))
+
+    def moved(number, gone):
+        return number - sum(each < number for each in gone)
+
+    kept = commands[:start]
+    for command in commands[end:]:
+        if isinstance(command, Modify | Cancel):
+            if command.order_id in orders:
                 continue
-            command = command._replace(order_id=command.order_id - 1)
+            command = command._replace(order_id=moved(command.order_id, orders))
+        elif isinstance(command, Decide):
+            terms = dict(command.terms)
+            for name, gone in (("order_id", orders), ("trade_id", trades)):
+                if name in terms:
+                    terms[name] = moved(terms[name], gone)
+            command = command._replace(terms=terms)
         kept.append(command)
     return kept
-
-
-def report(seed, setup, start, commands):
-    error, ids = replay(start, commands)
-    lines = [
-        f"seed {seed}: python -m tests.naive --commands 1 --seed {seed}",
-        f"{setup.keys}, from {setup.start}, automatic chairman: {setup.automatic_chairman}",
-        *(
-            f"{order_id or '':>4} {command}"
-            for order_id, command in zip(ids, commands, strict=True)
-        ),
-        f"{type(error).__name__}: {error}",
-    ]
-    return "\n".join(lines)

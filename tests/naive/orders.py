@@ -44,6 +44,7 @@ class Order:
     terms: Terms
     submitted: date
     prevention: str | None = None
+    client: str | None = None  # with direct access
     place: str | None = None
     filled: int = 0
     accepted: int = 0  # ranks hidden parts and stops
@@ -52,6 +53,8 @@ class Order:
     peak_touched: bool = False
     pegged_at: int | None = None
     stands_at: int | None = None  # BS §53.5
+    trades_before: int = 0  # the last trade's number when it entered the book; GC §76.1
+    triggered_by: "Trade | None" = None
 
     @property
     def remaining(self):
@@ -64,6 +67,24 @@ class Order:
     def show_peak(self):
         self.shown = min(self.remaining, self.terms.disclosed or self.remaining)
         self.peak_touched = False
+
+
+@dataclass(eq=False)
+class Trade:
+    id: int
+    time: datetime
+    price: int
+    quantity: int
+    buy: Order
+    sell: Order
+    auction: str | None
+    first_of_run: int  # the first trade of the same auction, or of the same incoming order
+    is_cross: bool = False
+    cancelled: bool = False
+
+    @property
+    def orders(self):
+        return self.buy, self.sell
 
 
 def better(side, price, than):

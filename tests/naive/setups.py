@@ -6,12 +6,11 @@ from decimal import Decimal
 
 from . import rules
 from .rules import ONE, Rules
+from .schedule import business_day
+from .supervision.commands import SYSTEMS
 
-HOLIDAYS = frozenset(
-    date.fromisoformat(day)
-    for day in ("2027-01-06", "2027-01-13", "2027-01-14", "2027-01-15", "2027-01-22", "2028-01-06")
-)
 FIRST_DAYS = tuple(date(2027, 1, day) for day in (4, 5, 7, 8, 12, 19, 20, 20, 21))
+INSTALMENT_DAYS = tuple(date(2027, 1, day) for day in (12, 19, 26, 28))
 FIRST_TIMES = (time(8), time(8, 30), time(8, 45), time(10), time(10), time(10), time(16, 55))
 
 # As (reference price, liquidity band or None for a tick of 0.01). Most lie near the edge of a
@@ -35,11 +34,7 @@ SHARE_PRICES = (
 )
 BOND_PRICES = ("100.00", "90.00", "89.98", "75.01", "74.99")
 NOMINALS = (50, 100, 1_000, 10_000, 100_000)
-SYSTEMS = {
-    "continuous": "continuous",
-    "twice_daily": "single-price-twice",
-    "weekly": "single-price-weekly",
-}
+ISSUED = (10**6, 10**8)
 
 
 @dataclass(frozen=True)
@@ -51,12 +46,16 @@ class Setup:
     venue_seed: int = 0
 
     @property
+    def description(self):
+        return f"{self.keys}, from {self.start}, automatic chairman: {self.automatic_chairman}"
+
+    @property
     def reference(self):
         return int(Decimal(self.keys["reference"]) * ONE)
 
 
 def random_setup(random):
-    system = random.choices(list(SYSTEMS), (7, 2, 1))[0]
+    system = random.choices(SYSTEMS, (7, 2, 1))[0]
     keys, model = random.choices((globalconnect, newconnect, catalyst), (3, 5, 2))[0](
         random, system
     )
@@ -70,7 +69,7 @@ def random_setup(random):
     if keys["market"] == "newconnect" and random.random() < 0.2:
         keys["debut"] = start.date()
         model = replace(model, debut=start.date())
-    setup = Setup(keys, model, start, automatic_chairman=random.random() < 0.9)
+    setup = Setup(keys, model, start, automatic_chairman=random.random() < 0.8)
     return with_narrow_collars(setup, random) if random.random() < 0.65 else setup
 
 
@@ -98,14 +97,24 @@ def globalconnect(random, system):
 
 
 def newconnect(random, system):
-    issued, rights = random.choice((10**6, 10**8)), random.random() < 0.15
-    keys = {"market": "newconnect", "trading_system": SYSTEMS[system], "issued": issued}
+    issued, rights = random.choice(ISSUED), random.random() < 0.15
+    keys = {"market": "newconnect", "trading_system": system, "issued": issued}
     keys["class"] = "subscription-right" if rights else "share"
     return priced(random, keys, rules.newconnect(system, issued, rights))
 
 
 def catalyst(random, system):
-    nominal = random.choice(NOMINALS)
-    keys = {"market": "newconnect", "class": "bond", "trading_system": SYSTEMS[system]}
+    nominal, issued = random.choice(NOMINALS), random.choice(ISSUED)
+    keys = {"market": "newconnect", "class": "bond", "trading_system": system, "issued": issued}
     keys |= {"reference": random.choice(BOND_PRICES), "nominal": str(nominal)}
-    return keys, rules.catalyst(nominal, system)
+    return with_instalment(random, keys, rules.catalyst(system, issued, nominal))
+
+
+def with_instalment(random, keys, model):
+    if random.random() < 0.6:
+        return keys, model
+    paid, amount = random.choice(INSTALMENT_DAYS), model.nominal // 2
+    keys = keys | {"instalments": {paid: str(amount)}, "maturity": date(2032, 1, 5)}
+    keys["record_days"] = random.choice((0, 0, 2))
+    record_date = business_day(paid, -keys["record_days"])
+    return keys, replace(model, instalments=((record_date, amount),))

@@ -1,21 +1,42 @@
 """The engine against the naive model. `python -m tests.naive` runs the same for longer."""
 
 import ast
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
-from .episodes import Failure, run_episode, run_episodes
+from .commands import Enter, Wait
+from .episodes import Episode, Failure, run_episodes
+from .orders import BUY, LIMIT, Terms
+from .supervision.commands import WEIGHTS
 
 MODEL = (
-    *("rules", "timetables", "orders", "book", "admission", "trading", "days"),
+    *(
+        "rules",
+        "timetables",
+        "schedule",
+        "orders",
+        "book",
+        "prices",
+        "admission",
+        "trading",
+        "days",
+    ),
+    *(f"supervision/{name}" for name in ("actions", "amendments", "applications", "bars")),
+    *(f"supervision/{name}" for name in ("chairman", "issuer", "suspensions")),
     *(f"bondspot/{name}" for name in ("rules", "admission", "trading", "days")),
     *(f"tge/{name}" for name in ("rules", "series", "prices", "admission", "trading", "days")),
+    "tge/chairman",
 )
 ON_GPW = (
+    *(f"applications {stage}" for stage in ("done", "lapsed", "refused", "withdrawn")),
+    *(f"resumptions with the {name} auction" for name in ("opening", "intraday", "at_last")),
+    *("crosses", "trades cancelled", "trades repriced", "phase suspended"),
+    *("cancelled CORPORATE_ACTION", "cancelled INVALIDATED", "cancelled TERMS_CHANGED"),
     "accepted",
     "auctions with trades",
-    "cancelled ASKED",
+    "cancelled CANCELLED",
     "cancelled COLLAR_REACHED",
     "cancelled FAK_REMAINDER",
     "cancelled NOT_ENOUGH_TO_FILL",
@@ -23,7 +44,6 @@ ON_GPW = (
     "cancelled SELF_TRADE_PREVENTED",
     "confirmed remainders",
     "expired Day",
-    "expired GTC",
     "expired GTD",
     "expired GTT",
     "expired VFA",
@@ -44,13 +64,13 @@ ON_GPW = (
     "trades with an iceberg",
 )
 ON_BONDSPOT = (
+    *("applications done", "crosses", "trades cancelled", "phase suspended"),
     "accepted",
     "additional dynamic halts",
     "additional static halts",
     "auctions with trades",
     "basic dynamic halts",
     "basic static halts",
-    "best limits shown whole",
     "cancelled FAK_REMAINDER",
     "cancelled NOT_ENOUGH_TO_FILL",
     "cancelled SELF_TRADE_PREVENTED",
@@ -59,7 +79,6 @@ ON_BONDSPOT = (
     "dynamic net changes used up",
     "dynamic widenings",
     "expired Day",
-    "expired GTC",
     "expired GTD",
     "expired GTT",
     "expired VFA",
@@ -67,7 +86,6 @@ ON_BONDSPOT = (
     "failed basic dynamic halts",
     "failed basic static halts",
     "intraday halts",
-    "limits at the closing price",
     "opening halts",
     "phase trade-at-last",
     "refused",
@@ -80,6 +98,7 @@ ON_BONDSPOT = (
     "trades with an iceberg",
 )
 ON_TGE = (
+    *("trades cancelled", "trades repriced", "phase suspended"),
     "activated",
     "auctions with trades",
     "cancelled COLLAR_REACHED",
@@ -122,15 +141,31 @@ ON_TGE = (
 EXERCISED = {"GPW": ON_GPW, "BS": ON_BONDSPOT, "TGE": ON_TGE}
 
 
-def test_engine_agrees_with_the_model_on_every_kind_of_event():
-    counts = run_episodes(48_000, seed=1)
+def test_engine_agrees_with_the_model_on_every_kind_of_event_and_decision():
+    counts = run_episodes(19_400, seed=1)
+    taken = {key[1] for key in counts if type(key) is tuple and key[-1] == "taken"}
+    assert taken == WEIGHTS.keys()
     names = [f"{market} {name}" for market, names in EXERCISED.items() for name in names]
     assert [name for name in names if not counts[name]] == []
 
 
-@pytest.mark.parametrize("seed", [5, 6, 7])
+@pytest.mark.parametrize("seed", [1, 2], ids=["GPW", "BS"])
+def test_they_agree_on_the_day_that_a_gtc_order_expires(seed):
+    episode = Episode(seed)
+    comparison, start = episode.comparison, episode.setup.start
+    comparison.run(Wait(start.replace(day=29, hour=10, minute=0)))
+    terms = Terms(LIMIT, comparison.model.rules.trading_unit, comparison.model.reference, "GTC")
+    comparison.run(Enter("A", BUY, terms))
+    for days in (363, 1, 1):
+        comparison.run(Wait(comparison.model.now + timedelta(days, hours=3)))
+    assert comparison.counts["expired GTC"] == 1
+
+
+@pytest.mark.parametrize("seed", [6, 7])
 def test_a_seed_repeats_its_episode(seed):
-    assert run_episode(seed) == run_episode(seed)
+    first, second = Episode(seed), Episode(seed)
+    assert (first.run(), second.run()) == (None, None)
+    assert (first.commands, first.counts()) == (second.commands, second.counts())
 
 
 def test_a_fault_in_the_engine_is_reported_with_its_seed_and_commands(monkeypatch):

@@ -8,9 +8,11 @@ CONTINUOUS = "continuous"
 CLOSING_CALL = "closing_call"
 TRADE_AT_LAST = "trade_at_last"
 HALTED = "halted"
-CALLS = (OPENING_CALL, CLOSING_CALL, HALTED)
+SUSPENDED = "suspended"
+CALLS = (OPENING_CALL, CLOSING_CALL, HALTED, SUSPENDED)  # orders gather, and none trades
 
 OPENING, CLOSING, SINGLE_PRICE, INTRADAY = "opening", "closing", "single_price", "intraday"
+AT_LAST = "at_last"  # no auction: what crosses when a suspension ends trades at the last price
 
 
 def day(*steps):
@@ -38,3 +40,12 @@ TWICE_DAILY = day(*single_price(time(11), time(11, 30)), *AFTERNOON)  # NC §3.1
 TWICE_DAILY_DEBUT = day(*single_price(time(11), time(12)), *AFTERNOON)  # NC §3.2.2
 WEEKLY = day(*single_price(time(11), time(13)))  # NC §3.1.3a
 CALL_ONLY = day()  # NC §3.1.3b
+
+# By trading system, as (an ordinary day, the day of a debut).
+FOR_SHARES = {
+    "continuous": (SHARES, SHARES_DEBUT),
+    "single-price-twice": (TWICE_DAILY, TWICE_DAILY_DEBUT),
+    "single-price-weekly": (WEEKLY, None),
+}
+FOR_RIGHTS = {system: (steps, None) for system, (steps, _) in FOR_SHARES.items()}  # NC §3.2
+FOR_DEBT = {**FOR_RIGHTS, "continuous": (DEBT, None)}

@@ -22,9 +22,26 @@ from .orders import (
     STOPS,
     TRIGGERED,
     Order,
+    Terms,
+    Trade,
     better,
 )
-from .timetables import CALLS, CLOSING, CLOSING_CALL, CONTINUOUS, HALTED, INTRADAY, TRADE_AT_LAST
+from .prices import LIFTED, Halt, Prices, Widths
+from .supervision.bars import Restriction, SuspendedMembers
+from .supervision.suspensions import Suspensions
+from .timetables import (
+    AT_LAST,
+    CALLS,
+    CLOSED,
+    CLOSING,
+    CLOSING_CALL,
+    CONTINUOUS,
+    HALTED,
+    INTRADAY,
+    SINGLE_PRICE,
+    SUSPENDED,
+    TRADE_AT_LAST,
+)
 
 CONFIRMATION_TIME = timedelta(seconds=30)  # GC §64.2
 REVIEW_INTERVAL = timedelta(seconds=300)
@@ -34,35 +51,56 @@ AT_COLLAR, SELF_TRADE = "collar", "self-trade"
 
 
 class Market:
-    def __init__(self, rules, reference, now, phase):
+    def __init__(self, rules, reference, now, schedule):
         self.rules = rules
         self.now = now
-        self.phase = phase
+        self.phase = CLOSED
         self.orders = []
+        self.all_orders = {}
+        self.all_trades = []
         self.events = []
+        self.seen = []  # the names of the rarer turns taken, for the counts
         self.last_id = 0
         self.last_stamp = 0
-        self.last = None  # today's last price
-        self.opening_reference = reference
-        self.debuting = rules.debut is not None
-        self.halted_auction = None
-        self.review_at = None
+        self.prices = Prices(self, reference, Widths(schedule))
+        self.suspensions = Suspensions(self)
+        self.restriction = Restriction()
+        self.members = SuspendedMembers()
+        self.halt = None
+        self.halt_interrupted = False  # by the suspension
+        self.next_auction = None  # in a call, a halt or a suspension
+        self.first_of_run = 0
         self.remainders = []  # as ((member, side, terms), deadline)
         self.just_triggered = []
         self.stop_queue = []
-        self.set_reference(reference)
 
     # Commands
 
-    def enter(self, member, side, terms, confirmed=False, prevention=None):
+    def enter(self, member, side, terms, confirmed=False, prevention=None, client=None):
         terms = self.as_understood(terms)
+        self.members.check(self.now, member, client)
         self.admit(member, side, terms, confirmed)
-        self.last_id += 1
-        order = Order(self.last_id, member, side, terms, self.now.date(), prevention)
-        self.orders.append(order)
-        self.events.append(("accepted", order.id))
+        order = self.accept(member, side, terms, prevention, client)
         self.renew(order)
         self.place(order)
+        self.settle()
+
+    def accept(self, member, side, terms, prevention=None, client=None):
+        self.last_id += 1
+        order = Order(self.last_id, member, side, terms, self.now.date(), prevention, client)
+        order.trades_before = len(self.all_trades)
+        self.orders.append(order)
+        self.all_orders[order.id] = order
+        self.events.append(("accepted", order.id))
+        return order
+
+    def cross(self, member, quantity, price):
+        terms = Terms(LIMIT, quantity, price)
+        self.members.check(self.now, member, None)
+        admission.check_cross(self, terms)
+        buy, sell = self.accept(member, BUY, terms), self.accept(member, SELL, terms)
+        self.first_of_run = len(self.all_trades) + 1
+        self.trade(buy, sell, quantity, price, is_cross=True)
         self.settle()
 
     def admit(self, member, side, terms, confirmed):
@@ -79,12 +117,14 @@ class Market:
 
     def modify(self, order_id, terms, confirmed=False):
         order, terms = self.find(order_id), self.as_understood(terms)
+        self.members.check(self.now, order.member, order.client)
         admission.check_modification(self, order, terms, confirmed)
         loses_priority = admission.loses_priority(self.orders, order, terms)
         order.terms = terms
         self.events.append(("replaced", order.id))
         if loses_priority:
             self.renew(order)
+            order.trades_before = len(self.all_trades)
         else:
             order.shown = min(order.shown, order.remaining, terms.disclosed or order.remaining)
         self.place(order)
@@ -100,29 +140,58 @@ class Market:
         return found[0]
 
     def as_understood(self, terms):
-        if terms.validity == "VFC" and not self.rules.has_valid_for_closing:  # GC §31.3
+        if terms.validity == "VFC" and self.rules.market == "globalconnect":  # GC §31.3
             return terms._replace(validity="Day")
         return terms
 
     # Prices
 
-    def set_reference(self, reference, widths=1):
-        self.reference = reference
-        self.collar_widths = widths
-        self.collars = self.rules.collars(reference, self.debuting, widths)
+    @property
+    def last(self):
+        """Today's last price."""
+        return None if self.phase == CLOSED else self.prices.now.last
+
+    @property
+    def reference(self):
+        return self.prices.now.reference
+
+    @property
+    def collars(self):
+        return self.prices.static_collars(self.halt)
+
+    @property
+    def dynamic_collars(self):
+        return LIFTED
+
+    @property
+    def price_without_limit(self):
+        """GC §24.6(3)"""
+        return self.reference if self.collars[1] == LIFTED[1] else self.collars[1]
 
     def inside_collars(self, price):
-        return self.collars[0] <= price <= self.collars[1]
+        lower, upper = self.collars
+        return lower <= price <= upper
 
-    def may_trade_at(self, price):
+    def allows_limit(self, price):
         return self.inside_collars(price)
 
+    def may_trade_at(self, price):
+        return self.phase == TRADE_AT_LAST or self.inside_collars(price)
+
     def auction_price(self):
+        if self.next_auction == AT_LAST:  # NC §17.4
+            return self.last if self.last and self.volume_at(self.last) else None
         return book.auction_price(self.orders, self.rules, self.reference)
 
+    def volume_at(self, price):
+        return book.published_volume(self.orders, price)
+
     def top_and_tov(self):
+        """GC §11.3, §11.5"""
+        if self.phase == SUSPENDED and not self.suspensions.take_orders():
+            return None
         price = self.auction_price() if self.phase in CALLS else None
-        return price and (price, book.published_volume(self.orders, price))
+        return price and (price, self.volume_at(price))
 
     def price_against(self, resting, limit):
         if self.phase == TRADE_AT_LAST:  # NC §17.4
@@ -149,9 +218,11 @@ class Market:
 
     def awaits_call(self, order):
         if order.terms.validity == "VFA":  # GC §36.2
+            if self.phase == SUSPENDED:
+                return self.next_auction in (INTRADAY, AT_LAST) and not self.halt_interrupted
             return self.phase not in CALLS
         if order.terms.validity == "VFC":  # NC §39.2
-            return self.phase != CLOSING_CALL and self.halted_auction != CLOSING
+            return self.next_auction != CLOSING
         return False
 
     def place(self, order):
@@ -186,7 +257,7 @@ class Market:
                 self.remove(order, "cancelled")
                 again = (order.member, order.side, order.terms._replace(quantity=order.remaining))
                 self.remainders.append((again, self.now + CONFIRMATION_TIME))
-            self.halt(INTRADAY)
+            self.start_halt(INTRADAY)
         elif terms.type == MTL and not traded:  # prevention took away all that it could meet
             self.remove(order, "cancelled")
         elif traded:
@@ -198,13 +269,15 @@ class Market:
         """Finds out by trading on a copy."""
         trial = copy(self)
         trial.orders = [copy(each) for each in self.orders]
-        trial.events, trial.just_triggered = [], []
+        trial.events, trial.just_triggered, trial.all_trades = [], [], []
+        trial.prices = self.prices.copy_for(trial)
         twin = trial.find(order.id)
         trial.match(twin)
         return twin.filled - order.filled
 
     def match(self, order):
         limit, obstacle = order.price, None
+        self.first_of_run = len(self.all_trades) + 1
         while order.remaining and (parts := book.parts(self.orders, OPPOSITE[order.side])):
             resting, available = parts[0]
             price = self.price_against(resting, limit)
@@ -228,19 +301,26 @@ class Market:
         self.refill_peaks(OPPOSITE[order.side])
         return obstacle
 
-    def trade(self, one, other, quantity, price):
+    def trade(self, one, other, quantity, price, auction=None, is_cross=False):
         buy, sell = (one, other) if one.side == BUY else (other, one)
         self.events.append(("trade", quantity, price, buy.id, sell.id))
-        self.last = price
+        terms = self.now, price, quantity, buy, sell, auction, self.first_of_run, is_cross
+        trade = Trade(len(self.all_trades) + 1, *terms)
+        self.all_trades.append(trade)
+        self.prices.record(trade)
+        if self.halt:
+            self.halt.trades.append(trade)
         for order in (buy, sell):
             order.filled += quantity
             order.shown = max(0, order.shown - quantity)
             order.peak_touched = True
             if not order.remaining:
                 self.orders.remove(order)
+        if is_cross and self.rules.market == "bondspot":  # BS §94 has no GC §46.6
+            return
         for order in self.orders:  # GC §29.3
             if order.place == AWAITING_TRIGGER and not better(order.side, order.terms.stop, price):
-                order.place = TRIGGERED
+                order.place, order.triggered_by = TRIGGERED, trade
                 self.just_triggered.append(order)
 
     def refill_peaks(self, side):
@@ -261,18 +341,23 @@ class Market:
         while True:
             self.stop_queue += sorted(self.just_triggered, key=activation_rank)
             self.just_triggered = []
-            if not self.stop_queue or self.phase == TRADE_AT_LAST:  # NC §31.5
+            if not self.stop_queue or self.stops_wait():
                 break
             order = self.stop_queue.pop(0)
             if order in self.orders and order.place == TRIGGERED:
                 self.activate(order)
                 self.reprice_pegs()
 
+    def stops_wait(self):
+        """NC §31.5"""
+        return self.phase == TRADE_AT_LAST or self.next_auction == AT_LAST
+
     def activate(self, order):
         """GC §29.5, §29.9"""
         becomes = LIMIT if order.terms.type == STOP_LIMIT else MO
         order.terms = order.terms._replace(type=becomes, stop=None)
         self.events.append(("restated", order.id, order.terms.limit))
+        order.trades_before = len(self.all_trades)
         self.renew(order)
         self.place(order)
 
@@ -291,10 +376,12 @@ class Market:
 
     # Phases
 
-    def change_phase(self, phase):
+    def change_phase(self, phase, next_auction=None):
+        self.next_auction = CLOSING if phase == CLOSING_CALL else next_auction
+        was_halted = self.halt_interrupted or self.phase == HALTED
+        self.halt_interrupted = was_halted and phase == SUSPENDED and next_auction == INTRADAY
         if phase != HALTED:
-            self.halted_auction = self.review_at = None
-            self.set_reference(self.reference)
+            self.halt = None
         if phase != self.phase:
             self.phase = phase
             self.events.append(("phase", phase))
@@ -307,13 +394,19 @@ class Market:
                     if not order.peak_touched:  # GC §40.2
                         order.show_peak()
 
-    def halt(self, auction):
-        self.halted_auction = auction
-        self.review_at = self.now + REVIEW_INTERVAL
-        self.change_phase(HALTED)
+    def follow_last_price(self):
+        """An amendment may have changed the price of trade at last."""
+        if self.phase == TRADE_AT_LAST and self.last:
+            self.uncross(self.last, AT_LAST)
 
-    def uncross(self, price):
+    def start_halt(self, auction):
+        reviewed = auction != SINGLE_PRICE  # NC §68.4
+        self.halt = Halt(auction, self.now + REVIEW_INTERVAL if reviewed else None)
+        self.change_phase(HALTED, auction)
+
+    def uncross(self, price, auction):
         """GC §43"""
+        self.first_of_run = len(self.all_trades) + 1
         while True:
             bids, asks = book.parts(self.orders, BUY), book.parts(self.orders, SELL)
             if not bids or not asks:
@@ -321,7 +414,7 @@ class Market:
             (buy, wanted), (sell, offered) = bids[0], asks[0]
             if not (book.accepts(BUY, buy.price, price) and book.accepts(SELL, sell.price, price)):
                 break
-            self.trade(buy, sell, min(wanted, offered), price)
+            self.trade(buy, sell, min(wanted, offered), price, auction)
         self.refill_peaks(BUY)
         self.refill_peaks(SELL)
 

@@ -3,8 +3,7 @@
 from .. import admission
 from ..admission import require
 from ..orders import AUCTION_ONLY, IMMEDIATE, MO, MTL, PEG
-from ..timetables import CALLS, CLOSED, TRADE_AT_LAST
-from .rules import PRICE_LIMIT, PRICE_LIMIT_IN_CALLS
+from ..timetables import CALLS
 
 
 def check_terms(market, terms, submitted):
@@ -16,9 +15,8 @@ def check_terms(market, terms, submitted):
         require(terms.validity in IMMEDIATE + AUCTION_ONLY, "a validity that cannot rest")
     if terms.disclosed is not None:
         require(terms.validity not in AUCTION_ONLY, "a lasting iceberg")
-    require(market.phase != CLOSED, "an open market")
+    admission.check_open(market, terms)
     require(market.phase not in CALLS or terms.validity not in IMMEDIATE, "no immediate terms")
-    require(market.phase != TRADE_AT_LAST or market.last, "a closing price")  # BS §53.1
     admission.check_iceberg_value(market.rules, terms, terms.quantity)  # BS §71.8, §71.11
     check_maximums(market, terms)
 
@@ -26,10 +24,8 @@ def check_terms(market, terms, submitted):
 def check_maximums(market, terms):
     """BS §56"""
     rules = market.rules
-    if terms.limit is not None:
-        furthest = PRICE_LIMIT_IN_CALLS if market.phase in CALLS else PRICE_LIMIT
-        require(abs(terms.limit - market.reference) <= furthest, "the maximum price")
-    price = terms.limit or terms.stop or market.collars[1]
+    require(terms.limit is None or market.allows_limit(terms.limit), "the maximum price")
+    price = terms.limit or terms.stop or market.price_without_limit
     require(rules.value(terms.quantity, price) <= rules.maximum_value, "the maximum value")
     require(terms.quantity <= rules.maximum_volume, "the maximum volume")
 

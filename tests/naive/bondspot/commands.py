@@ -19,10 +19,11 @@ from ..orders import (
     SELL,
     Terms,
 )
+from ..prices import DYNAMIC, LIFTED
 from ..rules import ONE
-from ..setups import FIRST_DAYS, FIRST_TIMES, Setup
-from ..timetables import CALLS, CONTINUOUS, HALTED
-from .rules import DYNAMIC, MOST_NET_CHANGES, PRICE_LIMIT, PRICE_LIMIT_IN_CALLS, bondspot
+from ..setups import FIRST_DAYS, FIRST_TIMES, Setup, with_instalment
+from ..timetables import CALLS, CONTINUOUS
+from .rules import MOST_NET_CHANGES, PRICE_LIMIT, PRICE_LIMIT_IN_CALLS, bondspot
 
 # As (reference price, tick). Coarse ticks bring Annex O's collars within a few ticks.
 PRICES = (
@@ -53,8 +54,9 @@ def random_bond(random):
             collars_in_points=False,
             dynamic_percent=Fraction(dynamic),
         )
+    keys, rules = with_instalment(random, keys, rules)
     start = datetime.combine(random.choice(FIRST_DAYS), random.choice(FIRST_TIMES))
-    return Setup(keys, rules, start, random.random() < 0.9, venue_seed=random.randrange(1_000))
+    return Setup(keys, rules, start, random.random() < 0.8, venue_seed=random.randrange(1_000))
 
 
 class BondSource(Source):
@@ -66,12 +68,16 @@ class BondSource(Source):
             market.dynamic_collars[1] - market.reference
         )
         trends = self.chance(0.9 if steps > MOST_NET_CHANGES[DYNAMIC] else 0.2)
+        self.blunder_rate *= not trends
         self.trend = random.choice((BUY, SELL)) if trends else None
 
     def next(self):
         market = self.market
-        if self.trend and market.phase in (CONTINUOUS, HALTED) and self.chance(0.9):
-            return Wait(max(market.now, market.review_at)) if market.review_at else self.push()
+        if self.trend and self.chance(0.9 - self.decisions.rate):
+            if self.days.review_time():
+                return Wait(self.days.review_time())
+            if market.phase == CONTINUOUS and not set(market.dynamic_collars) & set(LIFTED):
+                return self.push()
         return super().next()
 
     def push(self):
@@ -85,9 +91,9 @@ class BondSource(Source):
 
     def moment(self):
         market = self.market
-        if market.phase == HALTED and self.chance(0.6):
+        if self.days.review_time() and self.chance(0.6):
             early = timedelta(seconds=self.random.choice((0, 0, 0, 1)))
-            return max(market.now, market.review_at - early)
+            return max(market.now, self.days.review_time() - early)
         return super().moment()
 
     def price(self, side):
@@ -97,7 +103,9 @@ class BondSource(Source):
             distance = choice((-1, 1)) * choice((PRICE_LIMIT, PRICE_LIMIT_IN_CALLS))
             return self.step(max(market.reference + distance, 6 * ONE), side, choice((0, 1, -1)))
         if (coarse or self.rules.dynamic_percent) and self.chance(0.08):
-            return self.step(choice(market.dynamic_collars), side, self.random.randint(-1, 2))
+            collar = choice(market.dynamic_collars)
+            collar = market.reference if collar in LIFTED else collar
+            return self.step(collar, side, self.random.randint(-1, 2))
         return super().price(side)
 
     def peak(self):

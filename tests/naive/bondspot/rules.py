@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from datetime import time
 from fractions import Fraction
-from math import ceil, floor
 
-from ..rules import DEBT_COLLARS, LOWEST_PRICE, ONE, Rules, row_for
+from ..prices import DYNAMIC, STATIC
+from ..rules import DEBT_COLLARS, ONE, Rules, percent_of, row_for
 from ..timetables import CLOSING, OPENING, TRADE_AT_LAST, continuous_day
-
-STATIC, DYNAMIC = "static", "dynamic"
 
 DYNAMIC_COLLARS = ((0, 6), (75 * ONE, 4), (90 * ONE, 2))
 PRICE_LIMIT = 30 * ONE
@@ -21,18 +19,23 @@ RANDOM_SECONDS = {OPENING: range(31), CLOSING: range(-30, 31)}
 class BondRules(Rules):
     dynamic_percent: Fraction | None = None  # in place of Annex O's points
 
-    def dynamic_collars(self, reference, widths):
-        """BS §89"""
-        distance, tick = row_for(reference, DYNAMIC_COLLARS) * widths * ONE, self.flat_tick
+    @property
+    def maximum_value(self):
+        return 50_000_000 * ONE
+
+    @property
+    def maximum_volume(self):
+        return self.issued // 10
+
+    def dynamic_distance(self, reference):
         if self.dynamic_percent:
-            distance = reference * self.dynamic_percent * widths / 100
-        low = max(reference - distance, LOWEST_PRICE)
-        return ceil(Fraction(low, tick)) * tick, (reference + distance) // tick * tick
+            return percent_of(reference, self.dynamic_percent)
+        return row_for(reference, DYNAMIC_COLLARS) * ONE
 
     def shifted(self, reference, collar, auction):
         """BS §82, §86.7"""
-        exact = reference + (collar - reference) * Fraction(1, 1 if auction == OPENING else 2)
-        return floor(exact / self.flat_tick + Fraction(1, 2)) * self.flat_tick
+        share = Fraction(1, 1 if auction == OPENING else 2)
+        return self.nearest(reference + (collar - reference) * share)
 
 
 def basic_halt_seconds(kind, auction):
@@ -45,14 +48,14 @@ def dynamic_widening(auction):
 
 def bondspot(nominal, issued, tick=100, trading_unit=1):
     return BondRules(
-        continuous_day(time(9), TRADE_AT_LAST),
-        maximum_volume=issued // 10,
-        maximum_value=50_000_000 * ONE,
+        "bondspot",
+        {"continuous": (continuous_day(time(9), TRADE_AT_LAST), None)},
+        issued=issued,
+        cross_minimum_value=30_000 * ONE,  # BS §95.2
         flat_tick=tick,
         trading_unit=trading_unit,
         least_disclosed_units=1,  # BS §71.6
         nominal=nominal,
         collar_widths=DEBT_COLLARS,
         collars_in_points=True,
-        closing_auction_sets_reference=True,
     )

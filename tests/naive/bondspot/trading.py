@@ -1,37 +1,32 @@
 """One bond's orders: what BondSpot does otherwise than the share markets, and how a halt starts."""
 
-from dataclasses import dataclass
 from datetime import timedelta
 
 from .. import book
 from ..admission import check_stop
 from ..orders import BUY, IMMEDIATE, OPPOSITE, SELL, STOP_LOSS, TRIGGERED, better
-from ..timetables import CALLS, CONTINUOUS, HALTED, INTRADAY, TRADE_AT_LAST
-from ..trading import AT_COLLAR, SELF_TRADE, Market, activation_rank
+from ..prices import DYNAMIC, STATIC, NewReference
+from ..timetables import AT_LAST, CALLS, CONTINUOUS, HALTED, INTRADAY, SUSPENDED, TRADE_AT_LAST
+from ..trading import AT_COLLAR, SELF_TRADE, Market
 from . import admission
-from .rules import DYNAMIC, MOST_NET_CHANGES, STATIC, basic_halt_seconds, dynamic_widening
-
-
-@dataclass
-class Halt:
-    kind: str
-    basic: bool
-    old_reference: int
-    old_collars: tuple
-    dynamic_widths: int = 1
+from .rules import (
+    MOST_NET_CHANGES,
+    PRICE_LIMIT,
+    basic_halt_seconds,
+    dynamic_widening,
+)
 
 
 class BondMarket(Market):
-    def __init__(self, rules, reference, now, phase):
-        super().__init__(rules, reference, now, phase)
-        self.current_halt = None
+    def __init__(self, rules, reference, now, schedule):
+        super().__init__(rules, reference, now, schedule)
         self.collars_on_arrival = None
-        self.seen = []  # the names of the rarer turns taken, for the counts
-        self.forget_halts()
+        self.forget_the_day()
 
-    def forget_halts(self):
+    def forget_the_day(self):
         self.net_changes = {STATIC: 0, DYNAMIC: 0}
         self.basic_dynamic_halt_failed = False
+        self.limit_multiple = 1  # BS §56.4a
 
     # Commands
 
@@ -41,15 +36,21 @@ class BondMarket(Market):
 
     def modify(self, order_id, terms, confirmed=False):
         order = self.find(order_id)
+        self.members.check(self.now, order.member, order.client)
         admission.check_modification(self, order, terms)
         loses_priority = admission.loses_priority(order.terms, terms)
-        order.terms = terms
+        new_stop, order.terms = terms.stop != order.terms.stop, terms
         self.events.append(("replaced", order.id))
         if loses_priority:
-            if order.place == TRIGGERED:
-                self.stop_queue.remove(order)
             self.renew(order)
-            self.place(order)
+            order.trades_before = len(self.all_trades)
+            if order.place == TRIGGERED and not new_stop:  # BS §60.6
+                self.stop_queue.remove(order)
+                self.stop_queue.append(order)
+            else:
+                if order.place == TRIGGERED:
+                    self.stop_queue.remove(order)
+                self.place(order)
         else:
             order.shown = min(order.shown, order.remaining)
         self.settle()
@@ -57,39 +58,35 @@ class BondMarket(Market):
     # Prices
 
     @property
-    def dynamic_reference(self):
-        """BS §78, §80"""
-        return self.last or self.opening_reference
-
-    @property
     def dynamic_collars(self):
-        widths = self.current_halt.dynamic_widths if self.current_halt else 1
-        return self.rules.dynamic_collars(self.dynamic_reference, widths)
+        return self.prices.dynamic_collars(self.halt)
+
+    def allows_limit(self, price):
+        """BS §56.4-4a"""
+        in_call = self.phase in CALLS and self.phase != SUSPENDED
+        multiple = max(self.limit_multiple, 2 if in_call else 1)
+        return abs(price - self.reference) <= PRICE_LIMIT * multiple
 
     def may_trade_at(self, price):
         lower, upper = self.collars_on_arrival
-        return self.inside_collars(price) and lower <= price <= upper
+        return self.phase == TRADE_AT_LAST or (
+            self.inside_collars(price) and lower <= price <= upper
+        )
 
-    def top_and_tov(self):
+    def volume_at(self, price):
         """BS §71.7"""
-        price = self.auction_price() if self.phase in CALLS else None
-        return price and (price, min(self.whole_quantity(side, price) for side in (BUY, SELL)))
+        return min(self.whole_quantity(side, price) for side in (BUY, SELL))
 
     def whole_quantity(self, side, price):
         queue = book.queue(self.orders, side)
         return sum(order.remaining for order in queue if book.accepts(side, order.price, price))
 
-    def levels_shown_whole(self, top):
-        """As (side, price). BS §50.3, §71.7a"""
-        if self.phase not in CALLS or top:
-            return []
-        return [(side, book.best_limit(self.orders, side)) for side in (BUY, SELL)]
-
     # One order
 
     def stand(self, order):
         """BS §53.5-6"""
-        limit, last = order.terms.limit, self.phase == TRADE_AT_LAST and self.last
+        at_last = self.phase == TRADE_AT_LAST or self.next_auction == AT_LAST
+        limit, last = order.terms.limit, at_last and self.last
         order.stands_at = last if last and limit and better(order.side, limit, last) else None
 
     def place(self, order):
@@ -97,10 +94,9 @@ class BondMarket(Market):
         super().place(order)
 
     def execute(self, order):
+        self.prices.drop_dynamic_bounds_left_behind()
         self.collars_on_arrival = self.dynamic_collars
-        if self.phase == TRADE_AT_LAST and not self.last:
-            obstacle = None
-        elif order.terms.validity == "FoK" and self.would_fill(order) < order.remaining:
+        if order.terms.validity == "FoK" and self.would_fill(order) < order.remaining:
             obstacle = None  # BS §69
         else:
             obstacle = self.match(order)
@@ -114,15 +110,12 @@ class BondMarket(Market):
             self.start_halt(INTRADAY, book.best_limit(self.orders, OPPOSITE[order.side]))
 
     def settle(self):
-        while True:
-            self.stop_queue += sorted(self.just_triggered, key=activation_rank)
-            self.just_triggered = []
-            # BS §60.8, §60.14
-            if not self.stop_queue or self.phase not in (CONTINUOUS, TRADE_AT_LAST):
-                break
-            order = self.stop_queue.pop(0)
-            if order in self.orders:
-                self.activate(order)
+        super().settle()
+        self.prices.drop_dynamic_bounds_left_behind()
+
+    def stops_wait(self):
+        """BS §60.8, §60.14"""
+        return self.phase not in (CONTINUOUS, TRADE_AT_LAST)
 
     def activate(self, order):
         if order.terms.type == STOP_LOSS:  # BS §60.10
@@ -131,30 +124,39 @@ class BondMarket(Market):
 
     # Phases
 
-    def change_phase(self, phase):
-        if phase != HALTED and self.current_halt:  # BS §86.9b
-            self.reference = self.current_halt.old_reference
-            self.current_halt = None
-        super().change_phase(phase)
+    def change_phase(self, phase, next_auction=None):
+        if phase != HALTED and self.halt and self.halt.shifted_from:  # BS §86.9b
+            self.prices.forget_shift(self.halt)
+        super().change_phase(phase, next_auction)
         for order in self.orders:
             self.stand(order)
 
-    def start_halt(self, auction, price):
-        kind = DYNAMIC if self.inside_collars(price) else STATIC  # BS §85.3
-        basic = abs(self.net_changes[kind]) < MOST_NET_CHANGES[kind]  # BS §88.11
-        if not basic:
+    def follow_last_price(self):
+        for order in self.orders:
+            self.stand(order)
+        super().follow_last_price()
+
+    def start_halt(self, auction, price=None):
+        """With no price, it is the chairman's own halt."""
+        super().start_halt(auction)
+        halt = self.halt
+        halt.kind = kind = price and (DYNAMIC if self.inside_collars(price) else STATIC)  # §85.3
+        if not price:
+            return
+        halt.basic = abs(self.net_changes[kind]) < MOST_NET_CHANGES[kind]  # BS §88.11
+        if not halt.basic:
             self.seen.append(f"{kind} net changes used up")
         if kind == DYNAMIC and self.basic_dynamic_halt_failed:  # BS §88.12
-            basic = False
-        self.current_halt = Halt(kind, basic, self.reference, self.collars)
-        self.seen.append(f"{'basic' if basic else 'additional'} {kind} halts")
-        self.seen.append(f"{auction} halts")
-        self.halt(auction)
-        if not basic:
+            halt.basic = False
+        self.seen += f"{'basic' if halt.basic else 'additional'} {kind} halts", f"{auction} halts"
+        if not halt.basic:
             return
-        self.review_at = self.now + timedelta(seconds=basic_halt_seconds(kind, auction))
+        halt.review_at = self.now + timedelta(seconds=basic_halt_seconds(kind, auction))
         if kind == STATIC:  # BS §86.5
-            collar = self.collars[price > self.reference]
-            self.set_reference(self.rules.shifted(self.reference, collar, auction))
+            shifted = self.rules.shifted(
+                self.reference, self.collars[price > self.reference], auction
+            )
+            halt.shifted_from = self.reference, self.collars
+            self.prices.record(NewReference(shifted, halt=halt))
         else:  # BS §88.7
-            self.current_halt.dynamic_widths = dynamic_widening(auction)
+            halt.widenings = dynamic_widening(auction) - 1

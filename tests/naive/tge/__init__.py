@@ -1,1 +1,1 @@
-"""TGE. The model is `rules`, `series`, `prices`, `admission`, `trading` and `days`."""
+"""TGE. The model is `rules`, `series`, `prices`, `admission`, `trading`, `days` and `chairman`."""

@@ -4,7 +4,7 @@ from ..admission import require
 from ..book import accepts
 from ..orders import IMMEDIATE, OPPOSITE
 from ..timetables import CLOSED, CONTINUOUS
-from .rules import MOST_CONTRACTS, TICK, VALIDITIES
+from .rules import TICK, VALIDITIES
 
 
 def is_price(price):
@@ -13,7 +13,9 @@ def is_price(price):
 
 def check_terms(series, terms, now):
     require(series.phase != CLOSED, "an open market")
-    require(1 <= terms.quantity <= MOST_CONTRACTS, "1 to 100 contracts")  # TGE §35.2
+    require(series.suspension is not False, "order entry")
+    require(not series.restriction.bars(now.date(), terms), "terms that are not barred")
+    require(1 <= terms.quantity <= series.most_contracts, "a volume in range")
     require(terms.validity in VALIDITIES, "a validity that the market has")
     if terms.limit is None:
         require(terms.validity in IMMEDIATE, "a limit on an order that can rest")

@@ -3,8 +3,10 @@
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from ..commands import CROWDED, MEMBERS, Cancel, Modify, SaveAndRestore, Wait
+from ..commands import CROWDED, Cancel, Modify, SaveAndRestore, Wait
 from ..orders import BUY, IMMEDIATE, OPPOSITE, SELL
+from ..prices import LIFTED
+from ..supervision.commands import MEMBERS, DecisionSource, Scene
 from ..timetables import CLOSED, CONTINUOUS, HALTED
 from .rules import MOST_CONTRACTS, TICK, Condition, Terms
 
@@ -20,6 +22,12 @@ class Forwards(NamedTuple):
     start: datetime
     automatic_chairman: bool
     venue_seed: int
+    cap: int  # of these two series, and not of their successors
+    makers: tuple  # likewise
+
+    @property
+    def description(self):
+        return repr(self)
 
 
 class Enter(NamedTuple):
@@ -38,12 +46,14 @@ class Kill(NamedTuple):
 def random_forwards(random):
     references = random.choice(REFERENCES), random.choice(REFERENCES)
     start = datetime.combine(random.choice(FIRST_DAYS), random.choice(FIRST_TIMES))
-    return Forwards(references, start, random.random() < 0.9, random.randrange(1_000))
+    cap, makers = random.choice((5, *3 * [MOST_CONTRACTS])), random.choice(((), (), ("C",)))
+    return Forwards(references, start, random.random() < 0.9, random.randrange(1_000), cap, makers)
 
 
 class ForwardSource:
     def __init__(self, random, days):
         self.random, self.days, self.market = random, days, days.market
+        self.decisions = DecisionSource(random)
         self.pace = random.choice((0.06, 0.15, 0.3))
         self.wildness = random.choice((0.02, 0.1, 0.3))
         self.maker_rate = random.choice((0, 0.1, 0.5))
@@ -52,15 +62,20 @@ class ForwardSource:
         self.first_share = random.choice((0.5, 0.5, 0.9))
         self.passive_rate = random.choice((0, 0.5, 0.95))
 
+    def has_run_out(self):
+        return False
+
     def chance(self, probability):
         return self.random.random() < probability
 
     def next(self):
         market, choice = self.market, self.random.choice
         orders = market.orders
-        if self.chance(0.005):
+        if self.chance(0.01):
             return SaveAndRestore()
-        if self.chance(0.7 if market.listed[0].phase == CLOSED else self.pace):
+        if self.decisions.is_due(market.listed[0].phase):
+            return self.decision()
+        if self.chance(0.7 if all(each.phase == CLOSED for each in market.listed) else self.pace):
             return Wait(self.moment())
         if self.chance(0.01):
             return Kill(choice(MEMBERS))
@@ -70,14 +85,38 @@ class ForwardSource:
             return Cancel(choice(orders).id)
         if orders and self.chance(0.25):
             order = choice(orders)
-            return Modify(order.id, self.spoilt(self.changed(order)))
+            account = "Y" if self.chance(0.03) else None
+            return Modify(order.id, self.spoilt(self.changed(order)), account=account)
         series, side = market.listed[not self.chance(self.first_share)], choice((BUY, SELL))
         who = choice(MEMBERS), choice(("", "", "X")), self.chance(self.maker_rate)
         return Enter(*who, series.symbol, side, self.spoilt(self.terms(series, side)))
 
+    def decision(self):
+        known = self.market.expired[-1:] + self.market.listed
+        series = self.random.choice(known)
+        scene = Scene(
+            self.market.now,
+            series.phase,
+            series.schedule,
+            (*self.edges(series), series.reference, series.dynamic_reference),
+            lambda price, ticks: max(TICK, price + ticks * TICK),
+            self.market.orders,
+            series.trades,
+            has_dynamic_collars=True,
+            action_kinds=("split", "delisting"),
+        )
+        named = known if self.chance(0.3) else [series]
+        return self.decisions.next(scene)._replace(symbols=tuple(each.symbol for each in named))
+
+    def edges(self, series):
+        edges = (*series.collars, *2 * series.dynamic_collars)
+        return [series.reference if edge in LIFTED else edge for edge in edges]
+
     def moment(self):
         now, choice = self.market.now, self.random.choice
         phases = [series.phase for series in self.market.listed]
+        if CLOSED in phases and self.decisions.rate and self.chance(0.3):
+            return now + timedelta(seconds=choice((600, 1_800, 1_801)))
         if CLOSED in phases:
             return self.days.next_step
         if HALTED in phases and self.chance(0.6):
@@ -94,9 +133,9 @@ class ForwardSource:
         if series.phase == HALTED and series.queue(side) and self.chance(0.6):
             return max(TICK, series.queue(side)[0].terms.limit + TICK * self.random.randint(-2, 2))
         if self.chance(self.wildness):
-            edge = choice((*series.collars, *2 * series.dynamic_collars))
+            edge = choice(self.edges(series))
             return max(TICK, edge + TICK * self.random.randint(-2, 2))
-        centre = series.trades[-1][1] if series.trades else series.reference
+        centre = series.dynamic_reference
         ticks = self.random.randint(-3, -1 if self.chance(self.passive_rate) else 3)
         return max(TICK, centre + sign * ticks * TICK)
 

@@ -1,61 +1,58 @@
 """What the clock does to the forward market: opening, reviews, settlement and expiry."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time
 
 from ..orders import IN_BOOK
-from ..timetables import CLOSED, CONTINUOUS, HALTED
+from ..schedule import DAY
+from ..timetables import CLOSED, CONTINUOUS, HALTED, SUSPENDED
 from .prices import halting_prices, settlement_prices
-from .rules import CLOSES, OPENS, REVIEW_INTERVAL, THURSDAY, TUESDAY, next_expiry
+from .rules import REVIEW_INTERVAL, next_expiry
 from .series import Series
 from .trading import ForwardMarket
 
-DAY = timedelta(days=1)
-
 
 class ForwardDays:
-    def __init__(self, references, start, holidays, automatic_chairman, draws_higher):
+    def __init__(self, references, start, automatic_chairman, draws_higher):
         """`draws_higher(symbol)` gives the draw of TGE §43.8."""
-        self.holidays = holidays
         self.automatic_chairman = automatic_chairman
         self.draws_higher = draws_higher
-        self.next_step = self.step_after(start)
-        phase = CONTINUOUS if self.next_step.time() == CLOSES else CLOSED
         listed, expiry = [], start.date() - DAY
         for reference in references:
             expiry = next_expiry(expiry)
-            listed.append(Series(expiry, reference, phase))
+            listed.append(Series(expiry, reference, start))
         self.market = ForwardMarket(listed, start)
 
-    def step_after(self, moment):
-        """TGE §28.2"""
-        day = moment.date()
-        while True:
-            if day.weekday() in (TUESDAY, THURSDAY) and day not in self.holidays:
-                for step in (datetime.combine(day, OPENS), datetime.combine(day, CLOSES)):
-                    if step > moment:
-                        return step
-            day += DAY
+    @property
+    def next_step(self):
+        return min(series.schedule.next_step[0] for series in self.market.listed)
+
+    def review_time(self, series):
+        halt = series.halt
+        return halt.review_at if halt and (halt.extended or self.automatic_chairman) else None
 
     def advance(self, target):
         market = self.market
         while True:
             timed = [order for order in market.orders if order.terms.validity == "GTT"]
-            halted = [each for each in market.listed if each.review_at and self.automatic_chairman]
-            moments = [order.terms.expire_time for order in timed]
-            moment = min([self.next_step, *moments, *(series.review_at for series in halted)])
+            halted = [each for each in market.listed if self.review_time(each)]
+            moments = [self.next_step, *(order.terms.expire_time for order in timed)]
+            moments += [series.halt.review_at for series in halted]
+            moment = min(moments)
             self.pass_time(min(moment, target))
             if moment > target:
                 return
+            stepping = [each for each in market.listed if each.schedule.next_step[0] == moment]
+            for series in stepping:
+                series.note_last_orders(moment)
             for order in timed:
                 if order.terms.expire_time == moment:
                     market.remove(order, "expired")
             for series in halted:
-                if series.review_at == moment:
+                if series.halt.review_at == moment:
                     self.review(series)
-            if moment == self.next_step:
-                self.next_step = self.step_after(moment)
-                self.open() if moment.time() == OPENS else self.close()
-            market.settle()
+            for series in stepping:
+                self.take_step(series)
+            self.follow_up()
 
     def pass_time(self, until):
         for series in self.market.listed:
@@ -77,45 +74,84 @@ class ForwardDays:
             if len(set(halting_prices(series)[:2])) == 2:
                 self.market.seen.append("drawn halting prices")
             self.market.uncross(series, found[0])
-        self.market.change_phase(series, CONTINUOUS)
+        if series.schedule.phase != CLOSED:
+            self.market.change_phase(series, CONTINUOUS)
         return True
 
     def review(self, series):
-        series.review_at += REVIEW_INTERVAL
-        if not self.try_auction(series):  # TGE §53.1a
+        series.halt.review_at += REVIEW_INTERVAL
+        series.halt.extended = False
+        if not self.try_auction(series) and self.automatic_chairman:  # TGE §53.1a
             self.market.seen.append("dynamic widenings")
-            series.dynamic_widths += 1
+            series.halt.widenings += 1
             self.try_auction(series)
 
-    def open(self):
+    def take_step(self, series):
+        if series.phase == CLOSED:
+            self.open(series)
+            return
+        series.schedule.take_step()
+        if series.halt:  # TGE §43.3
+            self.try_auction(series)
+        self.close(series)
+
+    def open(self, series):
+        market = self.market
+        series.previous_price, series.activities = series.reference, {}
+        series.announced_close = None
+        series.source = series.settlement = series.boards_price = series.decided_reference = None
+        series.schedule.take_step()
+        for order in list(series.orders):  # TGE §48.6
+            if order.place == IN_BOOK and not series.allows_limit(order.terms.limit):
+                market.seen.append("removed outside the limits")
+                market.remove(order, "cancelled")
+        if series.suspension is None:
+            self.resume(series)
+        else:
+            market.change_phase(series, SUSPENDED)
+
+    def resume(self, series):
+        if not self.try_auction(series):
+            self.market.change_phase(series, HALTED)
+
+    def close(self, series):
+        market, next_day = self.market, series.schedule.trading_day
+        market.change_phase(series, CLOSED)
+        for order in list(series.orders):
+            if last_valid_day(order, market.now.date()) < next_day:
+                market.remove(order, "expired")
+        series.static_bounds, series.dynamic_bounds, series.decided_reference = None, {}, None
+
+    def follow_up(self):
+        """After anything that can bear on another series."""
         market = self.market
         for series in market.listed:
-            for order in list(series.orders):  # TGE §48.6
-                if order.place == IN_BOOK and not series.allows_limit(order.terms.limit):
-                    market.seen.append("removed outside the limits")
-                    market.remove(order, "cancelled")
-            if not self.try_auction(series):
-                market.change_phase(series, HALTED)
-
-    def close(self):
-        market, next_day = self.market, self.next_step.date()
-        settled = settlement_prices(market.listed, market.now)
-        for series in market.listed:
-            market.change_phase(series, CLOSED)
-            for order in list(series.orders):
-                if last_valid_day(order, market.now.date()) < next_day:
-                    market.remove(order, "expired")
-            series.reference, method, was_corrected = settled[series]
-            series.settlement = series.reference, method
-            market.seen.append(f"settled by method {method}")
-            if was_corrected:
-                market.seen.append("settlement prices corrected")
-            series.start_day()
-        if market.listed[0].expiry < next_day:
+            series.drop_dynamic_bounds_left_behind()
+        market.settle()
+        self.settle_prices()
+        for series in [each for each in market.listed if each.has_ended]:
             latest = market.listed[-1]
-            market.listed.append(Series(next_expiry(latest.expiry), latest.reference, CLOSED))
-            market.expired.append(market.listed.pop(0))
+            after = datetime.combine(series.expiry, time.max)
+            market.listed.append(Series(next_expiry(latest.expiry), None, after, latest))
+            market.listed.remove(series)
+            market.expired.append(series)
             market.seen.append("series expired")
+
+    def settle_prices(self):
+        """Afresh, for those that have closed today."""
+        market = self.market
+        everyone = market.expired + market.listed
+        closed = [each for each in everyone if each.phase == CLOSED and each.schedule.closed_at]
+        closed = [each for each in closed if each.schedule.day == market.now.date()]
+        settled = settlement_prices(closed)
+        for series in closed:
+            price, method, was_corrected = settled[series]
+            if not series.settlement:
+                market.seen.append(f"settled by method {method}")
+                market.seen += ["settlement prices corrected"] * was_corrected
+            series.settlement = (
+                (series.boards_price, None) if series.boards_price else (price, method)
+            )
 
 
 def last_valid_day(order, today):

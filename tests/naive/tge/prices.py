@@ -6,7 +6,6 @@ from fractions import Fraction
 from ..orders import BUY, SELL
 from .rules import (
     ALLOWED_SPREAD,
-    CLOSING_PERIOD,
     PAIR_ACTIVE,
     TICK,
     TRADES_AVERAGED,
@@ -39,16 +38,21 @@ def halting_prices(series):
     return prices[0], prices[-1], best[0]
 
 
-def settlement_prices(listed, close):
+def settlement_prices(closed):
     """As {series: (price, method, whether corrected)}. TGE §45"""
     settled = {}
-    for series in listed:
-        if found := by_own_market(series, close):
-            settled[series] = corrected(series, *found, close)
-    moves = [Fraction(price, series.reference) for series, (price, _, _) in settled.items()]
-    for series in listed:
-        if series not in settled:  # TGE §45.7
-            settled[series] = corrected(series, series.reference * mean(moves or [1]), "3", close)
+    for series in closed:
+        if found := by_own_market(series, series.schedule.closed_at):
+            settled[series] = corrected(series, *found)
+    by_own = dict(settled)
+    for series in closed:
+        if series not in by_own:  # TGE §45.7
+            moves = [
+                Fraction(price, other.previous_price)
+                for other, (price, _, _) in by_own.items()
+                if other.schedule.closed_at <= series.schedule.closed_at
+            ]
+            settled[series] = corrected(series, series.previous_price * mean(moves or [1]), "3")
     return settled
 
 
@@ -57,10 +61,10 @@ def mean(numbers):
 
 
 def by_own_market(series, close):
-    inside = [price for moment, price in series.trades if moment >= close - WINDOW]
+    inside = [price for moment, price in series.prices if moment >= close - WINDOW]
     if inside:  # TGE §45.5
         return mean(inside[-TRADES_AVERAGED:]), "1"
-    before = [price for _, price in series.trades][-TRADES_AVERAGED:]
+    before = [price for _, price in series.prices][-TRADES_AVERAGED:]
     pair = best_pair(series, close)
     if pair is None:  # TGE §45.6c
         return (mean(before), "2c") if before else None
@@ -91,17 +95,9 @@ def best_pair(series, close):
     return min(pairs)[::2] if pairs else None
 
 
-def corrected(series, exact, method, close):
+def corrected(series, exact, method):
     """TGE §45.8"""
     price = initial = to_tick(exact)
     for side, bound in ((BUY, max), (SELL, min)):
-        for activity in series.activities.values():
-            if activity.side == side and is_last_order(activity, close):
-                price = bound(price, activity.limit)
+        price = bound([price, *(limit for each, limit in series.last_orders if each == side)])
     return price, method, price != initial
-
-
-def is_last_order(activity, close):
-    """TGE §45.9e"""
-    (start, end), since = activity.spans[-1], close - CLOSING_PERIOD
-    return max(start, activity.modified_at or start) <= since and end == close

@@ -2,8 +2,12 @@
 
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
-from math import ceil, floor
+from math import floor
 from typing import NamedTuple
+
+from ..orders import LIMIT, MO, STOP_LIMIT, STOP_LOSS
+from ..schedule import is_business_day
+from ..timetables import CLOSED, CONTINUOUS
 
 TICK = 100  # TGE §54
 MOST_CONTRACTS = 100  # TGE §35.2
@@ -38,20 +42,35 @@ class Terms(NamedTuple):
     local: bool = False
     condition: Condition | None = None
 
+    minimum = disclosed = None
+
+    @property
+    def type(self):
+        if self.condition:
+            return STOP_LOSS if self.limit is None else STOP_LIMIT
+        return MO if self.limit is None else LIMIT
+
     def __repr__(self):
         given = (f"{name}={value!r}" for name, value in self._asdict().items() if value)
         return f"Terms({', '.join(given)})"
 
 
-def collars(reference, percent):
+def around(reference, distance):
     """TGE §48.5, §49.3"""
-    distance = Fraction(reference * percent, 100)
-    lower, upper = ceil((reference - distance) / TICK), floor((reference + distance) / TICK)
+    lower, upper = -((distance - reference) // TICK), (reference + distance) // TICK
     return max(lower, 1) * TICK, upper * TICK
 
 
 def to_tick(price):
     return floor(Fraction(price) / TICK + Fraction(1, 2)) * TICK
+
+
+def usual_steps(day):
+    """TGE §28.2"""
+    if day.weekday() not in (TUESDAY, THURSDAY) or not is_business_day(day):
+        return []
+    times = (OPENS, CONTINUOUS), (CLOSES, CLOSED)
+    return [(datetime.combine(day, at), None, phase) for at, phase in times]
 
 
 def third_thursday(year, month):

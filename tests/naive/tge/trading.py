@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from ..admission import Refused, require
-from ..orders import AWAITING_TRIGGER, BUY, IMMEDIATE, IN_BOOK, SELL, TRIGGERED
-from ..timetables import CLOSED, CONTINUOUS, HALTED
+from ..orders import AWAITING_TRIGGER, BUY, IMMEDIATE, IN_BOOK, SELL, TRIGGERED, Trade
+from ..prices import Halt
+from ..supervision.bars import SuspendedMembers
+from ..timetables import CALLS, CLOSED, CONTINUOUS, HALTED, INTRADAY
 from . import admission
 from .rules import REVIEW_INTERVAL
 from .series import LOCAL, Order
@@ -14,6 +16,8 @@ class ForwardMarket:
     def __init__(self, listed, now):
         self.listed = listed
         self.expired = []
+        self.members = SuspendedMembers()
+        self.last_trade_id = 0
         self.now = now
         self.events = []
         self.seen = []  # the names of the rarer turns taken, for the counts
@@ -31,6 +35,8 @@ class ForwardMarket:
         by_symbol = {series.symbol: series for series in self.listed}
         require(symbol in by_symbol, "a listed series")
         series = by_symbol[symbol]
+        self.members.check(self.now, member, None)
+        market_maker = market_maker or member in series.makers
         order = Order(
             self.last_id + 1, member, account or member, market_maker, series, side, terms
         )
@@ -47,14 +53,16 @@ class ForwardMarket:
         self.place(order)
         self.settle()
 
-    def modify(self, order_id, terms):
+    def modify(self, order_id, terms, account):
         order = self.find(order_id)
+        require(account in (None, order.account), "the same account")  # TGE §39.1
         old = order.terms
+        self.members.check(self.now, order.member, None)
         admission.check_terms(order.series, terms, self.now)
         admission.check_modification(order, terms)
         if not terms.local and not terms.condition:
             admission.check_for_market(replace(order, terms=terms))
-        order.terms, order.modified_at = terms, self.now
+        order.terms, order.unchanged_since = terms, self.now
         self.report("made local" if terms.local and not old.local else "replaced", order)
         if terms.local != old.local:  # TGE §38.2-3
             self.seen.append("suspended" if terms.local else "activated")
@@ -93,7 +101,7 @@ class ForwardMarket:
 
     def place(self, order):
         self.last_stamp += 1
-        order.priority = self.last_stamp
+        order.priority, order.unchanged_since = self.last_stamp, self.now
         if order.terms.condition:
             order.place = order.place or AWAITING_TRIGGER
         elif order.terms.local:
@@ -114,7 +122,7 @@ class ForwardMarket:
         if not breaches:
             for resting, quantity in fills:
                 self.trade(order, resting, quantity, resting.terms.limit)
-                series.trades.append((self.now, resting.terms.limit))
+        series.drop_dynamic_bounds_left_behind()
         if order.remaining and order.terms.validity in IMMEDIATE:
             self.remove(order, "cancelled")
         elif order.remaining:  # TGE §37.2c iii-iv
@@ -122,12 +130,15 @@ class ForwardMarket:
         if breaches:  # TGE §49.6-7
             self.change_phase(series, HALTED)
 
-    def trade(self, one, other, quantity, price):
+    def trade(self, one, other, quantity, price, first_of_run=None):
+        """Only an auction's trades have a run."""
         buy, sell = (one, other) if one.side == BUY else (other, one)
         self.events.append((one.series.symbol, "trade", quantity, price, buy.id, sell.id))
-        for order, sign in ((buy, 1), (sell, -1)):
+        self.last_trade_id += 1
+        terms = self.now, price, quantity, buy, sell, first_of_run and INTRADAY, first_of_run
+        one.series.all_trades.append(Trade(self.last_trade_id, *terms))
+        for order in (buy, sell):
             order.filled += quantity
-            order.series.positions[order.member, order.account] += sign * quantity
             if not order.remaining:
                 order.series.orders.remove(order)
                 order.place = None
@@ -168,20 +179,20 @@ class ForwardMarket:
     # Phases
 
     def change_phase(self, series, phase):
-        series.phase, series.dynamic_widths = phase, 1  # TGE §53.2
-        series.review_at = self.now + REVIEW_INTERVAL if phase == HALTED else None
+        series.phase, series.phase_since = phase, self.now
+        series.halt = Halt(INTRADAY, self.now + REVIEW_INTERVAL) if phase == HALTED else None
         self.events.append((series.symbol, "phase", phase))
         for order in list(series.orders):
             if order.terms.validity == "Phase" and not order.terms.condition:  # TGE §36.1e
                 self.remove(order, "expired")
-            elif order.terms.validity == "GTT" and order.place == IN_BOOK and phase == HALTED:
+            elif order.terms.validity == "GTT" and order.place == IN_BOOK and phase in CALLS:
                 self.suspend(order)  # TGE §36.1d
 
     def uncross(self, series, price):
         """TGE §43.5-6"""
+        first = self.last_trade_id + 1
         while (bids := series.queue(BUY)) and (asks := series.queue(SELL)):
             buy, sell = bids[0], asks[0]
             if not buy.terms.limit >= price >= sell.terms.limit:
                 break
-            self.trade(buy, sell, min(buy.remaining, sell.remaining), price)
-        series.trades.append((self.now, price))
+            self.trade(buy, sell, min(buy.remaining, sell.remaining), price, first)

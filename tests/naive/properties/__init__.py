@@ -1,0 +1,1 @@
+"""What must hold of the engine, whatever the model says."""

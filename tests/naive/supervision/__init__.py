@@ -1,0 +1,1 @@
+"""The model of decisions, suspensions, undone trades and corporate actions."""

@@ -38,7 +38,7 @@ from engine.off_book import blocks, crosses, indications
 from engine.rulebook.calendar import Calendar, date_of, instant_on
 from engine.rulebook.rules import Listing
 from engine.rulebook.vocabulary import Phase
-from engine.supervision import members
+from engine.supervision import market_wide, members
 from engine.supervision.decision_table import carry_out
 from engine.timers import due_steps
 from engine.trading.auctions import uncross_at_last
@@ -55,6 +55,7 @@ class Exchange:
         self.ids: Final = self._shared.ids
         self.orders: Final = self._shared.orders
         self.conditional: Final = self._shared.conditional
+        self.markets: Final = self._shared.markets
         self.settings: Final = self._shared.settings
         self.events: Final = self._shared.events
         self.work: Final = self._shared.work
@@ -126,6 +127,9 @@ class Exchange:
 
     def propose(self, command: Propose) -> list[Event]:
         datas = (leg.data for leg in command.legs)
+        for offer in self.instrument(command.symbol).off_book.offers:
+            if offer.id == command.link:  # NC §21: the intermediary's list stands as its orders
+                self._begin_for(command.symbol, offer.intermediary, OrderData())
         blocks.propose(self._begin_for(command.symbol, command.origin, *datas), command)
         return self._finish()
 
@@ -142,7 +146,10 @@ class Exchange:
         self._begin_slice()
         match decision:
             case Decide():
+                if decision.market:
+                    decision = market_wide.for_present_day(decision, self._named(decision.symbols))
                 self._decide_on_instruments(decision)
+                market_wide.note_decision(self.markets, decision, self.instruments.values())
             case SuspendMember():
                 instruments = self._named(decision.symbols)
                 self._remove(members.suspend(self.member_suspensions, decision), instruments)
@@ -248,7 +255,7 @@ class Exchange:
             follow_up(self.conditional, self.events, self.instruments, self.touched)
             list_successors(self.instruments, self._shared, self.touched)
         for instrument in self.touched:
-            if instrument.listing.makers:
+            if instrument.days_listing().makers:
                 observe_makers(instrument)
         return self.events.copy()
 
@@ -257,6 +264,8 @@ class Exchange:
         if symbol and self.instrument(symbol).listing.market.id != instrument.listing.market.id:
             text = f"an order can watch only an instrument of its own market, not {symbol}"
             raise Refusal(Reason.CONFLICTING_FIELDS, text)
+        if symbol and symbol != instrument.symbol and self.instrument(symbol).schedule.ended:
+            raise Refusal(Reason.CONFLICTING_FIELDS, f"{symbol} has had its last trading day")
 
     def _live_order(self, order_id: int) -> Order:
         order = self.orders.get(order_id)

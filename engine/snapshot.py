@@ -11,7 +11,7 @@ from engine.book.instrument import Instrument
 from engine.exchange import Exchange
 from engine.model.decisions import SuspendMember
 from engine.model.orders import Order
-from engine.model.state import InstrumentState
+from engine.model.state import InstrumentState, MarketState
 from engine.model.trades import Trade
 from engine.rulebook.calendar import Calendar
 from engine.rulebook.rules import Listing
@@ -48,6 +48,7 @@ class SavedExchange(Struct):
     instruments: list[SavedInstrument]
     orders: Columns
     member_suspensions: list[SuspendMember]
+    markets: dict[str, MarketState] = {}
 
 
 def save(exchange: Exchange) -> SavedExchange:
@@ -73,6 +74,7 @@ def save(exchange: Exchange) -> SavedExchange:
         ],
         to_columns(list(exchange.orders), StoredOrder),
         exchange.member_suspensions,
+        exchange.markets,
     )
 
 
@@ -80,6 +82,7 @@ def restore(saved: SavedExchange, calendar: Calendar) -> Exchange:
     exchange = Exchange(calendar, saved.now)
     exchange.start_day(saved.day)
     exchange.member_suspensions = saved.member_suspensions
+    exchange.markets.update(saved.markets)
     orders = from_columns(saved.orders, StoredOrder, Order)
     exchange.orders.keep_only(orders)
     ids = exchange.ids

@@ -6,6 +6,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from engine.book.instrument import Instrument
+from engine.day.corporate_actions import markers_shown
 from engine.rulebook.prices import UNBOUNDED
 from engine.rulebook.vocabulary import UNPRICED_SPLIT, Phase
 
@@ -46,7 +47,6 @@ def status_of(instrument: Instrument) -> Status:
     lower, upper, dynamic_lower, dynamic_upper = (
         None if collar in (0, UNBOUNDED) else collar for collar in collars
     )
-    markers = [each for each, first in issuer.markers.items() if first <= instrument.schedule.day]
     designations = {*issuer.designations, *[UNPRICED_SPLIT] * (prices.unapplied_split != (1, 1))}
     return Status(
         instrument.trading.phase,
@@ -55,7 +55,7 @@ def status_of(instrument: Instrument) -> Status:
         upper,
         dynamic_lower,
         dynamic_upper,
-        tuple(sorted(markers)),
+        tuple(markers_shown(instrument)),
         tuple(sorted(designations)),
         instrument.trading.phase is Phase.TRADE_AT_LAST and prices.statistics.last is None,
     )

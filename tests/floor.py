@@ -13,6 +13,11 @@ from tests.subscriber import Picture, subscription
 from tests.venues import Rig, Wire, venue_file
 
 SERIES = "F-OZE_05-27"
+SECOND_SHARE = '[[instrument]]\nsymbol = "Y"\nmarket = "newconnect"\nreference_price = "10.00"\n'
+SECOND_SHARE += 'tick = "0.01"\n'
+SECOND_SERIES = '[[instrument]]\nsymbol = "F-OZE_11-27"\nmarket = "tge-rtpm"\n'
+SECOND_SERIES += 'reference_price = "100.00"\n'
+MAKER_K = '[[market_maker]]\nmember = "BRK1"\nsymbol = "X"\nprogramme = "K"\n'
 _SHARE = 'class = "share"\nreference_price = "10.00"\ntick = "0.01"'
 _BOND = 'class = "bond"\nreference_price = "100.00"\nnominal = "100"'
 _KINDS = {
@@ -92,6 +97,42 @@ class Floor(Rig):
     def decide(self, action, **terms):
         return self.post(f"{self.path}/{action}", terms)
 
+    def schedule(self, kind, **terms):
+        return self.decide("corporate-actions", kind=kind, **terms)
+
+    def of(self, symbol, name):
+        return self.get(f"/api/instruments/{symbol}")[name]
+
+    def edit(self, old, new):
+        """Stops the venue, edits its file and starts it."""
+        file = self.directory / "venue.toml"
+        assert old in file.read_text()
+        file.write_text(file.read_text().replace(old, new))
+        self.reopen("clean")
+
+    def list_right(self, **keys):
+        """R, to one new share at 4.00 for each X."""
+        issue = {"symbol": "X", "issue_price": "4.00", "old_shares": 1, "new_shares": 1}
+        listing = {"symbol": "R", "market": "newconnect", "rights_of": issue, **keys}
+        return self.post("/api/instruments", listing)
+
+    def supply_table(self, first, last, nominal=""):
+        """For those days of January 2027."""
+        rows = [f"2027-01-{day:02},0.{day:02},{nominal}\n" for day in range(first, last + 1)]
+        table = "".join(["date,accrued_interest,nominal\n", *rows]).encode()
+        path, kind = f"{self.path}/interest-table", {"content-type": "text/csv"}
+        assert self.http("POST", path, table, kind)[0] == 200
+
+    def apply(self, order_id, member="BRK1", **keys):
+        """To cancel the order's trades. Gives the status and the answer."""
+        application = {"member": member, "order_id": order_id, **keys}
+        return self.http("POST", "/api/cancellations", application)
+
+    def indicate(self, client, name="I", side=1, extra=""):
+        """Gives the answers to an IOI."""
+        client.take()
+        return client.ask(f"35=6|23={name}|28=N|55=X|54={side}|27=L{extra}")
+
     def place(self, side, quantity, price=None, extra="", by=None):
         """Unconfirmed, and refused or not. Gives its outcome."""
         client = by or (self.one if side == 1 else self.two)
@@ -169,3 +210,8 @@ def outcome(replies):
     if any(each.has("150=F") for each in replies):
         return "traded"
     return replies[0][58].partition(":")[0] if 58 in replies[0] else "waits"
+
+
+def block_outcome(replies):
+    """The reason code of a refusal, or "taken"."""
+    return "taken" if replies[0].has("939=0") else replies[0][58].partition(":")[0]

@@ -82,7 +82,7 @@ class Instrument:
         """Works out the terms that follow from the listing and the trading day."""
         self.listing = listing
         self._band = (0, 0, 0)  # of the price last asked about
-        self.is_followed = listing.is_linked or bool(listing.makers)
+        self.is_followed = listing.is_linked or bool(listing.makers or self.days_listing().makers)
         self.entry_table = permitted(listing.market.entry)
         self.modification_table = permitted(listing.market.modification)
         calendar = self.clock.calendar
@@ -90,6 +90,10 @@ class Instrument:
         self.settlement = settlement_terms(listing, calendar, settles)  # of that day's trades
         self.nominal = 0 if self.settlement.bond is None else self.settlement.bond.nominal
         self.max_value, self.max_volume = listing.maximums_for(self.nominal)
+
+    def days_listing(self) -> Listing:
+        """The terms of the latest trading day. From the close on, `listing` has the next day's."""
+        return self.schedule.session_record.listing or self.listing
 
     def steps_on(self, day: date) -> tuple[Step, ...]:
         return steps_on(self.listing, self.clock.calendar, self.schedule.changed_hours, day)
@@ -296,7 +300,8 @@ class Instrument:
         """Two like orders trade with each other, outside the book."""
         price, quantity = buy.terms.limit or 0, buy.remaining
         buy.remaining = sell.remaining = 0
-        terms = settlement_terms(self.listing, self.clock.calendar, settles or self.settlement.day)
+        day = settles or self.settlement.day
+        terms = settlement_terms(self.days_listing(), self.clock.calendar, day)
         self.ids.begin_match()
         trade = self._record(buy, sell, price, quantity, None, terms)
         trade.kind, trade.replaces = kind, replaces

@@ -14,17 +14,21 @@ from engine.model.state import Ground, GroundKind, PriceChange, PriceStep
 from engine.pricing.adjustments import SPLITS
 from engine.pricing.references import Adjustment, adjustments, note_price_change
 from engine.rulebook.calendar import ONE_DAY, instant_on
+from engine.rulebook.debt import record_date
 from engine.rulebook.prices import MINIMUM_PRICE, format_price
 from engine.rulebook.rules import Listing
-from engine.trading.suspensions import lift, suspend
+from engine.rulebook.timetable import last_trading_day
+from engine.trading.suspensions import is_suspended_for_day, lift, suspend
 
+AFTER_EXCHANGE: Final = "pw"  # it marks the first day that the shares are quoted; NC §106.1
 WEEKLY: Final = "single-price-weekly"
+DAYS_BEFORE_REDEMPTION: Final = 3  # from the last trading day to the record date; NC §76.2
 
 _MOST_ISSUED: Final = 10**18  # so that it can be stored
 _MARKERS: Final = {
     ActionKind.RIGHTS: "bp",
-    ActionKind.SPLIT: "pw",
-    ActionKind.REVERSE_SPLIT: "pw",
+    ActionKind.SPLIT: AFTER_EXCHANGE,
+    ActionKind.REVERSE_SPLIT: AFTER_EXCHANGE,
     ActionKind.CASH_DIVIDEND: "bd",
     ActionKind.STOCK_DIVIDEND: "bd",
     ActionKind.SPIN_OFF: "bs",
@@ -65,7 +69,7 @@ def take_effect(instrument: Instrument, action: CorporateAction) -> None:
         instrument.announce(f"the {action.kind} is called off, as the instrument {cause}")
         return
     if action.kind is ActionKind.TRADING_SYSTEM:  # NC §55, §66: the orders stay
-        _change_terms(instrument, trading_system=action.trading_system)
+        _change_own_term(instrument, "trading_system", action.trading_system)
         instrument.announce(f"it now trades in the {action.trading_system} system")
         return
     for order in instrument.live_orders():
@@ -74,8 +78,7 @@ def take_effect(instrument: Instrument, action: CorporateAction) -> None:
     if action.kind in _ADJUSTING:
         _adjust(instrument, replace(action, trading_system=listing.trading_system))
     elif action.kind is ActionKind.TICK_CHANGE:
-        _change_terms(instrument, ticks=action.ticks or listing.ticks)
-        instrument.announce("its new tick applies")
+        _change_own_term(instrument, "ticks", action.ticks or listing.ticks)
     elif action.kind is ActionKind.EARLY_REDEMPTION and action.redeemed is not None:  # NC §77
         issued = listing.issued and max(listing.issued - action.redeemed, 1)
         _change_terms(instrument, issued=issued)
@@ -84,8 +87,39 @@ def take_effect(instrument: Instrument, action: CorporateAction) -> None:
             f"{action.redeemed} are redeemed early" + f", leaving {issued}" * bool(issued)
         )
     else:  # NC §77a-77b
+        instrument.issuer.redemption_record = _redemption_record(instrument, [action])
         _change_terms(instrument, last_day=action.last_day)
         instrument.announce("trading has ended for good")
+
+
+def last_settlement_day(instrument: Instrument) -> date:
+    """The record date of the whole issue's redemption (GC §101.2, BS §98.4)."""
+    debt, day = instrument.listing.debt, _redemption_record(instrument, instrument.issuer.actions)
+    if debt.maturity is None:
+        return day
+    return min(day, record_date(debt, instrument.clock.calendar, debt.maturity))
+
+
+def last_day_listed(instrument: Instrument) -> date:
+    """Counting the actions that have yet to take effect."""
+    ends = [each.last_day for each in instrument.issuer.actions if _ends_trading(each)]
+    return min([last_trading_day(_coming_listing(instrument), instrument.clock.calendar), *ends])
+
+
+def markers_shown(instrument: Instrument) -> list[str]:
+    markers, day = instrument.issuer.markers, instrument.schedule.day
+    waiting = AFTER_EXCHANGE if is_suspended_for_day(instrument) else ""
+    return sorted(each for each, first in markers.items() if first <= day and each != waiting)
+
+
+def drop_old_markers(instrument: Instrument) -> None:
+    """As a day begins, while the record is still the last one's."""
+    issuer, last = instrument.issuer, instrument.schedule.session_record
+    issuer.markers = {
+        marker: day
+        for marker, day in issuer.markers.items()
+        if day > last.day or (marker == AFTER_EXCHANGE and last.stood_suspended)
+    }
 
 
 def admit_bonus_shares(instrument: Instrument) -> None:
@@ -98,13 +132,34 @@ def admit_bonus_shares(instrument: Instrument) -> None:
 
 def reconsider(instrument: Instrument, before: list[Adjustment]) -> bool:
     """After the close has been amended. Whether an action now has another outcome."""
-    changed = False
-    for old, new in zip(before, adjustments(instrument), strict=True):
+    changed, after = False, adjustments(instrument)
+    for old, new in zip(before, after, strict=True):
         if _outcome(instrument, old) is not _outcome(instrument, new):
             _undo_outcome(instrument, old)
             _carry_out_outcome(instrument, new)
             changed = True
+        elif old.after != new.after and new == after[-1]:
+            reference = format_price(instrument.prices.last_close)
+            instrument.announce(f"after the {new.action.kind}, the reference price is {reference}")
     return changed
+
+
+def _ends_trading(action: CorporateAction) -> bool:
+    is_whole = action.kind is ActionKind.EARLY_REDEMPTION and action.redeemed is None
+    return is_whole or action.kind is ActionKind.DELISTING
+
+
+def _record_date_of(instrument: Instrument, redemption: CorporateAction) -> date:
+    return instrument.clock.calendar.add_business_days(redemption.last_day, DAYS_BEFORE_REDEMPTION)
+
+
+def _redemption_record(instrument: Instrument, actions: list[CorporateAction]) -> date:
+    days = [
+        _record_date_of(instrument, each)
+        for each in actions
+        if each.kind is ActionKind.EARLY_REDEMPTION and _ends_trading(each)
+    ]
+    return min([instrument.issuer.redemption_record, *days])
 
 
 def _adjust(instrument: Instrument, action: CorporateAction) -> None:
@@ -145,8 +200,7 @@ def _carry_out_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
         if action.resumes is not None:
             add_action(instrument, _return_from_weekly(action, action.resumes))
     if marker := _marker(action):
-        day = instrument.schedule.day
-        instrument.issuer.markers[marker] = max(day, action.resumes or day)
+        instrument.issuer.markers[marker] = instrument.schedule.day
     instrument.announce(
         f"after the {action.kind}, the reference price is "
         + format_price(instrument.prices.last_close)
@@ -161,7 +215,7 @@ def _undo_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
     if action.kind in SPLITS and _outcome(instrument, adjustment) is _Outcome.PRICED:
         _multiply_issue(instrument, adjustment.after / adjustment.before)
     if action.kind is ActionKind.BONUS_SHARES:
-        lift(instrument, GroundKind.CORPORATE_ACTION, action.id)
+        lift(instrument, _ground_kind(action), action.id)
     if _outcome(instrument, adjustment) is _Outcome.HALVED:
         _change_terms(instrument, trading_system=action.trading_system)
         back = action.resumes and _return_from_weekly(action, action.resumes)
@@ -184,13 +238,27 @@ def _change_terms(instrument: Instrument, **terms: object) -> None:
     instrument.issuer.next_listing = replace(_coming_listing(instrument), **terms)
 
 
+def _change_own_term(instrument: Instrument, name: str, value: object) -> None:
+    """A right takes that term from its share no more."""
+    listing = _coming_listing(instrument)
+    own = tuple(dict.fromkeys((*listing.own_terms, name))) if listing.rights_of else ()
+    _change_terms(instrument, own_terms=own, **{name: value})
+
+
 def _multiply_issue(instrument: Instrument, ratio: Fraction) -> None:
     if (issued := _coming_listing(instrument).issued) is not None:
         _change_terms(instrument, issued=min(max(int(issued * ratio), 1), _MOST_ISSUED))
 
 
+def _ground_kind(action: CorporateAction) -> GroundKind:
+    has_first_day = action.kind is ActionKind.BONUS_SHARES and action.resumes is not None
+    return GroundKind.BONUS_SHARES if has_first_day else GroundKind.CORPORATE_ACTION
+
+
 def _suspend(instrument: Instrument, action: CorporateAction) -> None:
-    ground = Ground(GroundKind.CORPORATE_ACTION, order_entry=False, id=action.id)
+    ground = Ground(_ground_kind(action), order_entry=False, id=action.id)
+    if action.kind is ActionKind.EARLY_REDEMPTION:
+        ground.through = _record_date_of(instrument, action)
     if action.resumes is not None:
         ground.until = instant_on(max(action.resumes, action.last_day + ONE_DAY))
     suspend(instrument, ground)

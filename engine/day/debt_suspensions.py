@@ -44,11 +44,24 @@ def suspend_for_interest_table(instrument: Instrument, last_day: date) -> None:
     ):
         if ground is not None and ground.through <= last_day:
             lift(instrument, GroundKind.INTEREST_TABLE)
+        elif ground is None and day <= instrument.issuer.late_table_through:
+            suspend(instrument, Ground(GroundKind.INTEREST_TABLE, order_entry=True, through=day))
+            instrument.announce("trading is suspended, as the interest table came late")
         return
     suspend(instrument, Ground(GroundKind.INTEREST_TABLE, order_entry=True))
     if ground is None:
         settles = instrument.settlement.day
         instrument.announce(f"trading is suspended, as the interest table does not cover {settles}")
+
+
+def note_missed_deadline(instrument: Instrument) -> None:
+    """NC §75.2. To be called as a table comes, before it is taken."""
+    clock, today = instrument.clock, date_of(instrument.clock.now)
+    day = today
+    if not clock.calendar.is_business_day(today) or clock.now > instant_on(today, _TABLE_DEADLINE):
+        day = clock.calendar.add_business_days(today, 1)
+    if instrument.listing.market.suspend_without_interest_table and not _covers(instrument, day):
+        instrument.issuer.late_table_through = day
 
 
 def note_late_interest_table(instrument: Instrument) -> None:

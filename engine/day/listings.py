@@ -9,6 +9,7 @@ from engine.book.instrument import Instrument
 from engine.model.causes import Reason
 from engine.model.state import PriceChange, PriceStep
 from engine.pricing.references import note_price_change, update_prices
+from engine.rulebook.prices import format_price
 from engine.rulebook.rules import Listing
 
 
@@ -45,6 +46,8 @@ def take_listing(instrument: Instrument, listing: Listing) -> None:
         for order in instrument.live_orders():
             explanation = "the instrument's tick, unit or reference price changed"
             instrument.cancel(order, Reason.TERMS_CHANGED, explanation, "terms_changed")
+    if (record := instrument.schedule.session_record).closed_at and listing != old:
+        record.listing = record.listing or old
     instrument.relist(listing)
     if listing.debut != old.debut:
         is_to_come = listing.debut is not None and listing.debut >= instrument.schedule.day
@@ -56,6 +59,8 @@ def take_listing(instrument: Instrument, listing: Listing) -> None:
     if listing.ticks != old.ticks:  # GC §53: collars that were set may be off the new tick
         instrument.prices.dynamic_bounds = None
         note_price_change(instrument, PriceChange(PriceStep.COLLARS))
+        reference = format_price(instrument.prices.reference)  # NC §70f.2
+        instrument.announce(f"its new tick applies, and the reference price is {reference}")
     update_prices(instrument)
 
 

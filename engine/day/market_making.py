@@ -12,6 +12,7 @@ from engine.pricing.money import order_value
 from engine.rulebook.calendar import MINUTE, SECOND, instant_on
 from engine.rulebook.prices import HUNDRED_PERCENT
 from engine.rulebook.rules import MakerTerms, SpreadBand
+from engine.rulebook.timetable import times_of
 from engine.rulebook.vocabulary import BUY, RESTING, Phase
 
 _BEFORE_AUCTION: Final = 5 * MINUTE  # BS §39.2(1)
@@ -23,13 +24,16 @@ def is_making(order: Order, terms: MakerTerms) -> bool:
 
 
 def open_records(instrument: Instrument) -> None:
+    """For each maker that has none today."""
     schedule, listing = instrument.schedule, instrument.listing
+    steps = instrument.steps_on(schedule.day)
+    times = times_of(steps, schedule.changed_hours, schedule.day)
     checkpoints = [
-        instant_on(schedule.day, step.at) + step.random_seconds[0] * SECOND - _BEFORE_AUCTION
-        for step in instrument.steps_on(schedule.day)[1:]
+        instant_on(schedule.day, at) + step.random_seconds[0] * SECOND - _BEFORE_AUCTION
+        for step, at in zip(steps[1:], times[1:], strict=True)
         if step.auction is not None
     ]
-    instrument.supervision.makers = {
+    opened = {
         terms.member: MakerRecord(
             [order.id for order in instrument.live_orders() if is_making(order, terms)],
             instrument.clock.now,
@@ -38,11 +42,12 @@ def open_records(instrument: Instrument) -> None:
         for terms in listing.makers
         if schedule.day <= (terms.until or date.max)
     }
+    instrument.supervision.makers = opened | instrument.supervision.makers
 
 
 def observe_makers(instrument: Instrument) -> None:
     """After each command: closes the stretch of time since the last, and looks at the quotes."""
-    for terms in instrument.listing.makers:
+    for terms in instrument.days_listing().makers:
         if (record := instrument.supervision.makers.get(terms.member)) is None:
             continue
         add_time(record, instrument.clock.now)

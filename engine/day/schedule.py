@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from engine.book.instrument import Instrument
-from engine.day.corporate_actions import admit_bonus_shares, take_effect
+from engine.day.corporate_actions import admit_bonus_shares, drop_old_markers, take_effect
 from engine.day.debt_suspensions import suspend_for_instalment, suspend_for_interest_table
 from engine.day.listings import take_listing
 from engine.day.market_making import is_making, open_records
@@ -24,12 +24,13 @@ from engine.pricing.references import note_price_change, start_price_history
 from engine.random_draws import draw
 from engine.rulebook.calendar import ONE_DAY, SECOND, Calendar, date_of, instant_on
 from engine.rulebook.rules import Listing, Market
-from engine.rulebook.timetable import last_trading_day, steps_on
+from engine.rulebook.timetable import last_trading_day, steps_on, times_of
 from engine.rulebook.vocabulary import Phase, Status, Validity
 from engine.trading.auctions import auction_obstacle, conclude, hold_auction
 from engine.trading.halts import drop_halt
 from engine.trading.phases import update_phase
 from engine.trading.placing import run_stops_and_pegs
+from engine.trading.suspensions import is_suspended_for_day
 
 _WEEK = timedelta(days=7)
 
@@ -37,7 +38,10 @@ _WEEK = timedelta(days=7)
 def end_day(instrument: Instrument) -> None:
     """A halt that is still open closes with no auction."""
     schedule, trading, prices = instrument.schedule, instrument.trading, instrument.prices
-    schedule.session_record.closed_at = instrument.clock.now
+    record = schedule.session_record
+    record.closed_at, record.last_order_id = instrument.clock.now, instrument.ids.last_order_id
+    record.closed_in_suspension = is_suspended_for_day(instrument)
+    record.stood_suspended = trading.suspension is not None and not instrument.trades
     if instrument.listing.market.settlement_price is not None:
         close_record(instrument)
     schedule.scheduled = Phase.CLOSED
@@ -82,7 +86,7 @@ def _prepare(instrument: Instrument, earliest: date) -> Steps:
     schedule, issuer = instrument.schedule, instrument.issuer
 
     def expire_if_over(order: Order) -> bool:
-        is_over = schedule.ended or last_valid_day(order, instrument.listing.market) < schedule.day
+        is_over = _is_over(instrument, order)
         if is_over:
             instrument.expire(order)
         return is_over
@@ -97,6 +101,7 @@ def _prepare(instrument: Instrument, earliest: date) -> Steps:
     _end_decisions(instrument)
     take_listing(instrument, issuer.next_listing or instrument.listing)
     _end_agreements(instrument)
+    _drop_unfit_hours(instrument)
     suspend_for_instalment(instrument)
     run_stops_and_pegs(instrument)
     instrument.clock.wake(instrument.next_due(), instrument.symbol)
@@ -112,6 +117,13 @@ def _end_decisions(instrument: Instrument) -> None:
         trading.restriction = None
 
 
+def _drop_unfit_hours(instrument: Instrument) -> None:
+    changed, day = instrument.schedule.changed_hours, instrument.schedule.day
+    if changed.get(day) and len(changed[day]) != len(instrument.steps_on(day)):
+        del changed[day]
+        instrument.announce(f"its timetable has changed, so the hours on {day} are the usual ones")
+
+
 def _end_agreements(instrument: Instrument) -> None:
     """BS §43"""
     day, explanation = instrument.schedule.day, "the member makes this market no more"
@@ -119,6 +131,14 @@ def _end_agreements(instrument: Instrument) -> None:
     for order in instrument.live_orders() if makers else ():
         if any(is_making(order, terms) for terms in makers):
             instrument.cancel(order, Reason.AGREEMENT_ENDED, explanation, "maker_orders")
+
+
+def _is_over(instrument: Instrument, order: Order) -> bool:
+    """Whether it cannot last until the next trading day."""
+    schedule = instrument.schedule
+    if order.terms.block is not None:  # one that was entered after the close has its own time
+        return order.id <= schedule.session_record.last_order_id
+    return schedule.ended or last_valid_day(order, instrument.listing.market) < schedule.day
 
 
 def last_valid_day(order: Order, market: Market) -> date:
@@ -160,12 +180,14 @@ def take_step(instrument: Instrument, step: PlannedStep) -> None:
 
 
 def _begin_day(instrument: Instrument) -> None:
-    schedule, issuer, post_trade = instrument.schedule, instrument.issuer, instrument.post_trade
+    schedule, post_trade = instrument.schedule, instrument.post_trade
     last_day = schedule.session_record.day
-    issuer.markers = {marker: day for marker, day in issuer.markers.items() if day > last_day}
+    if last_day != schedule.day:  # else an edit of its timetable has begun the day again
+        drop_old_markers(instrument)
+        instrument.supervision.messages, instrument.supervision.makers = {}, {}
     schedule.session_record, schedule.delayed_until = SessionRecord(schedule.day), 0
     post_trade.cancellations, post_trade.objections, post_trade.triggers = [], [], {}
-    instrument.off_book.corrections, instrument.supervision.messages = [], {}
+    instrument.off_book.corrections = []
     instrument.trades, instrument.forwards.priced_from = [], ""
     start_price_history(instrument)
     open_records(instrument)
@@ -194,9 +216,7 @@ def plan_from(
     day, changed = max(day, listing.debut or day), schedule.changed_hours
     while not (steps := steps_on(listing, calendar, changed, day)) or changed.get(day) == ():
         day += ONE_DAY
-    times = changed.get(day, ())
-    if len(times) != len(steps):
-        times = tuple(step.at for step in steps)
+    times = times_of(steps, changed, day)
     schedule.day, schedule.steps = day, []
     schedule.ended = day > last_trading_day(listing, calendar)
     for at, step in zip(times, steps, strict=True) if not schedule.ended else ():

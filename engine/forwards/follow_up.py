@@ -48,7 +48,8 @@ def _settle(
     touched: list[Instrument],
 ) -> None:
     closed = [each for each in priced if each.schedule.session_record.awaits_price]
-    if priced and any(isinstance(event, TradeAmended) for event in events):
+    is_amended = any(isinstance(event, TradeAmended) for event in events)
+    if closed or (priced and is_amended):
         day = max(each.schedule.session_record.day for each in priced)
         for other in instruments.values():  # TGE §45.7: these took their prices from the others
             is_same_day = other.schedule.session_record.day == day
@@ -60,6 +61,12 @@ def _settle(
                 closed.append(other)
                 touched += [other] * (other not in touched)
     for symbol, (price, method) in settle_series(closed, instruments.values()).items():
+        record, statistics = (
+            instruments[symbol].schedule.session_record,
+            instruments[symbol].prices.statistics,
+        )
+        if not (is_amended or record.awaits_price or price != statistics.settlement):
+            continue
         set_settlement_price(instruments[symbol], price, method)
         instruments[symbol].announce(
             f"the daily settlement price is {format_price(price)}, by method {method}"

@@ -66,7 +66,7 @@ def settle_series(
             moves = [
                 Fraction(found[0], other.schedule.session_record.previous_price)
                 for other in others
-                if _closed_no_later(other, instrument) and (found := own_prices(other)) is not None
+                if _closed_that_day(other, instrument) and (found := own_prices(other)) is not None
             ]
             moved = instrument.schedule.session_record.previous_price * mean(moves or [Fraction(1)])
             results[instrument.symbol] = (_corrected(instrument, moved), 3)
@@ -79,10 +79,10 @@ def _own_price(instrument: Instrument) -> tuple[int, int] | None:
     return found and (_corrected(instrument, found[0]), found[1])
 
 
-def _closed_no_later(other: Instrument, instrument: Instrument) -> bool:
+def _closed_that_day(other: Instrument, instrument: Instrument) -> bool:
     record, own = other.schedule.session_record, instrument.schedule.session_record
     is_same_market = other.listing.market.id == instrument.listing.market.id
-    return is_same_market and record.day == own.day and 0 < record.closed_at <= own.closed_at
+    return is_same_market and record.day == own.day and record.closed_at > 0
 
 
 def _rules(instrument: Instrument) -> SettlementRules:

@@ -72,10 +72,11 @@ class Suspend(Struct, tag=True):
     """GC §6.2-3, §21.12, §69b"""
 
     order_entry: bool = True
+    market_wide: bool = False
 
 
 class Resume(Struct, tag=True):
-    pass
+    market_wide: bool = False
 
 
 class DelayPhase(Struct, tag=True):
@@ -163,6 +164,7 @@ class Invalidate(Struct, tag=True):
     start: int | None = None
     end: int | None = None
     cancel_orders: bool = False
+    day_ended: int = 0  # when the whole market closed, if that was after the instrument did
 
 
 class ObjectToNote(Struct, tag=True):
@@ -244,6 +246,7 @@ class Decide(Struct, tag=True):
 
     symbols: tuple[str, ...]
     decision: InstrumentDecision
+    market: str = ""  # where the symbols are all of this market's
 
 
 class SuspendMember(Struct, tag=True):

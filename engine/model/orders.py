@@ -116,12 +116,12 @@ class Order:
         self.status = status
         self.peak_traded = peak_traded  # an iceberg's present peak is partly filled
         self.trades_before = trades_before  # the last trade's id when it entered; GC §76.1
-        self.first_trade = first_trade  # the id of its first since then; GC §78.1
+        self.first_trade = first_trade  # the id of its first on the latest terms that traded
         self.place = 0  # in its level's queue, which alone uses it
 
     def fill(self, trade_id: int, price: int, quantity: int) -> None:
         """The quantity has been taken from `remaining` already."""
-        if not self.first_trade:
+        if self.first_trade <= self.trades_before:
             self.first_trade = trade_id
         self.filled += quantity
         self.filled_value += price * quantity
@@ -130,7 +130,7 @@ class Order:
 
     def reenter(self, last_trade_id: int) -> None:
         """It was triggered, or lost its priority, and so counts as entered anew (GC §76.1)."""
-        self.trades_before, self.first_trade = last_trade_id, 0
+        self.trades_before = last_trade_id
 
     def copy(self) -> "Order":
         return Order(

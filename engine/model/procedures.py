@@ -69,6 +69,7 @@ class Cancellation(Struct):
     answers: dict[str, bool]
     stage: Stage = Stage.OPEN
     suspended: bool = False
+    ruled_by_board: bool = False
 
 
 class Correction(Struct):

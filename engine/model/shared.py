@@ -6,6 +6,7 @@ from typing import Final, final
 from engine.model.events import Event
 from engine.model.order_table import OrderTable
 from engine.model.orders import Order
+from engine.model.state import MarketState
 from engine.model.work import Work
 from engine.rulebook.calendar import NEVER, Calendar
 from engine.rulebook.vocabulary import Side
@@ -83,4 +84,5 @@ class Shared:
         self.conditional: Final = ConditionalOrders()
         self.settings: Final = ExchangeSettings()
         self.work: Final = Work()
+        self.markets: Final[dict[str, MarketState]] = {}
         self.events: Final[list[Event]] = []  # of the present command

@@ -70,10 +70,12 @@ class Halt(Struct):
 
 class GroundKind(StrEnum):
     DECISION = "decision"  # GC §6.2
+    MARKET = "market"  # a decision on the whole market
     APPLICATION = "application"  # GC §84
     INTEREST_TABLE = "interest-table"  # NC §75.4
     INSTALMENT = "instalment"  # NC §76.3
     CORPORATE_ACTION = "corporate-action"  # NC §76.2, §104.1, §117j.2
+    BONUS_SHARES = "bonus-shares"  # NC §117j.4, where their first day is known
     UNPRICED_SPLIT = "unpriced-split"  # NC §101.2
 
 
@@ -84,7 +86,7 @@ class Ground(Struct):
     order_entry: bool  # GC §21.12
     id: int = 0  # of the application or the corporate action
     until: int = NEVER
-    through: date = date.min  # a late interest table counts once a day this late has been traded
+    through: date = date.min  # a record date; or the last day that a late interest table costs
 
 
 class Suspension(Struct):
@@ -150,6 +152,11 @@ class SessionRecord(Struct):
     last_bid: int | None = None
     last_ask: int | None = None
     closed_at: int = 0
+    last_order_id: int = 0  # at the close
+    closed_by_decision: bool = False
+    closed_in_suspension: bool = False  # one that a rule had imposed for the whole day
+    stood_suspended: bool = False  # on any ground: at its close, and with no trade
+    listing: Listing | None = None  # the day's terms, if they have changed since its close
     awaits_price: bool = False
 
 
@@ -232,8 +239,11 @@ class IssuerState(Struct):
     actions: list[CorporateAction] = []
     last_action_id: int = 0
     bonus_issues: list[CorporateAction] = []  # those whose new shares do not trade yet
-    markers: dict[str, date] = {}  # NC §92a.2: each with the first day on which it shows
+    markers: dict[str, date] = {}  # NC §92a.2: each with the day from which it is due
     designations: list[int] = []  # NC §150
+    late_table_through: date = date.min  # NC §75.4
+    redemption_record: date = date.max  # of the whole issue's early redemption
+    theoretical_price: int = 0  # a right's, once it differs from its listing's; NC §73.3
 
 
 class ForwardState(Struct):
@@ -261,6 +271,16 @@ class SupervisionState(Struct):
     makers: dict[str, MakerRecord] = {}  # likewise
     conditions: MarketConditions = MarketConditions.NORMAL
     excused_makers: list[str] = []
+
+
+class MarketState(Struct):
+    """The decisions on a whole market, which also bind an instrument that is listed later."""
+
+    suspension: Ground | None = None
+    changed_hours: dict[date, tuple[time, ...]] = {}
+    collar_decision: CollarDecision | None = None
+    dynamic_decision: CollarDecision | None = None
+    restriction: Restriction | None = None
 
 
 class InstrumentState(Struct):

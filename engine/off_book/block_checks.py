@@ -3,22 +3,23 @@
 from datetime import date, timedelta
 
 from engine.book.instrument import Instrument
+from engine.day.corporate_actions import last_settlement_day
 from engine.model.causes import Reason
 from engine.pricing.money import order_value
 from engine.rulebook.calendar import date_of, instant_on
-from engine.rulebook.debt import record_date
 from engine.rulebook.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
 from engine.rulebook.rules import BlockRules
 from engine.rulebook.settlement import bond_on, settlement_date
 from engine.rulebook.vocabulary import Phase, TradeKind
 from engine.trading.checks import no_waiver
+from engine.trading.suspensions import is_suspended_today
 
 _LONGEST_SETTLEMENT = timedelta(days=30)  # GC §101.1
 
 
 def block_rules(instrument: Instrument, kind: TradeKind) -> BlockRules:
     """Refuses a kind of trade that cannot be made in this instrument now."""
-    listing, now = instrument.listing, instrument.clock.now
+    listing, now = instrument.days_listing(), instrument.clock.now
     rules = listing.blocks
     liquid_debt = listing.liquid and listing.nominal
     if rules is None or (
@@ -32,8 +33,10 @@ def block_rules(instrument: Instrument, kind: TradeKind) -> BlockRules:
     in_hours = instant_on(today, rules.opens) <= now < instant_on(today, rules.closes)
     if instrument.schedule.session_record.day != today or not in_hours:
         explanation = f"such trades are made on trading days from {rules.opens} to {rules.closes}"
+        if in_hours and instrument.schedule.day == today:
+            explanation = f"{listing.symbol} has not begun trading today"
         raise instrument.refusal(Reason.MARKET_CLOSED, explanation, "block_hours")
-    if kind is TradeKind.BLOCK and instrument.trading.suspension is not None:  # GC §99.4, §105.2
+    if kind is TradeKind.BLOCK and is_suspended_today(instrument):  # GC §99.4, §105.2
         explanation = f"{listing.symbol} is suspended"
         raise instrument.refusal(Reason.INSTRUMENT_SUSPENDED, explanation, kind)
     if (
@@ -48,12 +51,14 @@ def block_rules(instrument: Instrument, kind: TradeKind) -> BlockRules:
 
 
 def checked_settlement(instrument: Instrument, rules: BlockRules, day: date | None) -> date:
-    listing, calendar, now = instrument.listing, instrument.clock.calendar, instrument.clock.now
-    today, maturity = date_of(now), listing.debt.maturity
+    listing, calendar, now = (
+        instrument.days_listing(),
+        instrument.clock.calendar,
+        instrument.clock.now,
+    )
+    today = date_of(now)
     day = day or settlement_date(listing, calendar, today)
-    latest = today + _LONGEST_SETTLEMENT
-    if maturity is not None:  # GC §101.2, BS §98.4
-        latest = min(latest, record_date(listing.debt, calendar, maturity))
+    latest = min(today + _LONGEST_SETTLEMENT, last_settlement_day(instrument))
     if not today <= day <= latest or not calendar.is_business_day(day):
         explanation = f"{day} is not a business day from {today} to {latest}"
     elif day == today and rules.same_day_until and now > instant_on(today, rules.same_day_until):
@@ -69,7 +74,7 @@ def check_size_and_range(
     instrument: Instrument, rules: BlockRules, price: int, quantity: int
 ) -> None:
     """GC §102.1, NC §129.1, BS §91"""
-    listing, prices, clock = instrument.listing, instrument.prices, instrument.clock
+    listing, prices, clock = instrument.days_listing(), instrument.prices, instrument.clock
     today, value = date_of(clock.now), order_value(instrument, price, quantity)
     if listing.nominal:  # BS §91.4: today's nominal, though after hours `prices` has tomorrow's
         bond = bond_on(listing, clock.calendar, settlement_date(listing, clock.calendar, today))

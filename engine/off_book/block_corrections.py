@@ -8,9 +8,15 @@ from engine.model import decisions
 from engine.model.causes import Reason
 from engine.model.orders import Order
 from engine.model.procedures import Correction, Stage
-from engine.off_book.block_checks import block_rules, check_size_and_range, checked_settlement
+from engine.off_book.block_checks import check_size_and_range, checked_settlement
 from engine.post_trade.amendments import cancel_trades
-from engine.post_trade.todays_trades import parties, settles_same_day, standing_trade
+from engine.post_trade.todays_trades import (
+    find_trade,
+    is_after_hours,
+    parties,
+    settles_same_day,
+    standing_trade,
+)
 from engine.rulebook.calendar import MINUTE, NEVER, date_of, format_instant, instant_on
 from engine.rulebook.vocabulary import TradeKind
 from engine.trading.checks import check_precision, check_quantity
@@ -34,6 +40,8 @@ def apply(decision: decisions.ApplyToCorrect, instrument: Instrument) -> str:
         raise instrument.cannot(
             f"cannot correct a block settled today or made after {_LATEST_TRADE}"
         )
+    if instrument.listing.market.corrections_in_hours_only and is_after_hours(instrument, trade):
+        raise instrument.cannot("cannot correct a block made after its close")
     if instrument.clock.now > trade.time + _APPLY_MINUTES * MINUTE:
         raise instrument.cannot(f"takes an application only within {_APPLY_MINUTES} minutes")
     wanted = (
@@ -119,7 +127,9 @@ def run_correction_deadlines(instrument: Instrument) -> None:
 
 def _check_terms(instrument: Instrument, price: int, quantity: int, settles: date) -> None:
     """Terms that the new orders could not have are refused before the other party is asked."""
-    rules = block_rules(instrument, TradeKind.BLOCK)
+    rules = instrument.days_listing().blocks
+    if rules is None:
+        raise instrument.cannot("has block trades no more")
     check_quantity(instrument, "quantity", quantity)
     check_precision(instrument, price)
     checked_settlement(instrument, rules, settles)
@@ -132,7 +142,10 @@ def _pending(instrument: Instrument, trade_id: int) -> Correction | None:
 
 
 def _approve(instrument: Instrument, correction: Correction) -> None:
-    now = instrument.clock.now
+    now, trade = instrument.clock.now, find_trade(instrument, correction.trade_id)
+    if trade is None or trade.cancelled:
+        correction.stage, correction.due = Stage.LAPSED, NEVER
+        return
     last = min(now + _ENTER_MINUTES * MINUTE, instant_on(date_of(now), _LATEST_ENTRY))
     correction.stage, correction.due = Stage.APPROVED, last + 1
     until = format_instant(last)

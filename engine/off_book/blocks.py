@@ -9,7 +9,7 @@ from engine.model.procedures import Indication
 from engine.off_book.block_checks import block_rules, check_size_and_range, checked_settlement
 from engine.off_book.block_corrections import complete_correction, correction_for
 from engine.off_book.offers import sell_into_offer
-from engine.post_trade.todays_trades import standing_trades
+from engine.post_trade.todays_trades import parties, standing_trades
 from engine.rulebook.calendar import MINUTE, date_of, instant_on
 from engine.rulebook.vocabulary import BUY, LIMIT, SELL, Status, TradeKind, Validity
 from engine.trading.checks import check_eligibility, check_precision, check_quantity
@@ -114,8 +114,9 @@ def _still_wanted(instrument: Instrument, indication: Indication) -> int | None:
         return None
     bought = 0
     for trade in standing_trades(instrument):
-        block = instrument.orders[trade.buy_id].terms.block
-        bought += trade.quantity if block is not None and block.link == indication.id else 0
+        blocks = (order.terms.block for order in parties(instrument, trade))
+        if any(block is not None and block.link == indication.id for block in blocks):
+            bought += trade.quantity
     return indication.quantity - bought
 
 

@@ -4,11 +4,12 @@ from engine.book.instrument import Instrument
 from engine.model.causes import Reason
 from engine.model.commands import Indicate, Retract
 from engine.model.events import Indicated, IndicationEnded
+from engine.model.order_details import NO_DATA
 from engine.model.procedures import Indication
 from engine.off_book.block_checks import block_rules, checked_settlement
 from engine.rulebook.calendar import NEVER, date_of, format_instant, instant_on
 from engine.rulebook.vocabulary import BUY, TradeKind
-from engine.trading.checks import check_precision, check_quantity
+from engine.trading.checks import check_eligibility, check_precision, check_quantity
 
 
 def indicate(instrument: Instrument, command: Indicate) -> None:
@@ -16,6 +17,8 @@ def indicate(instrument: Instrument, command: Indicate) -> None:
     if not instrument.listing.market.indications:
         raise instrument.refusal(Reason.UNSUPPORTED, "this market has no IOIs", "ioi")
     rules = block_rules(instrument, command.kind)
+    if not command.origin.clearing_house:
+        check_eligibility(instrument, command.origin, NO_DATA)
     if command.quantity is not None:
         check_quantity(instrument, "quantity", command.quantity)
     if command.price is not None:

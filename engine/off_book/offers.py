@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from engine.book.instrument import Instrument
+from engine.day.corporate_actions import last_day_listed
 from engine.model import decisions
 from engine.model.causes import Reason
 from engine.model.commands import Leg, Propose
@@ -11,6 +12,7 @@ from engine.model.orders import Terms
 from engine.model.procedures import Offer
 from engine.rulebook.calendar import date_of, format_instant, instant_on
 from engine.rulebook.prices import format_price
+from engine.rulebook.timetable import times_of
 from engine.rulebook.vocabulary import BUY, LIMIT, SELL
 from engine.trading.checks import check_precision, check_quantity
 
@@ -24,9 +26,10 @@ def open_offer(decision: decisions.OpenOffer, instrument: Instrument) -> str:
     if not listing.takes_offers:
         raise instrument.cannot("is not a share for which offers are made here")
     check_precision(instrument, offer.price)
-    if instrument.schedule.ended or not (steps := instrument.steps_on(day)):
+    steps, changed = instrument.steps_on(day), instrument.schedule.changed_hours
+    if not steps or changed.get(day) == () or day > last_day_listed(instrument):
         raise instrument.cannot(f"does not trade on {day}")
-    first, last = steps[0].at, steps[-1].at
+    first, *_, last = times_of(steps, changed, day)
     if not instant_on(day, first) <= offer.opens < offer.closes <= instant_on(day, last):
         raise instrument.cannot(f"takes an offer's orders only from {first} to {last}")
     for _, quantity in offer.listed:

@@ -9,6 +9,7 @@ from engine.model.events import TradeAmended
 from engine.model.procedures import Objection
 from engine.model.trades import Trade
 from engine.post_trade.todays_trades import (
+    is_after_hours,
     parties,
     settles_same_day,
     standing_trade,
@@ -49,7 +50,11 @@ def cancel_directly(decision: decisions.CancelTrade, instrument: Instrument) -> 
 
 def reprice_directly(decision: decisions.RepriceTrade, instrument: Instrument) -> str:
     trade = standing_trade(instrument, decision.trade_id)
-    (check_price if trade.sets_price else check_precision)(instrument, decision.price)
+    if trade.sets_price:
+        tick = instrument.days_listing().ticks.tick_at(decision.price)
+        check_price(instrument, decision.price, tick)
+    else:
+        check_precision(instrument, decision.price)
     before = adjustments(instrument)
     for order in parties(instrument, trade):
         order.filled_value += (decision.price - trade.price) * trade.quantity
@@ -74,7 +79,7 @@ def invalidate(decision: decisions.Invalidate, instrument: Instrument) -> str:
     is_today = record.day == date_of(now)
     if not trades and not (whole_day and is_today and decision.cancel_orders):
         raise instrument.cannot("has no such trade to invalidate")
-    closed_at = record.closed_at or now
+    closed_at = max(record.closed_at or now, decision.day_ended)
     since = closed_at if whole_day else standing[-1].time
     deadline = since + market.invalidation_minutes * MINUTE
     if now > deadline:
@@ -94,10 +99,11 @@ def invalidate(decision: decisions.Invalidate, instrument: Instrument) -> str:
 def note_objection(decision: decisions.ObjectToNote, instrument: Instrument) -> str:
     """GC §71.4-7"""
     trade, now = standing_trade(instrument, decision.trade_id), instrument.clock.now
-    closed_at = instrument.schedule.session_record.closed_at
     if decision.member not in (order.origin.member for order in parties(instrument, trade)):
         raise instrument.cannot(f"has no trade {trade.id} of {decision.member}")
-    if trade.kind is TradeKind.BLOCK and (settles_same_day(trade) or 0 < closed_at <= trade.time):
+    if trade.kind is TradeKind.BLOCK and (
+        settles_same_day(trade) or is_after_hours(instrument, trade)
+    ):
         raise instrument.cannot("takes no objection to a block settled today or made after hours")
     if now > trade.time + _OBJECTION_MINUTES * MINUTE:
         raise instrument.cannot(f"takes an objection only within {_OBJECTION_MINUTES} minutes")
@@ -108,10 +114,11 @@ def note_objection(decision: decisions.ObjectToNote, instrument: Instrument) -> 
 
 
 def _return_to_offer(instrument: Instrument, trade: Trade) -> None:
-    block = instrument.orders[trade.sell_id].terms.block
+    sell = instrument.orders[trade.sell_id]
     for offer in instrument.off_book.offers:
-        if block is not None and block.link == offer.id:
+        if sell.terms.block is not None and sell.terms.block.link == offer.id:
             offer.bought -= trade.quantity
+            offer.listed.append((sell.origin.member, trade.quantity))
 
 
 def _report(instrument: Instrument, trade: Trade, cause: Cause) -> None:

@@ -15,7 +15,7 @@ from typing import Final
 
 from engine.book.instrument import Instrument
 from engine.model import decisions
-from engine.model.causes import Reason
+from engine.model.causes import Reason, Refusal
 from engine.model.orders import Order
 from engine.model.procedures import Cancellation, Stage
 from engine.model.state import Ground, GroundKind
@@ -113,10 +113,20 @@ def rule_on(decision: decisions.RuleOnCancellation, instrument: Instrument) -> s
         case = _case(instrument, decision.id, (*_PENDING, Stage.LAPSED, Stage.REFUSED))
         if instrument.clock.now > _within_the_day(case.filed, case.filed + _BOARD_MINUTES * MINUTE):
             raise instrument.cannot(f"is past the {_BOARD_MINUTES} minutes that the Board has")
+        if case.ruled_by_board:
+            raise instrument.cannot(f"has the Board's decision on application {case.id} already")
+        case.ruled_by_board = True
     else:  # GC §77.1, §77.4
         case = _case(instrument, decision.id, (Stage.AGREED,) if decision.cancel else _PENDING)
     _close(instrument, case, Stage.DONE if decision.cancel else Stage.REFUSED)
     return ""
+
+
+def count_consents_again(instrument: Instrument) -> None:
+    """After trades have been undone in some other way."""
+    for case in instrument.post_trade.cancellations:
+        if case.stage is Stage.OPEN:
+            _count_consents(instrument, case)
 
 
 def run_cancellation_deadlines(instrument: Instrument) -> None:
@@ -126,15 +136,25 @@ def run_cancellation_deadlines(instrument: Instrument) -> None:
 
 
 def _swept_in(instrument: Instrument, order: Order) -> tuple[list[Trade], str]:
+    """The error lies in the order's present terms, or failing that, in its earlier ones."""
+    standing = standing_trades(instrument)
+    own = [each.id for each in standing if order.id in (each.buy_id, each.sell_id)]
+    if not own:
+        raise instrument.cannot(f"has no trade on order {order.id} today")
+    if own[-1] > order.trades_before:
+        try:
+            return _swept_in_after(instrument, order, order.trades_before)
+        except Refusal:
+            if own[0] > order.trades_before:
+                raise
+    return _swept_in_after(instrument, order, own[0] - 1)
+
+
+def _swept_in_after(instrument: Instrument, order: Order, after: int) -> tuple[list[Trade], str]:
     """GC §75.3, §76, §77.1(2), §78.1. Also the no-cancellation range, in words."""
     standing = standing_trades(instrument)
-    since = [each for each in standing if each.id > order.trades_before]
+    since = [each for each in standing if each.id > after]
     own = [each for each in since if order.id in (each.buy_id, each.sell_id)]
-    if not own:  # it has not traded since it was modified, so the error lay in its earlier terms
-        own = [each for each in standing if order.id in (each.buy_id, each.sell_id)]
-        if not own:
-            raise instrument.cannot(f"has no trade on order {order.id} today")
-        since = [each for each in standing if each.id >= own[0].id]
     is_late = instrument.clock.now > own[0].time + _APPLY_MINUTES * MINUTE
     if is_late or _first_traded_earlier(instrument, order, standing):
         raise instrument.cannot(f"takes an application only within {_APPLY_MINUTES} minutes")
@@ -179,6 +199,8 @@ def _range_around(instrument: Instrument, price: int) -> tuple[int, int]:
     if rule.percent_of_dynamic_collars and listing.dynamic_collars:
         band = next(each for each in reversed(listing.dynamic_collars) if each.start <= price)
         width = price * band.percent + band.points * HUNDRED_PERCENT
+        if (decided := instrument.prices.dynamic_decision) is not None and decided.percent:
+            width = price * decided.percent
         distance = width * rule.percent_of_dynamic_collars // HUNDRED_PERCENT
     return price - distance // HUNDRED_PERCENT, price + distance // HUNDRED_PERCENT
 
@@ -230,6 +252,8 @@ def _close(instrument: Instrument, case: Cancellation, stage: Stage) -> None:
         Stage.DONE: f"trades {case.trade_ids[0]} to {case.trade_ids[-1]} are cancelled",
         Stage.WITHDRAWN: "it is withdrawn",
     }.get(stage, "consent is not given, and the trades stand")
+    if stage is not Stage.DONE and not _trades_of(instrument, case):
+        outcome = "it is closed, as its trades have been undone already"
     if stage is Stage.DONE:
         cause = instrument.cause(
             Reason.TRADE_CANCELLED, f"on application {case.id}", "cancellation"

@@ -38,3 +38,7 @@ def parties(instrument: Instrument, trade: Trade) -> tuple[Order, Order]:
 
 def settles_same_day(trade: Trade) -> bool:
     return trade.settlement.day == date_of(trade.time)
+
+
+def is_after_hours(instrument: Instrument, trade: Trade) -> bool:
+    return 0 < instrument.schedule.session_record.closed_at <= trade.time

@@ -6,6 +6,7 @@ from typing import Final
 from engine.book.instrument import Instrument
 from engine.model.procedures import RATE_SCALE, ActionKind, CorporateAction
 from engine.rulebook.prices import MINIMUM_PRICE, PRICE_SCALE
+from engine.rulebook.rules import RightsIssue
 from engine.rulebook.ticks import TickTable
 
 HIGHEST_REFERENCE: Final = 1_000_000 * PRICE_SCALE  # no order can have a higher price
@@ -29,13 +30,13 @@ def adjusted_price(action: CorporateAction, last: int) -> Fraction:
     return Fraction(last)
 
 
-def subscription_right_price(share: Instrument, issue: CorporateAction) -> Fraction:
+def subscription_right_price(share: Instrument, issue: RightsIssue) -> Fraction:
     """NC §73.3-4"""
     issuer, old_per_new = share.issuer, Fraction(issue.old_shares, issue.new_shares)
     with_rights = any(each.kind is ActionKind.RIGHTS for each in issuer.actions)
     last = share.prices.close_with_rights or share.prices.last_close
     divisor = 1 + old_per_new if with_rights or share.prices.close_with_rights else old_per_new
-    return max((last - (issue.amount or 0)) / divisor, Fraction(MINIMUM_PRICE))
+    return max((last - issue.price) / divisor, Fraction(MINIMUM_PRICE))
 
 
 def on_tick(ticks: TickTable, price: Fraction) -> int:

@@ -122,6 +122,7 @@ class _Day:
         self._instrument = instrument
         self._is_closed = False
         self._closed_by_trade = False
+        self._close_with_dividend = 0  # where the latest adjustment was for a cash dividend
         self._superseded = 0  # the id of the last trade before a reference was set for the opening
         for change in instrument.prices.price_history:
             self._take(change)
@@ -142,7 +143,7 @@ class _Day:
             self._move(change.price)
         elif step is PriceStep.OPENING_REFERENCE:
             self._start_from(change.price)
-            self._superseded = change.last_trade
+            self._superseded, self._close_with_dividend = change.last_trade, 0
             first = self._first_standing(0)
             if not self._is_closed and (first is None or first.id > change.last_trade):
                 self.previous_price = change.price
@@ -194,7 +195,12 @@ class _Day:
         if action.kind in SPLITS:
             self.unapplied_split = (1, 1)
         self._start_from(on_tick(self._instrument.listing.ticks, price))
-        self.close_with_rights = before if action.kind is ActionKind.RIGHTS else None
+        # NC §73.3 takes the closing price itself, with no dividend off it.
+        close, self._close_with_dividend = self._close_with_dividend or before, 0
+        if action.kind is ActionKind.CASH_DIVIDEND:
+            self._close_with_dividend = close
+        else:
+            self.close_with_rights = close if action.kind is ActionKind.RIGHTS else None
 
     def _first_standing(self, match: int) -> Trade | None:
         """Of one auction, or with 0, of the whole day."""

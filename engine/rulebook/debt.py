@@ -61,11 +61,13 @@ def record_date(terms: DebtTerms, calendar: Calendar, payment: date) -> date:
 
 def bond_values(terms: DebtTerms, nominal: int, calendar: Calendar, day: date) -> BondValues:
     # BS §99: a trade that settles after an instalment's record date is without that instalment.
+    last_record = date.min
     for instalment in terms.instalments:
-        if day > record_date(terms, calendar, instalment.day):
-            nominal -= instalment.amount
+        if day > (record := record_date(terms, calendar, instalment.day)):
+            nominal, last_record = nominal - instalment.amount, max(last_record, record)
     known = terms.table[: bisect_right(terms.table, day, key=lambda row: row.day)]
-    nominal = next((row.nominal for row in reversed(known) if row.nominal), nominal)
+    if (row := next((row for row in reversed(known) if row.nominal), None)) and row.nominal:
+        nominal = row.nominal if row.day > last_record else min(row.nominal, nominal)
     ratio = next((row.index_ratio for row in reversed(known) if row.index_ratio), INDEX_SCALE)
     if known and known[-1].day == day and known[-1].accrued_interest is not None:
         return BondValues(nominal, ratio, divide_half_up(known[-1].accrued_interest, HUNDREDTH))

@@ -172,6 +172,7 @@ class Market(Struct, frozen=True):
     crosses_trigger_stops: bool = True
     indications: bool = False
     block_corrections: bool = False
+    corrections_in_hours_only: bool = False
     no_cancellation: NoCancellationRange | None = None
     invalidation_minutes: int | None = None
     invalidation_voids_orders: bool = True
@@ -189,6 +190,12 @@ class Market(Struct, frozen=True):
         if paragraph is None:
             return f"({self.name})"
         return f"({self.name} {'par. ' if paragraph[:1].isdigit() else ''}{paragraph})"
+
+
+class RightsIssue(Struct, frozen=True):
+    price: int
+    old_shares: int
+    new_shares: int
 
 
 class Listing(Struct, frozen=True):
@@ -230,6 +237,7 @@ class Listing(Struct, frozen=True):
     maximums: tuple[MaximumBand, ...] = ()
     rights_of: str = ""  # the symbol of a right's share
     own_terms: tuple[str, ...] = ()  # those that a right does not take from its share
+    rights_issue: RightsIssue | None = None  # where a right's first reference follows from it
 
     @property
     def timetable(self) -> Timetable:

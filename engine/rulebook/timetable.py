@@ -26,6 +26,12 @@ def steps_on(
     return timetable.steps
 
 
+def times_of(steps: tuple[Step, ...], changed: ChangedHours, day: date) -> tuple[time, ...]:
+    """One for each of that day's steps."""
+    times = changed.get(day, ())
+    return times if len(times) == len(steps) else tuple(step.at for step in steps)
+
+
 def is_debut_day(listing: Listing, calendar: Calendar, changed: ChangedHours, day: date) -> bool:
     """The first day that really trades, from the date of the debut on (NC §3.2)."""
     if listing.debut is None or day < listing.debut:

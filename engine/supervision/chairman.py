@@ -30,11 +30,13 @@ from engine.trading.halts import begin_halt
 from engine.trading.phases import coming_auction
 from engine.trading.placing import run_stops_and_pegs
 
-# The grounds that the rulebook ends, and no decision: GC §84.3; NC §75.4, §76.3, §101.4.
+# The grounds that the rulebook ends, and no decision: GC §84.3; NC §75.4, §76.3, §101.4,
+# §117j.4.
 _SUSPENDED_BY_RULE = {
     GroundKind.APPLICATION: "resumes 30 minutes after the decision on cancelling trades",
     GroundKind.INTEREST_TABLE: "resumes only on a day after its interest table has been supplied",
     GroundKind.INSTALMENT: "resumes only after its instalment's record date",
+    GroundKind.BONUS_SHARES: "resumes only on its bonus shares' first day",
     GroundKind.UNPRICED_SPLIT: "resumes only after a reverse split that gives it a price",
 }
 
@@ -138,6 +140,9 @@ def widen_price_limits(decision: decisions.WidenPriceLimits, instrument: Instrum
 def change_settlement_price(decision: decisions.SetSettlementPrice, instrument: Instrument) -> str:
     if instrument.prices.statistics.settlement is None:
         raise instrument.cannot("has no daily settlement price to change")
+    schedule = instrument.schedule
+    if schedule.ended and schedule.session_record.day != date_of(instrument.clock.now):  # TGE §55
+        raise instrument.cannot("has expired, and its last settlement price is final")
     check_price(instrument, decision.price)
     set_settlement_price(instrument, decision.price, None)
     return f"the daily settlement price is changed to {format_price(decision.price)}"
@@ -147,14 +152,17 @@ def close_trading(decision: decisions.CloseTrading, instrument: Instrument) -> s
     trading = instrument.trading
     if trading.phase is Phase.CLOSED:
         raise instrument.cannot("is closed already")
-    if trading.halt is not None and trading.halt.auction is not Auction.OPENING:
+    is_halted = trading.halt is not None and trading.halt.auction is not Auction.OPENING
+    if is_halted and instrument.listing.market.settlement_price is None:
         note_price_change(instrument, PriceChange(PriceStep.ANNOUNCED_CLOSE))
+    instrument.schedule.session_record.closed_by_decision = True
     end_day(instrument)
     return "trading is closed for the day"
 
 
 def suspend(decision: decisions.Suspend, instrument: Instrument) -> str:
-    suspensions.suspend(instrument, Ground(GroundKind.DECISION, decision.order_entry))
+    kind = GroundKind.MARKET if decision.market_wide else GroundKind.DECISION
+    suspensions.suspend(instrument, Ground(kind, decision.order_entry))
     suspension = instrument.trading.suspension
     order_entry = suspension is not None and suspension.order_entry
     return f"trading is suspended; orders {'may' if order_entry else 'may not'} be entered"
@@ -164,9 +172,13 @@ def resume(decision: decisions.Resume, instrument: Instrument) -> str:
     suspension = instrument.trading.suspension
     if suspension is None:
         raise instrument.cannot("is not suspended")
+    if decision.market_wide:
+        return _resume_with_market(instrument)
     for ground in suspension.grounds:
         if ground.kind in _SUSPENDED_BY_RULE:
             raise instrument.cannot(_SUSPENDED_BY_RULE[ground.kind])
+        if instrument.schedule.day <= ground.through:  # NC §76.2
+            raise instrument.cannot(f"resumes only after the record date {ground.through}")
     suspensions.lift_where(instrument, lambda ground: True)
     return "the suspension has ended"
 
@@ -220,6 +232,16 @@ def restrict_orders(decision: decisions.RestrictOrders, instrument: Instrument) 
         until, decision.types, decision.validities, decision.conditions
     )
     return f"these orders are not taken through {until}: {', '.join(barred)}"
+
+
+def _resume_with_market(instrument: Instrument) -> str:
+    """It ends the market's suspension; where there is none, one that a decision began."""
+    for kind in (GroundKind.MARKET, GroundKind.DECISION):
+        if suspensions.find_ground(instrument, kind) is not None:
+            suspensions.lift(instrument, kind)
+            is_over = instrument.trading.suspension is None
+            return "the suspension has ended" if is_over else "it stays suspended on other grounds"
+    raise instrument.cannot("is suspended by a rule, and not by a decision")
 
 
 def _forget_bounds(instrument: Instrument, *, dynamic: bool) -> None:

@@ -62,4 +62,7 @@ def carry_out(decision: decisions.InstrumentDecision, instrument: Instrument) ->
     """Gives what is left to announce, if anything."""
     if instrument.schedule.ended and isinstance(decision, _ON_TRADING):
         raise instrument.cannot("has had its last trading day")
-    return _HANDLERS[type(decision)](decision, instrument)
+    text = _HANDLERS[type(decision)](decision, instrument)
+    if isinstance(decision, decisions.CancelTrade | decisions.Invalidate):
+        cancellation.count_consents_again(instrument)
+    return text

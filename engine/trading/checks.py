@@ -186,12 +186,12 @@ def _check_price_fields(instrument: Instrument, terms: Terms) -> None:
             raise instrument.refusal(Reason.CONFLICTING_FIELDS, explanation, "order_types")
 
 
-def check_price(instrument: Instrument, price: int) -> None:
-    """GC §24.7"""
+def check_price(instrument: Instrument, price: int, tick: int = 0) -> None:
+    """GC §24.7. With no tick given, the present one applies."""
     if price < MINIMUM_PRICE:
         explanation = f"{format_price(price)} is below the lowest price 0.01"
         raise instrument.refusal(Reason.INVALID_PRICE, explanation, "tick")
-    tick = instrument.tick_at(price)
+    tick = tick or instrument.tick_at(price)
     if price % tick:
         explanation = f"{format_price(price)} is not a multiple of the tick {format_price(tick)}"
         raise instrument.refusal(Reason.PRICE_OFF_TICK, explanation, "tick")

@@ -64,6 +64,8 @@ def modify(instrument: Instrument, order: Order, command: Modify) -> None:
     if order.status is Status.INCOMING:
         place(instrument, order)
     run_stops_and_pegs(instrument)
+    if new.validity in IMMEDIATE and order.filled < new.quantity and not order.remaining:
+        instrument.count_message(order, 1, new.quantity - order.filled)
 
 
 def _check(

@@ -41,6 +41,7 @@ class Removal:
         self._rule: Final = rule
         self._make_local: Final = make_local
         self._counted: Final = counted
+        self._is_members_own: Final = counted or cause.reason is Reason.CANCEL_ON_DISCONNECT
 
     def count(self, instruments: list[Instrument], report: Callable[[int], None]) -> Steps:
         """Reports how many orders it will take, and then begins."""
@@ -61,7 +62,9 @@ class Removal:
     def _takes(self, instrument: Instrument, order: Order, last_id: int) -> bool:
         if order.id > last_id or not self._chosen(order):
             return False
-        if self._counted and order.terms.block is not None and order.terms.block.firm:  # GC §96.2
+        if (
+            self._is_members_own and order.terms.block is not None and order.terms.block.firm
+        ):  # GC §96.2
             return False
         return not self._make_local or (
             instrument.listing.market.local_orders

@@ -4,6 +4,7 @@ A suspension may have several grounds at once. Each begins and ends on its own.
 """
 
 from collections.abc import Callable
+from typing import Final
 
 from engine.book.instrument import Instrument
 from engine.model.state import Ground, GroundKind, Suspension
@@ -12,6 +13,14 @@ from engine.trading.auctions import hold_auction, uncross_at_last
 from engine.trading.halts import drop_halt
 from engine.trading.phases import update_phase
 from engine.trading.placing import run_stops_and_pegs
+
+# These begin and end between trading days: once an instrument has closed, they are the next day's.
+_FOR_WHOLE_DAYS: Final = (
+    GroundKind.INSTALMENT,
+    GroundKind.CORPORATE_ACTION,
+    GroundKind.BONUS_SHARES,
+    GroundKind.UNPRICED_SPLIT,
+)
 
 
 def suspend(instrument: Instrument, ground: Ground) -> None:
@@ -28,9 +37,20 @@ def suspend(instrument: Instrument, ground: Ground) -> None:
     run_stops_and_pegs(instrument)
 
 
+def is_suspended_for_day(instrument: Instrument) -> bool:
+    return any(each.kind in _FOR_WHOLE_DAYS for each in _grounds(instrument))
+
+
+def is_suspended_today(instrument: Instrument) -> bool:
+    """On the latest trading day, whose hours for blocks may outlast its close."""
+    record = instrument.schedule.session_record
+    if record.closed_in_suspension if record.closed_at else is_suspended_for_day(instrument):
+        return True
+    return any(each.kind not in _FOR_WHOLE_DAYS for each in _grounds(instrument))
+
+
 def find_ground(instrument: Instrument, kind: GroundKind, ground_id: int = 0) -> Ground | None:
-    suspension = instrument.trading.suspension
-    grounds = [] if suspension is None else suspension.grounds
+    grounds = _grounds(instrument)
     return next((each for each in grounds if (each.kind, each.id) == (kind, ground_id)), None)
 
 
@@ -55,3 +75,8 @@ def lift_where(instrument: Instrument, chosen: Callable[[Ground], bool]) -> None
         hold_auction(instrument, suspension.owed_auction)  # the book may have crossed meanwhile
     update_phase(instrument)
     run_stops_and_pegs(instrument)
+
+
+def _grounds(instrument: Instrument) -> list[Ground]:
+    suspension = instrument.trading.suspension
+    return [] if suspension is None else suspension.grounds

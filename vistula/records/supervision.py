@@ -46,7 +46,7 @@ def market_makers(exchange: Exchange) -> Iterator[Row]:
         *("required_percent", "mean_spread", "mean_size", "auctions_missed", "meets_terms"),
     )
     for instrument in traded_today(exchange):
-        for terms in instrument.listing.makers:
+        for terms in instrument.days_listing().makers:
             if (stored := instrument.supervision.makers.get(terms.member)) is None:
                 continue
             record = replace(stored, checkpoints=list(stored.checkpoints))

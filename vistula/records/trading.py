@@ -79,7 +79,7 @@ def official_prices(exchange: Exchange) -> Iterator[Row]:
         *("closing_price", "settlement_price", "volume", "trades", "turnover", "off_book_volume"),
     )
     for instrument in traded_today(exchange):
-        listing = instrument.listing
+        listing = instrument.days_listing()
         day = instrument.prices.statistics
         prices = (day.opening, day.high, day.low, day.closing, day.settlement)
         standing = [trade for trade in instrument.trades if not trade.cancelled]

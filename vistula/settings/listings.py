@@ -58,6 +58,15 @@ class Rulebooks:
             self._timetables[key] = timetable.build(with_debut=with_debut)
         return self._timetables[key]
 
+    def fixes_tick(self, listing: Listing) -> bool:
+        """NC §70c, GC §65a, BS §83, TGE §54"""
+        names = {market.id: name for name, (_, market) in self._read.items()}
+        name = names.get(listing.market.id, listing.market.id)
+        if name not in self._read and name not in bundled.markets():
+            return False
+        rules = self.get(name)[0].classes.get(listing.instrument_class)
+        return rules is not None and bool(rules.tick or rules.liquidity_band)
+
     def check_known(self, market: str) -> None:
         """For a name that must not lead to a new file."""
         known = dict.fromkeys((*bundled.markets(), *self._read))

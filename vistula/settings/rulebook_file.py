@@ -217,6 +217,7 @@ class Orders(Model):
     crosses_trigger_stops: Flag = _AS_USUAL
     indications: Flag = _AS_USUAL
     block_corrections: Flag = _AS_USUAL
+    corrections_in_hours_only: Flag = _AS_USUAL
     invalidation_minutes: Count | None = _AS_USUAL
     invalidation_voids_orders: Flag = _AS_USUAL
     extreme_conditions_excuse_makers: Flag = _AS_USUAL

@@ -268,3 +268,86 @@ def test_faulty_listing_is_refused(make_floor):
         assert floor.status("/api/instruments", NEW | keys) == status, keys
     right = {"symbol": "R", "market": "newconnect", "rights_of": issue}
     assert floor.status("/api/instruments", right) == 422
+
+
+def test_resume_waits_for_the_bonus_shares(make_floor, how):
+    """NC §117j.4"""
+    floor = make_floor("NC", 'reference_price = "0.02"')
+    floor.schedule(
+        "bonus-shares", last_day="2027-01-05", old_shares=1, new_shares=9, resumes="2027-01-20"
+    )
+    floor.at("2027-01-07T10:00:00")
+    floor.reopen(how)
+    assert floor.status(f"{floor.path}/resume") == 409
+
+
+def test_adjusted_reference_is_announced_again_after_a_cancellation(make_floor):
+    """NC §110"""
+    floor = make_floor("NC")
+    floor.schedule("cash-dividend", last_day="2027-01-05", dividend="1")
+    floor.trade(1, "11.50")
+    floor.at("17:06:00")
+    assert "10.50" in floor.news()
+    floor.post("/api/trades/1/cancel")
+    assert "9.00" in floor.news()
+
+
+def test_rounded_reference_is_announced(make_floor):
+    """NC §70f.2"""
+    floor = make_floor("NC")
+    floor.schedule("tick-change", last_day="2027-01-05", tick="0.05")
+    floor.trade(1, "10.03")
+    floor.news()
+    floor.at("17:06:00")
+    assert "10.05" in floor.news()
+
+
+def test_pw_shows_on_the_first_day_traded_after_a_reverse_split(make_floor):
+    """NC §106.1"""
+    floor = make_floor("NC")
+    floor.schedule("reverse-split", last_day="2027-01-05", old_shares=2, new_shares=1)
+    floor.at("18:00:00")
+    floor.decide("suspend")
+    floor.at("2027-01-11T18:00:00")
+    floor.decide("resume")
+    floor.at("2027-01-12T10:00:00")
+    assert floor.view("marker") == "pw"
+
+
+def test_reverse_split_resumed_early_shows_pw(make_floor):
+    """NC §106.1"""
+    floor = make_floor("NC")
+    floor.schedule(
+        "reverse-split", last_day="2027-01-05", old_shares=2, new_shares=1, resumes="2027-01-20"
+    )
+    floor.at("2027-01-11T18:00:00")
+    floor.decide("resume")
+    floor.at("2027-01-12T10:00:00")
+    first = floor.view("marker")
+    floor.at("2027-01-20T10:00:00")
+    assert (first, floor.view("marker")) == ("pw", None)
+
+
+def test_resume_before_an_early_redemptions_record_date(make_floor):
+    """NC §76.2"""
+    floor = make_floor("CAT", "issued = 1000")
+    floor.schedule("early-redemption", record_date="2027-01-15", redeemed=10, resumes="2027-01-18")
+    floor.at("2027-01-14T10:00:00")
+    assert floor.status(f"{floor.path}/resume") == 409
+
+
+def test_partial_redemption_resumes_after_its_record_date(make_floor):
+    """NC §76.2"""
+    floor = make_floor("CAT", "issued = 1000")
+    action = {"kind": "early-redemption", "record_date": "2027-01-15", "redeemed": 10}
+    assert floor.status(ACTIONS, {**action, "resumes": "2027-01-15"}) == 422
+    assert floor.status(ACTIONS, {**action, "resumes": "2027-01-18"}) == 200
+
+
+def test_reprice_after_a_tick_change(make_floor):
+    """NC §70e"""
+    floor = make_floor("NC")
+    floor.schedule("tick-change", last_day="2027-01-05", tick="0.05")
+    floor.trade(1, "10.02")
+    floor.at("17:10:00")
+    assert floor.status("/api/trades/1/reprice", {"price": "10.03"}) == 200

@@ -170,3 +170,103 @@ def test_trading_system_that_the_edited_market_lacks_is_given_up(make_floor, mom
     )
     floor.at("2027-01-08T10:00")
     assert floor.view("market", "phase") == ("globalconnect", "continuous")
+
+
+def test_rights_reference_follows_the_shares_last_close(make_floor, how):
+    """NC §73.3"""
+    floor = make_floor("NC")
+    floor.schedule("rights", last_day="2027-01-05", old_shares=1, new_shares=1, issue_price="4.00")
+    floor.list_right(debut="2027-01-07")
+    floor.trade(10, "12.00")
+    floor.reopen(how)
+    floor.at("2027-01-07T08:40:00")
+    assert floor.of("R", "reference_price") == "4.00"  # (12 - 4) / 2
+
+
+def test_rights_reference_follows_a_cancelled_close(make_floor):
+    """NC §73.3"""
+    floor = make_floor("NC")
+    floor.schedule("rights", last_day="2027-01-05", old_shares=1, new_shares=1, issue_price="4.00")
+    floor.trade(10, "12.00")
+    floor.at("17:06:00")
+    floor.list_right(debut="2027-01-07")
+    floor.post("/api/trades/1/cancel")
+    floor.at("2027-01-07T08:40:00")
+    assert floor.of("R", "reference_price") == "3.00"
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_rights_price_with_a_dividend_that_day(make_floor, first):
+    """NC §73.3"""
+    floor = make_floor("NC")
+    for kind, keys in [
+        ("rights", {"old_shares": 1, "new_shares": 1, "issue_price": "4.00"}),
+        ("cash-dividend", {"dividend": "1.00"}),
+    ][:: 1 - 2 * first]:
+        floor.schedule(kind, last_day="2027-01-05", **keys)
+    floor.trade(10, "10.00")
+    floor.at("17:06:00")
+    assert floor.list_right()["reference_price"] == "3.00"
+
+
+def test_right_to_shares_is_not_priced_as_a_subscription_right(make_floor):
+    """NC §2.3, §54.1"""
+    floor = make_floor("NC", 'tick = "0.05"')
+    body = {
+        "symbol": "R",
+        "market": "newconnect",
+        "class": "right-to-shares",
+        "reference_price": "9.00",
+        "rights_of": {"symbol": "X", "issue_price": "4.00", "old_shares": 1, "new_shares": 1},
+    }
+    status, view = floor.http("POST", "/api/instruments", body)
+    assert (status, view.get("reference_price"), view.get("tick")) == (200, "9.00", "0.05")
+
+
+def test_right_is_quoted_in_its_shares_currency(make_floor):
+    """NC §73.3"""
+    floor = make_floor("NC", 'currency = "EUR"')
+    assert floor.list_right()["currency"] == "EUR"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"kind": "tick-change", "tick": "0.05"},
+        {"kind": "trading-system", "trading_system": "single-price-twice"},
+    ],
+)
+def test_a_rights_own_change_is_kept(make_floor, keys):
+    """NC §2.2"""
+    floor = make_floor("NC")
+    floor.list_right()
+    status = floor.http(
+        "POST", "/api/instruments/R/corporate-actions", {"last_day": "2027-01-05", **keys}
+    )[0]
+    floor.at("2027-01-07T10:00:00")
+    assert status == 200 and (floor.of("R", "tick"), floor.of("R", "phase")) != (
+        "0.01",
+        "continuous",
+    )
+
+
+@pytest.mark.parametrize("kind", ["CAT", "BS", "ETF", "TGE"])
+def test_a_fixed_tick_takes_no_liquidity_band(make_floor, kind):
+    """NC §70c"""
+    floor = make_floor(kind)
+    assert (
+        floor.status(
+            f"{floor.path}/corporate-actions",
+            {"kind": "tick-change", "last_day": "2027-01-05", "liquidity_band": 1},
+        )
+        == 409
+    )
+
+
+def test_changed_hours_that_fit_the_timetable_no_more_are_announced_as_dropped(make_floor):
+    """NC §3.8"""
+    floor = make_floor("NC")
+    floor.decide("hours", day="2027-01-07", times=["12:30", "13:00", "16:50", "17:00", "17:05"])
+    floor.schedule("trading-system", **TODAY, trading_system="single-price-twice")
+    floor.at("17:06")
+    assert "the hours on 2027-01-07 are the usual ones" in floor.news()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.floor import SERIES
+from tests.floor import SECOND_SERIES, SERIES
 
 LAST_DAY = "2027-05-20T10:00"
 NOVEMBER, SUCCESSOR = "F-OZE_11-27", "F-OZE_05-28"
@@ -101,8 +101,8 @@ def test_two_auctions_at_one_instant_are_two_trades_for_the_settlement_price(mak
     assert floor.view("settlement_price") == "101.00"
 
 
-def test_series_closed_early_owes_nothing_to_one_that_closed_later(make_floor):
-    """TGE §45.7"""
+def test_series_closed_early_follows_one_that_closed_later(make_floor):
+    """TGE §45.1, §45.7"""
     floor = make_floor("TGE", more=ANOTHER)
     floor.decide("close")
     turn_to(floor, NOVEMBER)
@@ -110,4 +110,38 @@ def test_series_closed_early_owes_nothing_to_one_that_closed_later(make_floor):
     floor.trade(1, "104")
     floor.at("14:00")
     floor.post("/api/trades/1/cancel")
-    assert floor.get(f"/api/instruments/{SERIES}")["settlement_price"] == "100.00"
+    assert floor.get(f"/api/instruments/{SERIES}")["settlement_price"] == "104.00"
+
+
+def test_method_3_waits_for_the_sessions_end(make_floor):
+    """TGE §45.1"""
+    floor = make_floor("TGE", more=SECOND_SERIES)
+    floor.post("/api/instruments/F-OZE_11-27/close")
+    floor.at("13:50:00")
+    floor.trade(1, "104.00")
+    floor.at("14:01:00")
+    assert floor.of("F-OZE_11-27", "settlement_price") == "104.00"
+
+
+def test_delivery_list_is_final(make_floor):
+    """TGE §55"""
+    floor = make_floor("TGE", more=SECOND_SERIES, start="2027-05-20T13:50")
+    floor.trade(1, "101.00")
+    floor.at("2027-06-15T10:00:00")
+    assert floor.status(f"{floor.path}/settlement-price", {"price": "50.00"}) == 409
+
+
+def test_tge_close_in_a_halt_has_no_closing_price(make_floor):
+    """TGE §43"""
+    floor = make_floor("TGE")
+    floor.decide("halt")
+    floor.decide("close")
+    assert floor.view("closing_price") is None
+
+
+def test_conditional_cannot_watch_an_expired_series(make_floor):
+    """TGE §37.2"""
+    floor = make_floor("TGE", more=SECOND_SERIES, start="2027-05-20T13:50")
+    floor.at("2027-05-25T10:00:00")
+    floor.symbol = "F-OZE_11-27"
+    assert floor.place(1, 1, "101.00", f"40=4|99=101.00|20004={SERIES}") == "CONFLICTING_FIELDS"

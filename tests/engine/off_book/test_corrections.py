@@ -230,3 +230,32 @@ def test_party_objects_to_a_note_within_30_minutes(make_floor, how):
     floor.at("10:30:01")
     assert object_to(1, "BRK1") == 409
     assert floor.record("objections", "member trade text") == ["BRK2 1 '=price"]
+
+
+@pytest.mark.parametrize("kind", ["NC"])
+def test_block_made_outside_trading_hours_is_not_corrected(make_floor, kind):
+    """NC §91a.2"""
+    floor = make_floor(kind)
+    floor.decide("close")
+    floor.later(minutes=1)
+    floor.block_between(10000, "10.00")
+    assert floor.status("/api/trades/1/correction", {"member": "BRK1", "price": "10.10"}) == 409
+
+
+def test_correction_of_a_cancelled_block_is_not_approved(make_floor):
+    """GC §89"""
+    floor = make_floor("NC", venue='chairman = "manual"')
+    floor.block_between(10000, "10.00")
+    both_apply(floor, price="10.10")
+    floor.post("/api/trades/1/cancel")
+    floor.news()
+    floor.later(minutes=6)
+    assert "may be made anew" not in floor.news()
+
+
+def test_correction_in_a_suspension(make_floor):
+    """GC §88"""
+    floor = make_floor("NC")
+    floor.block_between(10000, "10.00")
+    floor.decide("suspend")
+    assert floor.status("/api/trades/1/correction", {"member": "BRK1", "price": "10.10"}) == 200

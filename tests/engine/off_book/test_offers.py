@@ -1,7 +1,7 @@
 import pytest
 
 from tests.fix_client import check
-from tests.floor import outcome
+from tests.floor import block_outcome, outcome
 
 OFFERS = "/api/instruments/X/offers"
 OFFER = {
@@ -86,3 +86,46 @@ def test_faulty_offer_is_refused(make_floor):
 @pytest.mark.parametrize("kind", ["GC", "CAT"])
 def test_offers_are_for_newconnect_shares(make_floor, kind):
     assert make_floor(kind).status(OFFERS, OFFER) == 409
+
+
+def test_offer_needs_a_day_that_trades(make_floor):
+    """NC §139.1"""
+    floor = make_floor("NC")
+    floor.decide("cancel-day", day="2027-01-08")
+    assert floor.status(f"{floor.path}/offers", OFFER) == 409
+
+
+def test_offer_needs_a_day_before_the_delisting(make_floor):
+    """NC §139.1"""
+    floor = make_floor("NC")
+    floor.schedule("delisting", last_day="2027-01-07")
+    assert floor.status(f"{floor.path}/offers", OFFER) == 409
+
+
+def test_offer_keeps_to_changed_hours(make_floor):
+    """NC §139.1"""
+    floor = make_floor("NC")
+    floor.decide("hours", day="2027-01-08", times=["12:30", "13:00", "16:50", "17:00", "17:05"])
+    assert floor.status(f"{floor.path}/offers", OFFER) == 409
+
+
+def test_suspended_intermediary_buys_nothing(make_floor, how):
+    """NC §21.1"""
+    floor = make_floor("NC")
+    link = floor.post(f"{floor.path}/offers", OFFER)["id"]
+    floor.at("2027-01-08T10:30:00")
+    floor.post("/api/members/BRK1/suspend")
+    floor.reopen(how)
+    floor.block(100, "15.00", f"|820={link}", by=floor.two, side=2)
+    assert floor.traded() == []
+
+
+def test_undone_sale_returns_to_the_offers_list(make_floor, how):
+    """NC §8.3, §143"""
+    floor = make_floor("NC")
+    link = floor.post(f"{floor.path}/offers", OFFER)["id"]
+    floor.at("2027-01-08T10:30:00")
+    floor.block(100, "15.00", f"|820={link}", by=floor.two, side=2)
+    floor.decide("invalidate")
+    floor.reopen(how)
+    assert block_outcome(floor.block(100, "15.00", f"|820={link}", by=floor.two, side=2)) == "taken"

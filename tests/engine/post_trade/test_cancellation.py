@@ -265,3 +265,67 @@ def test_time_to_apply_runs_from_the_first_trade_on_any_day(make_floor, how, rep
     floor.reopen(how)
     floor.order(floor.two, 2, 1, "88")
     assert apply(floor, order) == status
+
+
+def test_old_order_modified_in_error_and_put_right(make_floor, how):
+    """GC §78.1"""
+    floor = make_floor("GC")
+    order = floor.order(floor.one, 1, 100, "10.00", "59=1")
+    floor.order(floor.two, 2, 10, "10.00")
+    floor.at("2027-01-07T10:00:00")
+    floor.order(floor.two, 2, 10, "11.50")
+    floor.post(f"/api/orders/{order}/modify", {"price": "11.50"})
+    floor.post(f"/api/orders/{order}/modify", {"price": "10.00"})
+    floor.reopen(how)
+    assert floor.apply(order)[0] == 200
+
+
+def test_error_stays_open_after_the_corrected_order_trades(make_floor):
+    """GC §76.1"""
+    floor = make_floor("GC")
+    floor.order(floor.two, 2, 5, "11.50")
+    order = floor.order(floor.one, 1, 20, "11.50")
+    floor.post(f"/api/orders/{order}/modify", {"price": "10.50"})
+    floor.order(floor.three, 2, 5, "10.50")
+    assert floor.apply(order)[0] == 200
+
+
+def test_lapse_does_not_say_that_undone_trades_stand(make_floor):
+    """GC §82"""
+    floor = make_floor("GC")
+    floor.apply(floor.trade(10, "11.50"))
+    floor.decide("invalidate")
+    floor.news()
+    floor.later(minutes=31)
+    assert "the trades stand" not in floor.news()
+
+
+def test_consents_are_counted_again_when_a_trade_goes(make_floor):
+    """GC §77.1"""
+    floor = make_floor("GC")
+    floor.order(floor.two, 2, 10, "11.50")
+    floor.order(floor.three, 2, 10, "11.60")
+    floor.apply(floor.order(floor.one, 1, 20, "11.60"))[1]["id"]
+    answer(floor, "BRK2")
+    floor.post("/api/trades/2/cancel")
+    floor.later(minutes=31)
+    assert floor.traded() == []
+
+
+def test_boards_refusal_is_final(make_floor):
+    """GC §81.1"""
+    floor = make_floor("NC")
+    case = floor.apply(floor.trade(10, "11.50"))[1]["id"]
+    floor.post(f"/api/cancellations/{case}/decision", {"cancel": False, "by_board": True})
+    assert (
+        floor.status(f"/api/cancellations/{case}/decision", {"cancel": True, "by_board": True})
+        == 409
+    )
+
+
+def test_range_follows_decided_dynamic_collars(make_floor):
+    """BS §103"""
+    floor = make_floor("BS")
+    floor.decide("collar-width", percent="4", dynamic=True)
+    order = floor.trade(10, "103.50")
+    assert floor.apply(order)[0] == 409  # inside 1.5 x 4

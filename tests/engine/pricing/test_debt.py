@@ -99,3 +99,12 @@ def test_bondspot_rounds_the_whole_amount_and_catalyst_each_bond():
     keys = {"price": "99.99", "quantity": 10_000, "nominal": "750"}
     assert cash("2027-01-08", **keys)[0] == 749_925_000
     assert cash("2027-01-08", **keys, **{"market": "newconnect", "class": "bond"})[0] == 749_930_000
+
+
+def test_instalment_after_a_table_with_a_nominal(make_floor):
+    """BS §99"""
+    floor = make_floor("BS", 'instalments = { 2027-01-15 = "20" }\nmaturity = 2030-01-15')
+    floor.supply_table(5, 12, 100)
+    floor.at("2027-01-19T10:00:00")
+    floor.trade(1, "100.00")
+    assert floor.record("contract-notes", "amount", "2027-01-19")[0] == "80.00"

@@ -139,3 +139,24 @@ def test_extended_halt_moves_no_collar_under_a_manual_chairman(make_floor):
     floor.decide("extend-halt", seconds=60)
     floor.at("10:30")
     assert floor.view("phase", "reference_price") == ("halted", "10.00")
+
+
+def test_table_after_the_deadline_but_before_the_suspension(make_floor, how):
+    """NC §75.2, §75.4"""
+    floor = make_floor("CAT")
+    floor.supply_table(5, 11)  # Thursday the 7th settles on the 11th; Friday on the 12th
+    floor.at("2027-01-07T16:45:00")
+    floor.supply_table(12, 30)
+    floor.reopen(how)
+    floor.at("2027-01-08T10:00:00")
+    assert floor.view("phase") == "suspended"
+
+
+def test_table_on_the_morning_of_the_first_uncovered_day(make_floor):
+    """NC §75.4"""
+    floor = make_floor("CAT")
+    floor.supply_table(5, 11)
+    floor.at("2027-01-08T08:00:00")
+    floor.supply_table(12, 30)
+    floor.at("10:00:00")
+    assert floor.view("phase") == "suspended"

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, strategies
 
 from tests.fix_client import check
+from tests.floor import MAKER_K
 from vistula.records.sheets import text
 
 MAKING = "528=P|529=5"
@@ -264,3 +265,23 @@ def test_makers_spread_goes_by_calendar_years_to_maturity(make_floor, maturity, 
     quote(floor, 200, "99", "101")
     floor.later(minutes=1)
     assert floor.record("market-makers", "complying_seconds") == [complying]
+
+
+def test_makers_check_follows_changed_hours(make_floor, how):
+    """BS §39.2"""
+    floor = make_floor("BS", "maturity = 2029-06-01", more=MAKER_K, start="07:00")
+    floor.decide("hours", day="2027-01-05", times=["10:00", "10:30", "13:50", "14:00", "14:05"])
+    floor.at("10:28:00")
+    floor.order(floor.one, 1, 200, "99.50", "528=P|529=5")
+    floor.order(floor.one, 2, 200, "100.50", "528=P|529=5")
+    floor.reopen(how)
+    floor.at("18:00:00")
+    assert floor.record("market-makers", "auctions_missed meets_terms") == ["1 no"]
+
+
+def test_unconfirmed_fak_by_modification_counts_its_cancel(make_floor):
+    """GC §25"""
+    floor = make_floor("GC")
+    floor.order(floor.one, 1, 10, "10.00", id="A")
+    floor.one.replace("A", "B", "38=10|40=2|44=10.00|59=3", symbol="X")
+    assert floor.record("order-to-trade", "orders") == ["4"]

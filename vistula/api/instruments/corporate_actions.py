@@ -9,6 +9,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from engine.book.instrument import Instrument
+from engine.day.corporate_actions import DAYS_BEFORE_REDEMPTION
 from engine.model import decisions
 from engine.model.procedures import RATE_SCALE, ActionKind, CorporateAction
 from engine.rulebook.ticks import TickTable
@@ -36,7 +37,6 @@ _KEYS: dict[ActionKind, tuple[set[str], set[str]]] = {
     ActionKind.EARLY_REDEMPTION: (set(), {"record_date", "redeemed", "resumes"}),
     ActionKind.DELISTING: (set(), {"effective_date"}),
 }
-_DAYS_BEFORE_REDEMPTION = 3  # NC §76.2
 
 
 class NewAction(Model):
@@ -80,6 +80,9 @@ class NewAction(Model):
         more = (self.new_shares or 0) > (self.old_shares or 0)
         if self.kind is (ActionKind.REVERSE_SPLIT if more else ActionKind.SPLIT):
             raise Invalid(f"must be {'below' if more else 'above'} old_shares", "new_shares")
+        is_early = self.record_date and self.resumes and self.resumes <= self.record_date
+        if self.kind is ActionKind.EARLY_REDEMPTION and is_early:  # NC §76.2
+            raise Invalid("must be after the record date", "resumes")
         return self
 
     def build(self, instrument: Instrument) -> CorporateAction:
@@ -111,7 +114,7 @@ class NewAction(Model):
         if self.record_date is None:
             return calendar.add_business_days(self.effective_date or date.min, -1)
         if self.kind is ActionKind.EARLY_REDEMPTION:
-            return calendar.add_business_days(self.record_date, -_DAYS_BEFORE_REDEMPTION)
+            return calendar.add_business_days(self.record_date, -DAYS_BEFORE_REDEMPTION)
         return last_day_settling_by(instrument.listing, calendar, self.record_date)
 
 
@@ -133,6 +136,8 @@ async def schedule_action(symbol: str, body: NewAction, sequencer: SequencerDep)
     """It takes effect at the close of its last day."""
     async with batch(sequencer) as venue:
         instrument = venue.exchange.instrument(symbol)
+        if body.liquidity_band and sequencer.config.rulebooks.fixes_tick(instrument.listing):
+            raise instrument.cannot("is of a class whose rulebook fixes the tick, and has no band")
         action, action_id = body.build(instrument), instrument.issuer.last_action_id + 1
         sequencer.take(decisions.Decide((symbol,), decisions.ScheduleAction(action)))
     return ActionView(id=action_id, kind=action.kind, last_day=action.last_day)

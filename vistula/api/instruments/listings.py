@@ -9,11 +9,10 @@ from pydantic import Field
 from engine.day.listings import with_terms_of_share
 from engine.exchange import Exchange
 from engine.model import decisions
-from engine.model.procedures import ActionKind, CorporateAction
 from engine.pricing.adjustments import HIGHEST_REFERENCE, on_tick, subscription_right_price
 from engine.rulebook.calendar import date_of
 from engine.rulebook.prices import HUNDRED_PERCENT, MINIMUM_PRICE, format_price
-from engine.rulebook.rules import Listing
+from engine.rulebook.rules import Listing, RightsIssue
 from engine.rulebook.timetable import last_trading_day
 from vistula.api.batches import SequencerDep, batch
 from vistula.api.instruments.views import InstrumentView, view_of
@@ -37,16 +36,21 @@ _OWN_TERMS = {
 _WIDEST_COLLARS = 10 * HUNDRED_PERCENT
 
 
-class RightsIssue(Model):
+class RightsOf(Model):
     symbol: Symbol
-    issue_price: Amount
-    old_shares: Count
-    new_shares: Count
+    issue_price: Amount | None = None
+    old_shares: Count | None = None
+    new_shares: Count | None = None
+
+    def issue(self) -> RightsIssue:
+        if self.issue_price is None or self.old_shares is None or self.new_shares is None:
+            raise Invalid("needs issue_price, old_shares and new_shares", "rights_of")
+        return RightsIssue(self.issue_price, self.old_shares, self.new_shares)
 
 
 class NewInstrument(InstrumentTable):
     reference_price: Price = MINIMUM_PRICE
-    rights_of: RightsIssue | None = Field(None, description="In place of reference_price")
+    rights_of: RightsOf | None = Field(None, description="The share that a right follows")
 
 
 @router.post("/instruments", response_model=InstrumentView)
@@ -74,7 +78,7 @@ def _build(body: NewInstrument, exchange: Exchange, rulebooks: Rulebooks) -> Lis
     rulebooks.check_known(body.market)
     if body.interest_table is not None:
         raise Invalid("names a file; upload the table once the bond is listed", "interest_table")
-    if ("reference_price" in body.model_fields_set) == (body.rights_of is not None):
+    if "reference_price" not in body.model_fields_set and body.rights_of is None:
         raise Invalid("give either this or rights_of", "reference_price")
     for key in ("static_collar_percent", "dynamic_collar_percent"):
         if (getattr(body, key) or 0) > _WIDEST_COLLARS:
@@ -93,29 +97,35 @@ def _build(body: NewInstrument, exchange: Exchange, rulebooks: Rulebooks) -> Lis
 
 
 def _build_right(
-    body: NewInstrument, issue: RightsIssue, exchange: Exchange, rulebooks: Rulebooks
+    body: NewInstrument, rights_of: RightsOf, exchange: Exchange, rulebooks: Rulebooks
 ) -> Listing:
-    share = exchange.instrument(issue.symbol)
+    share = exchange.instrument(rights_of.symbol)
     if share.listing.nominal or share.listing.series is not None or share.listing.rights_of:
-        raise Invalid(f"{issue.symbol} is not a share", "rights_of")
-    terms = CorporateAction(
-        ActionKind.RIGHTS, exchange.day, issue.issue_price, issue.old_shares, issue.new_shares
-    )
-    price = subscription_right_price(share, terms)  # NC §73.3
-    if price > HIGHEST_REFERENCE:
-        raise Invalid(f"gives a price above {format_price(HIGHEST_REFERENCE)}", "rights_of")
+        raise Invalid(f"{share.symbol} is not a share", "rights_of")
     classes = rulebooks.get(body.market)[0].classes
     usual = next((name for name, each in classes.items() if each.subscription_right), None)
     body = body.model_copy(update={"instrument_class": body.instrument_class or usual})
+    if "currency" not in body.model_fields_set:
+        body = body.model_copy(update={"currency": share.listing.currency})
     own = tuple(name for name, keys in _OWN_TERMS.items() if keys & body.model_fields_set)
     any_price = ticks_of(body, rulebooks).lowest()
     right = build_listing(body.model_copy(update={"reference_price": any_price}), rulebooks)
     right = with_terms_of_share(
         replace(right, rights_of=share.symbol, own_terms=own), share.listing
     )
+    if "reference_price" not in body.model_fields_set:  # NC §73.3
+        issue = rights_of.issue()
+        if (price := subscription_right_price(share, issue)) > HIGHEST_REFERENCE:
+            raise Invalid(f"gives a price above {format_price(HIGHEST_REFERENCE)}", "rights_of")
+        right = replace(right, reference_price=on_tick(right.ticks, price), rights_issue=issue)
+    elif classes[right.instrument_class].subscription_right:
+        raise Invalid("give either this or rights_of", "reference_price")
+    elif body.reference_price % (tick := right.ticks.tick_at(body.reference_price)):
+        raise Invalid(f"is not a multiple of the tick {format_price(tick)}", "reference_price")
+    else:  # NC §54.1: a right to shares
+        right = replace(right, reference_price=body.reference_price)
     return replace(
         right,
-        reference_price=on_tick(right.ticks, price),
         # NC §3.2, §71.2: its issuer has had its debut.
         timetables={name: replace(each, debut_steps=()) for name, each in right.timetables.items()},
         debut_collars=(),

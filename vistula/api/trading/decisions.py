@@ -133,7 +133,7 @@ def _add_routes(action: str, model: Any, decision: Any, summary: str) -> None:
         async with batch(sequencer) as venue:
             instruments = on_market(venue.exchange, market, with_ended=decision in _AFTER_THE_DAY)
             symbols = tuple(each.symbol for each in instruments)
-            sequencer.take(decisions.Decide(symbols, decision(**dict(body))))
+            sequencer.take(decisions.Decide(symbols, decision(**dict(body)), market))
         return await respond(sequencer, json_array(map(view_of, instruments)))
 
     router.post(

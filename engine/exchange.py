@@ -225,7 +225,10 @@ class Exchange:
             self.events.append(DayStarted(self.day))
         self._was_open = self._any_open()
         for instrument in self._named(symbols & self.instruments.keys()):
-            instrument.do_in_slices(due_steps(instrument))
+            if (due := instrument.next_due()) <= clock.now:
+                instrument.do_in_slices(due_steps(instrument))
+            else:  # a restored exchange would not have had this alarm, so it must change nothing
+                clock.wake(due, instrument.symbol)
         return self._finish_slice()
 
     def advance(self, now: int) -> None:

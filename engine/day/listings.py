@@ -21,7 +21,6 @@ def needs_safe_point(old: Listing, new: Listing) -> bool:
         or old.debut != new.debut
         or old.makers != new.makers
         or (old.debt.maturity, old.last_day) != (new.debt.maturity, new.last_day)
-        or old.market.id != new.market.id
     )
 
 
@@ -82,4 +81,5 @@ def with_terms_of_share(right: Listing, share: Listing) -> Listing:
 
 def _voids_orders(old: Listing, new: Listing) -> bool:
     fields = ("ticks", "trading_unit", "reference_price", "currency", "nominal")
-    return any(getattr(old, name) != getattr(new, name) for name in fields)
+    is_changed = any(getattr(old, name) != getattr(new, name) for name in fields)
+    return is_changed or old.market.id != new.market.id

@@ -46,13 +46,16 @@ def _session_conflicts(venue: Venue, new: Setup, live: Counter[str]) -> Iterator
 
 
 def _instrument_conflicts(venue: Venue, new: Setup, live: Counter[str]) -> Iterator[str]:
-    was_in_file = {listing.symbol for listing in venue.setup.listings}
+    was_in_file = {listing.symbol: listing.market.id for listing in venue.setup.listings}
     listings = {listing.symbol: listing for listing in new.listings}
     by_isin = {listing.isin: listing.symbol for listing in new.listings if listing.isin}
     for symbol, instrument in venue.exchange.instruments.items():
         present, edited = instrument.listing, listings.get(symbol)
         if edited is not None:
-            if live[symbol] and edited.market.id != present.market.id:
+            if live[symbol] and edited.market.id not in (
+                present.market.id,
+                was_in_file.get(symbol),
+            ):
                 yield f"instrument {symbol}, market: it has live orders on {present.market.id}"
         elif symbol in was_in_file:
             if live[symbol]:

@@ -2,6 +2,7 @@
 
 from tests.floor import MAKER_K, SECOND_SERIES
 from tests.vistula.records.test_records import quote
+from vistula.storage.inspection import replay_directory
 
 
 def test_makers_record_keeps_the_days_terms(make_floor):
@@ -114,3 +115,23 @@ def test_expired_series_stays_expired_after_an_edit(make_floor):
     floor.decide("close")
     floor.edit('class = "future"', 'class = "future"\ntrading_unit = 2')
     assert floor.view("phase") == "closed"
+
+
+def test_orders_entered_while_a_new_market_waits_lapse_at_the_close(make_floor):
+    """GC §66"""
+    floor = make_floor("NC")
+    floor.trade(1, "10.00")
+    floor.edit('"newconnect"', '"globalconnect"')
+    order = floor.order(floor.one, 1, 1, "10.00", "59=1")
+    floor.reopen("clean")
+    floor.at("17:06")
+    assert floor.get(f"/api/orders/{order}")["status"] == "cancelled"
+
+
+def test_step_that_was_planned_and_dropped_leaves_a_replay_the_same(make_floor):
+    floor = make_floor("BS", more=MAKER_K, start="18:00")
+    floor.schedule("delisting", last_day="2027-01-05")
+    floor.reopen("clean")
+    floor.at("2027-01-07T10:00")
+    floor.reopen("clean")
+    assert "snapshot" in replay_directory(floor.data)

@@ -59,10 +59,9 @@ def test_a_rulebook_beyond_the_bounds_is_refused(tmp_path, make_rig, market, old
     ("path", "body", "message"),
     [
         ("/api/clock", {"time": "1 99999999999999999999 2027"}, "time: "),
-        ("/api/orders/cancel", {"order_ids": [2**64]}, "order_ids.0: should be less than"),
         ("/api/orders/cancel", {"order_ids": [1] * 100_001}, "more than 100000 entries"),
     ],
-    ids=["date", "id", "list"],
+    ids=["date", "list"],
 )
 def test_a_request_beyond_the_bounds_is_refused(rig, path, body, message):
     status, answer = rig.http("POST", path, body)

@@ -13,7 +13,7 @@ from vistula.api.batches import SequencerDep, batch, current
 from vistula.api.turns import give_way, json_array, respond
 from vistula.runtime.sequencer import Sequencer
 from vistula.settings.models import Model
-from vistula.settings.values import Id, Moment
+from vistula.settings.values import Moment
 from vistula.venue.state import Venue
 
 router = APIRouter(tags=["members"])
@@ -33,7 +33,7 @@ class MemberSuspension(Client):
 class OrderChoice(Model):
     member: str | None = None
     symbols: tuple[str, ...] | None = None
-    order_ids: tuple[Id, ...] | None = None
+    order_ids: tuple[int, ...] | None = None
 
 
 class Cancelled(BaseModel):

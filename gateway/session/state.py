@@ -1,6 +1,6 @@
 """What is stored of a FIX session: its settings and its sequence numbers."""
 
-from datetime import date
+from datetime import date, time
 from enum import StrEnum
 
 from msgspec import Struct
@@ -34,6 +34,11 @@ class SessionSettings(Struct, frozen=True):
     require_short_codes: bool = False
     self_trade_prevention: SelfTradePrevention | None = None
     capital_bonds: bool = False
+    fix_version: str = "4.4"
+    lenient: bool = False
+    pending_states: bool = False
+    execution_reports: bool = False
+    reset_at: time | None = None  # of the wall clock, in UTC
 
 
 class MissedReports(Struct, array_like=True, gc=False):

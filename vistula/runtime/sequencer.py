@@ -96,7 +96,8 @@ class Sequencer:
     def conclude(self) -> None:
         """The last commit of a batch in which a member may have acted."""
         self.is_gathering = False
-        self._bots.fill_orders()
+        if self.task is None:  # which gives the bots their turns, wherever it happens to be cut
+            self._bots.fill_orders()
         self.commit()
 
     def commit(self) -> None:

@@ -40,7 +40,7 @@ from engine.rulebook.rules import Listing
 from engine.rulebook.vocabulary import Phase
 from engine.supervision import market_wide, members
 from engine.supervision.decision_table import carry_out
-from engine.timers import due_steps
+from engine.timers import wake_up
 from engine.trading.auctions import uncross_at_last
 from engine.trading.entry import enter
 from engine.trading.halts import schedule_review
@@ -181,8 +181,8 @@ class Exchange:
             self.touched += [
                 list_instrument(self.instruments, self._shared, each) for each in listings
             ]
-        self._rights = [each for each in self.instruments.values() if each.listing.rights_of]
-        follow_shares(self._rights, self.instruments, self.touched)
+            self._rights = [each for each in self.instruments.values() if each.listing.rights_of]
+            follow_shares(self._rights, self.instruments, self.touched)
         return self._finish()
 
     def admit(self, listing: Listing) -> list[Event]:
@@ -225,10 +225,7 @@ class Exchange:
             self.events.append(DayStarted(self.day))
         self._was_open = self._any_open()
         for instrument in self._named(symbols & self.instruments.keys()):
-            if (due := instrument.next_due()) <= clock.now:
-                instrument.do_in_slices(due_steps(instrument))
-            else:  # a restored exchange would not have had this alarm, so it must change nothing
-                clock.wake(due, instrument.symbol)
+            wake_up(instrument)
         return self._finish_slice()
 
     def advance(self, now: int) -> None:

@@ -14,9 +14,17 @@ from engine.trading.placing import run_stops_and_pegs
 from engine.trading.suspensions import lift_where
 
 
-def due_steps(instrument: Instrument) -> Steps:
-    """As `run_due`."""
-    while _expire_next(instrument):
+def wake_up(instrument: Instrument) -> None:
+    """A needless alarm is in no snapshot, so it must change nothing and cost nothing."""
+    if _has_expiry_due(instrument) or instrument.next_due() <= instrument.clock.now:
+        instrument.do_in_slices(_due_steps(instrument))
+    else:
+        instrument.clock.wake(instrument.next_due(), instrument.symbol)
+
+
+def _due_steps(instrument: Instrument) -> Steps:
+    while _has_expiry_due(instrument):
+        instrument.expire(heappop(instrument.timed)[2])
         yield 1
     run_due(instrument)
     yield INSTRUMENT_COST
@@ -24,8 +32,8 @@ def due_steps(instrument: Instrument) -> Steps:
 
 def run_due(instrument: Instrument) -> None:
     schedule, trading, now = instrument.schedule, instrument.trading, instrument.clock.now
-    while _expire_next(instrument):
-        pass
+    while _has_expiry_due(instrument):
+        instrument.expire(heappop(instrument.timed)[2])
     run_stops_and_pegs(instrument)
     lapse_indications(instrument)
     close_offers(instrument)
@@ -43,11 +51,12 @@ def run_due(instrument: Instrument) -> None:
     instrument.clock.wake(instrument.next_due(), instrument.symbol)
 
 
-def _expire_next(instrument: Instrument) -> bool:
-    """False once no timed order is due."""
-    if not instrument.timed or instrument.timed[0][0] > instrument.clock.now:
-        return False
-    expiry, _, order = heappop(instrument.timed)
-    if order.remaining and order.terms.expire_time == expiry:  # GC §35, §100.6
-        instrument.expire(order)
-    return True
+def _has_expiry_due(instrument: Instrument) -> bool:
+    """GC §35, §100.6. Drops the entries that have outlived their orders' terms on the way."""
+    timed = instrument.timed
+    while timed and timed[0][0] <= instrument.clock.now:
+        expiry, _, order = timed[0]
+        if order.remaining and order.terms.expire_time == expiry:
+            return True
+        heappop(timed)
+    return False

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from datetime import date
 from heapq import heappush, merge
+from itertools import islice
 from operator import attrgetter
 from typing import Final
 
@@ -136,9 +137,8 @@ class Instrument:
         places: list[Order | None] = [*self.orders_outside_book()]
         for level in (*self.bids, *self.asks):
             places += level.places()
-        while places:
-            run = [order for order in places[-_RUN:] if order is not None]
-            del places[-_RUN:]
+        orders = filter(None, places)  # the gaps are not stored, so they must count for nothing
+        while run := list(islice(orders, _RUN)):
             yield run
 
     def visit_live_orders(self, visit: Callable[[Order], bool]) -> Steps:
@@ -260,6 +260,24 @@ class Instrument:
 
     def cancel(self, order: Order, reason: Reason, explanation: str, rule: str) -> None:
         self.remove(order, Status.CANCELLED, self.cause(reason, explanation, rule))
+
+    def cancel_all(
+        self,
+        reason: Reason,
+        explanation: str,
+        rule: str,
+        chosen: Callable[[Order], bool] | None = None,
+    ) -> None:
+        """While nothing can trade, as the last of many may go only in a later slice."""
+        cause, last_id = self.cause(reason, explanation, rule), self.ids.last_order_id
+
+        def cancel(order: Order) -> bool:
+            goes = order.id <= last_id and (chosen is None or chosen(order))
+            if goes:
+                self.remove(order, Status.CANCELLED, cause)
+            return goes
+
+        self.do_in_slices(self.visit_live_orders(cancel))
 
     def expire(self, order: Order) -> None:
         validity = order.terms.validity

@@ -72,9 +72,8 @@ def take_effect(instrument: Instrument, action: CorporateAction) -> None:
         _change_own_term(instrument, "trading_system", action.trading_system)
         instrument.announce(f"it now trades in the {action.trading_system} system")
         return
-    for order in instrument.live_orders():
-        explanation = f"orders lapse with the {action.kind}"
-        instrument.cancel(order, Reason.CORPORATE_ACTION, explanation, action.kind)
+    explanation = f"orders lapse with the {action.kind}"
+    instrument.cancel_all(Reason.CORPORATE_ACTION, explanation, action.kind)
     if action.kind in _ADJUSTING:
         _adjust(instrument, replace(action, trading_system=listing.trading_system))
     elif action.kind is ActionKind.TICK_CHANGE:

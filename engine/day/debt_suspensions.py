@@ -22,11 +22,8 @@ def suspend_for_instalment(instrument: Instrument) -> None:
         record = record_date(listing.debt, calendar, instalment.day)
         if calendar.add_business_days(record, -_DAYS_BEFORE_RECORD_DATE) <= day <= record:
             if find_ground(instrument, GroundKind.INSTALMENT) is None:
-                for order in instrument.live_orders():
-                    explanation = "orders lapse before an instalment"
-                    instrument.cancel(
-                        order, Reason.CORPORATE_ACTION, explanation, "early-redemption"
-                    )
+                explanation = "orders lapse before an instalment"
+                instrument.cancel_all(Reason.CORPORATE_ACTION, explanation, "early-redemption")
                 suspend(instrument, Ground(GroundKind.INSTALMENT, order_entry=False))
                 instrument.announce(
                     f"trading is suspended through {record}, an instalment's record date"

@@ -42,9 +42,8 @@ def take_listing(instrument: Instrument, listing: Listing) -> None:
     old = instrument.listing
     instrument.issuer.next_listing = None
     if _voids_orders(old, listing):  # GC §54.6, §66
-        for order in instrument.live_orders():
-            explanation = "the instrument's tick, unit or reference price changed"
-            instrument.cancel(order, Reason.TERMS_CHANGED, explanation, "terms_changed")
+        explanation = "the instrument's tick, unit or reference price changed"
+        instrument.cancel_all(Reason.TERMS_CHANGED, explanation, "terms_changed")
     if (record := instrument.schedule.session_record).closed_at and listing != old:
         record.listing = record.listing or old
     instrument.relist(listing)

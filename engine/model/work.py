@@ -3,7 +3,7 @@
 Work is a generator that yields the cost of each step, where removing one order costs 1. It runs at
 once while the present slice has room, and what is left waits for `resume`. So a small command is
 whole, and a large one is cut at places that follow from the commands alone. Time stands still
-while any work waits, and no snapshot holds any.
+while any work waits, and no snapshot holds any. A cost may depend only on what a snapshot stores.
 """
 
 from collections.abc import Iterator

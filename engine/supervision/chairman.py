@@ -74,10 +74,12 @@ def change_reference(decision: decisions.MoveReference, instrument: Instrument) 
     is_closed = instrument.trading.phase is Phase.CLOSED
     if is_closed or coming_auction(instrument) in (Auction.OPENING, Auction.SINGLE_PRICE):
         is_day_over = is_closed or is_close_fixed(instrument)
-        for order in instrument.live_orders():  # GC §54.6
-            if is_day_over or date_of(order.submitted) < instrument.schedule.day:
-                explanation = "a new reference price was set"
-                instrument.cancel(order, Reason.TERMS_CHANGED, explanation, "terms_changed")
+        instrument.cancel_all(  # GC §54.6
+            Reason.TERMS_CHANGED,
+            "a new reference price was set",
+            "terms_changed",
+            lambda order: is_day_over or date_of(order.submitted) < instrument.schedule.day,
+        )
         note_price_change(instrument, PriceChange(PriceStep.OPENING_REFERENCE, decision.price))
     else:
         note_price_change(instrument, PriceChange(PriceStep.REFERENCE, decision.price))

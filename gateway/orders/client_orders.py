@@ -54,7 +54,7 @@ class UsedIds:
 
     def forget_finished(self, orders: OrderTable) -> Steps:
         """An id's part differs from run to run, so nothing that can be seen may depend on it."""
-        count = sum(map(len, self._parts))
+        count = self.count()
         if self._former is not None:
             return
         former, self._parts = self._parts, [{} for _ in range(_PARTS)]
@@ -82,6 +82,9 @@ class UsedIds:
             yield count // (_PARTS * _IN_A_STEP)
         yield min(count, _FORGOTTEN_AT_ONCE) // 20
 
+    def count(self) -> int:
+        return sum(map(len, self._parts))
+
     def all(self) -> dict[bytes, int]:
         named: dict[bytes, int] = {}
         for part in self._parts:
@@ -103,7 +106,8 @@ class ClientOrders:
 
     def forget_finished(self, comp_id: str | None = None) -> Steps:
         """Of one session, or of all."""
-        for name in list(self._used) if comp_id is None else [comp_id]:
+        names = sorted([name for name, used in self._used.items() if used.count()])
+        for name in names if comp_id is None else [comp_id]:
             yield from self.used_by(name).forget_finished(self._exchange.orders)
 
     def save(self) -> dict[str, dict[bytes, int]]:

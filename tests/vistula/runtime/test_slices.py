@@ -1,17 +1,18 @@
 """Closes, openings and mass cancels that take many turns, with members served in between."""
 
 from itertools import count
+from random import Random
 
 import pytest
 
 from engine.rulebook.calendar import instant_of
 from gateway import limits
 from tests.fix_client import check, stamp
-from tests.venues import many_instruments, rest_orders, vistula
+from tests.venues import ACME, many_instruments, rest_orders, vistula
 from vistula import __version__
 from vistula.settings.values import read_moment
-from vistula.storage.inspection import replay_directory
-from vistula.venue.inputs import Started
+from vistula.storage.inspection import replay_directory, stored_records
+from vistula.venue.inputs import Started, Withdraw
 
 MASS_CANCEL = f"35=q|11=ALL|530=7|60={stamp()}"
 
@@ -112,6 +113,22 @@ def test_a_decision_on_many_orders_is_answered_when_all_are_gone(rig):
     assert ids(client.take(), "4") == list(range(1, 1201))
 
 
+@pytest.mark.parametrize("cause", ["split", "reference price"])
+def test_orders_that_outlast_the_day_also_lapse_in_slices(make_rig, cause):
+    rig = make_rig(instruments=ACME.replace("globalconnect", "newconnect"))
+    client = rig.log_on("BRK1")
+    rest_orders(client, 1000, extra="59=1")
+    if cause == "split":
+        split = {"kind": "split", "old_shares": 1, "new_shares": 2, "last_day": "2027-01-05"}
+        rig.post("/api/instruments/ACME/corporate-actions", split)
+    rig.at("18:00")
+    if cause != "split":
+        rig.post("/api/instruments/ACME/reference-price", {"price": "5"})
+    assert ids(client.take(), "4") == list(range(1, 1001))
+    sent = [each.data for _, record in stored_records(rig.data) for each in record.sent]
+    assert max(data.count(b"\x01150=4\x01") for data in sent) <= limits.SLICE_SIZE
+
+
 def test_an_instrument_takes_its_step_before_an_order_that_comes_meanwhile(make_rig):
     rig = make_rig(start="09:00", instruments=many_instruments(100))
     one, two, subscriber = rig.log_on("BRK1"), rig.log_on("BRK2"), rig.log_on("MD")
@@ -177,3 +194,41 @@ def test_midnight_forgets_in_slices_what_any_process_would(rig):
     assert [each["id"] for each in rig.get("/api/orders")] == [2101, 2102]
     rig.restart()
     assert "the same output" in vistula("replay", rig.data).stdout
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_replay_from_a_snapshot_cuts_the_same_slices(make_rig, seed):
+    """A snapshot lacks the gaps in the queues, the needless alarms and the stale expiries."""
+    chance = Random(seed)
+    rig = make_rig(instruments=many_instruments(5), brk1="reset_on_logon = true")
+    symbols = ["ACME", *(f"S{number}" for number in range(5))]
+    for day in ("2027-01-05", "2027-01-07"):
+        rig.works = True
+        rig.at(f"{day}T10:00:00")
+        cut_slices(rig, chance.randint(3, 40))
+        one, two = rig.log_on("BRK1"), rig.log_on("BRK2", "141=Y")
+        rest_orders(one, 600, price="9.90")
+        timed = f"59=6|126={day.replace('-', '')}-12:00:00"
+        for number in range(60):
+            extra = chance.choice(["59=0", "59=1", timed, timed])
+            two.buy(1, "9.95", extra, f"{day}-{number}", chance.choice(symbols))
+        for order in rig.get("/api/orders?live=true"):
+            if chance.random() < (0.8 if order["member"] == "BRK2" else 0.2):
+                rig.sequencer.begin()
+                rig.sequencer.take(Withdraw(order["id"]))
+                rig.sequencer.commit()
+        rig.sequencer.finish()
+        kept = set(rig.data.glob("snapshots/*"))
+        if chance.random() < 0.5:
+            one.send(MASS_CANCEL)
+        begin_to_move(rig, f"{day}T18:00:00")
+        while rig.sequencer.task is not None:
+            rig.simulator.work()
+            if chance.random() < 0.2:
+                side, symbol = chance.randint(1, 2), chance.choice(symbols)
+                two.send(two.order_text(side, 1, "9.95", symbol=symbol, id=f"{day}+{two.number}"))
+        rig.sequencer.store.writer.stop()
+        for path in set(rig.data.glob("snapshots/*")) - kept:
+            path.unlink()
+        rig.start()  # which compares all that it replays
+    assert "the same output" in replay_directory(rig.data)

@@ -75,12 +75,12 @@ class Sequencer:
         if catch_up and not self.is_behind:
             self.catch_up()
         else:  # a replay would do what is due at this very time
-            self.batch.advance(self.venue.exchange.clock.now)
+            self.batch.advance(self.venue.exchange.clock.now, self.commit)
 
     def catch_up(self) -> None:
         """For one turn, within a batch that has had no input."""
         now = max(self.clock.now(), self.venue.exchange.clock.now)
-        self.is_behind = not self.batch.advance(now)
+        self.is_behind = not self.batch.advance(now, self.commit)
         if self.is_behind:
             self.wake()
 
@@ -185,6 +185,8 @@ class Sequencer:
         is_close = closes > self._closes_in_writing and self.task is None
         if not (is_close or store.needs_snapshot):
             return
+        if is_close and self._closes_in_writing == self._closes_stored:
+            store.writer.give_up()  # no one waits for that snapshot, and this one supersedes it
         is_at_once = is_close and self._is_small()
         if not (is_at_once or store.writer.is_free):
             return

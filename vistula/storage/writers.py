@@ -20,6 +20,7 @@ class Writer:
         self.process: Fork | None = None
         self.was_killed = False  # the last one; what it was to write is still owed
         self._what = what
+        self._is_given_up = False
         self._pause = 0.0
         self._paused_until = 0.0
 
@@ -32,7 +33,8 @@ class Writer:
         return self.process is None and not self.was_killed
 
     def write_aside(self, write: Callable[[], None], niceness: int = 2) -> None:
-        self.process, self.was_killed = fork(write, niceness=niceness), False
+        self.process = fork(write, niceness=niceness)
+        self.was_killed = self._is_given_up = False
         if self.process is None:
             self.write_now(write)
 
@@ -42,6 +44,12 @@ class Writer:
             write()
         except OSError as error:
             raise self._unwritable(error.strerror or str(error)) from None
+
+    def give_up(self) -> None:
+        """As `stop`, without waiting: a large process takes its time to end."""
+        if self.process is not None:
+            self.process.kill()
+            self._is_given_up = True
 
     def stop(self) -> None:
         if self.process is not None:
@@ -54,6 +62,8 @@ class Writer:
         if status is None:
             return
         self.process, self.was_killed = None, status < 0
+        if self._is_given_up:
+            return
         if status > 0:
             raise self._unwritable(describe_failure(status))
         if status < 0:

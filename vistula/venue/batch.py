@@ -1,5 +1,6 @@
 """The inputs that have been applied to the venue, and await their journal record."""
 
+from collections.abc import Callable
 from time import monotonic
 from typing import Final, Protocol
 
@@ -31,19 +32,26 @@ class Batch:
         self._sender: Session | None = None  # of the last input, if that is messages
         self._messages: list[bytes] = []
 
-    def advance(self, now: int) -> bool:
-        """Whether it got there. It goes on for one turn, and not past unfinished work."""
+    def advance(self, now: int, commit: Callable[[], None]) -> bool:
+        """Whether it got there. It goes on for one turn, and not past unfinished work.
+
+        What a step sends is committed before time moves on, so that its record has the step's time
+        wherever a turn happens to end.
+        """
         venue, exchange = self.venue, self.venue.exchange
         if venue.is_due_by(now):
-            venue.pacing.in_use, turn_ends = True, monotonic() + TURN_SECONDS
+            turn_ends = monotonic() + TURN_SECONDS
             while venue.is_due_by(now):
                 due = exchange.next_due()
                 if due > exchange.clock.now and monotonic() > turn_ends:
                     return False
                 if due >= exchange.midnight and not self._listener.is_ready_for_midnight():
                     return False
-                self.time_matters = True
                 self._tell(venue.run_next_due())
+                venue.pacing.in_use = True
+                if venue.outbox.sessions and not venue.is_due_by(exchange.clock.now):
+                    commit()
+                self.time_matters = True
         venue.advance(now)
         return not exchange.work.waiting
 

@@ -60,6 +60,14 @@ def test_members_are_answered_during_the_close(rig):
     assert "the same output" in replay_directory(rig.data)
 
 
+def test_what_a_move_of_the_clock_sends_is_logged_at_the_time_of_its_step(rig):
+    rig.log_on("BRK1").buy(1, "10")
+    rig.at("2027-01-07T12:00:00")
+    assert rig.get("/api/messages")[-1]["time"] == "2027-01-05T17:05:00"
+    rig.start()
+    assert rig.get("/api/clock")["time"] == "2027-01-07T12:00:00"
+
+
 def test_a_close_that_is_interrupted_is_completed(rig, how):
     client = rig.log_on("BRK1")
     rest_orders(client, 1000)

@@ -6,6 +6,8 @@ PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loads
 .PHONY: run install test test-compiled test-versions lint bench compare
 
 run: .venv/serving
+	@echo "This is the plain Python form. For load tests, use the compiled one, which is several" >&2
+	@echo "times as fast: with a C compiler, 'pip install .' in a new environment, then 'vistula serve'." >&2
 	$(BIN)/vistula serve $(ARGS)
 
 install: .venv/testing
@@ -39,7 +41,7 @@ build/compiled: .venv/testing $(shell git ls-files 2>/dev/null)
 	git ls-files | tar -c -T - | tar -x -C $@.new
 	cd $@.new && VISTULA_COMPILE=1 ../../$(BIN)/python -m build --wheel --no-isolation .
 	cd $@.new && ../../$(BIN)/python -m zipfile --extract dist/*.whl . && cp -R vistula/_private/. .
-	cd $@.new && rm -r vistula/_private vistula/data *.dist-info && ls engine/book/side.*.so
+	cd $@.new && rm -r vistula/_private vistula/data *.dist-info && ls engine/book/side.*.so gateway/codec/wire/native.*.so
 	mv $@.new $@
 
 $(BIN)/python:

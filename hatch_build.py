@@ -1,4 +1,4 @@
-"""Lays out a wheel, and compiles its order path with mypyc where that can be done.
+"""Lays out a wheel, and where it can, compiles the order path with mypyc and the codec's C.
 
 Without a C compiler, or with VISTULA_COMPILE=0, the wheel is plain Python and does the same. With
 VISTULA_COMPILE=1, a failure to compile fails the build. An editable install is never compiled.
@@ -91,7 +91,7 @@ def _is_wanted():
 
 def _compile_into(destination):
     from mypyc.build import mypycify
-    from setuptools import Distribution
+    from setuptools import Distribution, Extension
 
     with TemporaryDirectory() as scratch:
         extensions = mypycify(
@@ -100,6 +100,10 @@ def _compile_into(destination):
             debug_level="0",
             target_dir=f"{scratch}/c",
             group_name="vistula._compiled",
+        )
+        sources = sorted(map(str, Path("gateway/codec/wire").glob("*.c")))
+        extensions.append(
+            Extension("gateway.codec.wire.native", sources, extra_compile_args=["-O3", "-g0"])
         )
         for extension in extensions if sys.platform == "linux" else ():
             extension.extra_compile_args = [*extension.extra_compile_args, "-fno-plt"]

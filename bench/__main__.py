@@ -4,7 +4,11 @@ import argparse
 
 from bench import rates, sandbox, scale, servers, stalls
 
-ONCE = {"peers": rates.against_peers, "sandbox": sandbox.sandbox}
+ONCE = {
+    "peers": rates.against_peers,
+    "subscribers": rates.with_subscribers,
+    "sandbox": sandbox.sandbox,
+}
 FOR_EACH_FORM = {
     "loads": rates.against_itself,
     "book": scale.deep_book,
@@ -19,9 +23,8 @@ PARTS = ONCE | FOR_EACH_FORM
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all by default")
 parser.add_argument("--orders", type=int, default=200_000, help="all sizes follow from this")
-parser.add_argument(
-    "--form", choices=("Python", "compiled"), help="both by default, and always in peers"
-)
+parser.add_argument("--form", choices=("Python", "compiled"), help="both by default")
+parser.add_argument("--base", metavar="COMMIT", help="measure this beside the working tree")
 parser.add_argument("--runs", type=int, default=3)
 options = parser.parse_args()
 if unknown := set(options.parts) - PARTS.keys():
@@ -33,7 +36,6 @@ for name in options.parts or PARTS:
         print(name, flush=True)
         PARTS[name](options)
         continue
-    for form, root in servers.forms().items():
-        if options.form in (None, form):
-            print(f"{name}, {form}", flush=True)
-            PARTS[name](root, options)
+    for form, root in servers.trees(options).items():
+        print(f"{name}, {form}", flush=True)
+        PARTS[name](root, options)

@@ -3,7 +3,9 @@
 import select
 import socket
 import time
+from bisect import bisect_right
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from bench.mixes import order_body
 
@@ -29,7 +31,8 @@ class Session:
 
     def frame(self, message_type, body):
         self.number += 1
-        stamp = time.strftime("%Y%m%d-%H:%M:%S.000", time.gmtime())
+        seconds, microseconds = divmod(time.time_ns() // 1000, 10**6)
+        stamp = time.strftime(f"%Y%m%d-%H:%M:%S.{microseconds:06}", time.gmtime(seconds))
         content = (
             f"35={message_type}|49={self.sender}|56=VISTULA|34={self.number}|52={stamp}|{body}"
         )
@@ -43,6 +46,11 @@ class Session:
         self.socket.sendall(self.frame(message_type, body))
 
     def receive(self):
+        data = self.read()
+        self.reports += data.count(_REPORT)
+        return data
+
+    def read(self):
         """Whole messages only."""
         data = self.socket.recv(1 << 16)
         if not data:
@@ -51,7 +59,6 @@ class Session:
         end = data.rfind(b"\x0110=", 0, len(data) - 4)
         end = end + 8 if end >= 0 else 0
         data, self._rest = data[:end], data[end:]
-        self.reports += data.count(_REPORT)
         return data
 
     def drain(self):
@@ -68,6 +75,7 @@ class Result:
     requests: int
     seconds: float = 0
     generator_share: float = 0  # of one core
+    server_seconds: float = 0  # for which it ran on a core
     waits: list = field(default_factory=list)  # for each read; with one in flight, round trips
 
     @property
@@ -96,6 +104,35 @@ class Flow:
             raise SystemExit(f"a message was refused: {cause.decode()}")
         for mark in self._marks:
             self.answered += data.count(mark)
+
+
+class CountedFlow(Flow):
+    """Knows how many reports each message is due, so it reads only the last MsgSeqNum(34) of what
+    arrives. The reports are checked when the time has been taken."""
+
+    def __init__(self, session, messages, in_flight, reports):
+        super().__init__(session, messages, in_flight)
+        self._last_numbers = list(accumulate(reports, initial=1))[1:]  # after the Logon's
+        self._received = []
+
+    def take(self):
+        try:
+            data = self.session.read()
+        except BlockingIOError:
+            self.check()
+            raise
+        self._received.append(data)
+        if (start := data.rfind(b"\x0134=") + 4) >= 4:
+            number = int(data[start : data.index(b"\x01", start)])
+            self.answered = bisect_right(self._last_numbers, number)
+
+    def check(self):
+        data, due = b"".join(self._received), self._last_numbers[-1] - 1
+        if b"\x0158=" in data:
+            cause = data.partition(b"\x0158=")[2].partition(b"\x01")[0]
+            raise SystemExit(f"a message was refused: {cause.decode()}")
+        if (came := data.count(_REPORT) + self.session.reports) != due:
+            raise SystemExit(f"{came} reports came, and {due} were due")
 
 
 def run(flows, listeners=()):

@@ -95,18 +95,5 @@ def busy_mix(count, seed, symbols):
         yield "D", f"11=O{number}|{about}38={quantity}|{terms}"
 
 
-def varied_mix(count, seed):
-    """Bodies like a broker's: any quantity, an account, short codes and a time of their own."""
-    chance = random.Random(seed)
-    for number in range(count):
-        parties = f"453=2|448={chance.randrange(500)}|447=P|452=3|448=7|447=P|452=12|"
-        time = f"20270105-09:00:{number // 1000 % 60:02}.{number % 1000:03}"
-        quantity, cents = chance.randint(1, 900), 10_000 + chance.randint(-50, 50)
-        yield (
-            f"11=ORDER-{number:012}|{parties}1=ACCOUNT-{chance.randrange(20)}|55=ACME|"
-            f"54={chance.randint(1, 2)}|60={time}|38={quantity}|40=2|44={_price(cents)}|528=A|"
-        )
-
-
 def _price(cents):
     return f"{cents // 100}.{cents % 100:02}"

@@ -1,68 +1,131 @@
-"""Orders a second and round trips: against the peers, on a busy mix, and with subscribers."""
+"""Requests a second and round trips: against the peers, with subscribers, and on other mixes."""
 
-from functools import partial
+from functools import cache, partial
 from statistics import median, quantiles
 
 from bench import servers
-from bench.load import Flow, Session, run
-from bench.mixes import busy_mix, count_trades, simple_mix, varied_mix
+from bench.load import CountedFlow, Flow, Session, run
+from bench.mixes import busy_mix, count_trades, simple_mix
+from bench.order_flow import order_flow
 
 SUBSCRIPTION = "262=ALL|263=1|264=0|265=1|267=5|269=0|269=1|269=2|269=4|269=5|146=1|55=ACME|"
+_DROP_COPY = '[[session]]\ncomp_id = "DROP"\nmember = "LOAD"\nrole = "drop-copy"\n'
+_order_flow = cache(order_flow)
 
 
-def simple(start, count, in_flight, seed, listeners=lambda port: (), matches=True):
-    orders = simple_mix(count, seed)
+def main_mix(start, count, in_flight, seed, listeners=lambda port: (), matches=True):
+    requests = _order_flow(count, seed)
     with start() as server:
-        session = Session(server.port)
-        result = run(
-            [Flow(session, session.frame_orders(orders), in_flight)], listeners(server.port)
-        )
-    due = count + 2 * count_trades(orders) * matches
-    if session.reports != due:
-        raise SystemExit(f"{session.reports} reports came, and {due} were due")
+        others, session = listeners(server.port), Session(server.port)
+        messages = [session.frame(each.type, each.body) for each in requests]
+        reports = [each.reports if matches else 1 for each in requests]
+        flow = CountedFlow(session, messages, in_flight, reports)
+        before = server.processor_seconds()
+        result = run([flow], others)
+        result.server_seconds = server.processor_seconds() - before
+    flow.check()
     return result
 
 
+def in_turns(loads, runs):
+    """So that a slow spell of the machine falls on all. Each load takes a seed."""
+    results = {name: [] for name in loads}
+    for seed in range(runs):
+        for name, load in loads.items():
+            results[name].append(load(seed))
+    return results
+
+
+def median_rate(runs):
+    return median(each.rate for each in runs)
+
+
+def describe(runs):
+    cost = median(each.server_seconds / each.requests for each in runs)
+    return (
+        f"{median_rate(runs):>7,.0f} requests/s, {cost * 1e6:.1f} us of the server's core each, "
+        f"generator at {max(each.generator_share for each in runs):.0%}"
+    )
+
+
 def against_peers(options):
-    """The servers take turns, so that a slow spell of the machine falls on all."""
-    ours = {
-        f"Vistula, {form}": partial(servers.venue, root) for form, root in servers.forms().items()
-    }
+    ours = {name: partial(servers.venue, root) for name, root in servers.trees(options).items()}
     starts = {**ours, "C++ QuickFIX": servers.cpp_peer, "Python QuickFIX": servers.python_peer}
-    rates, trips = ({name: [] for name in starts} for _ in range(2))
-    for seed in range(options.runs):
-        for name, start in starts.items():
-            count = options.orders // (20 if name.startswith("Python") else 1)
-            measure = partial(simple, start, seed=seed, matches=name in ours)
-            rates[name].append(measure(count, 100))
-            trips[name].append(measure(max(count // 10, 100), 1))
-    rate = {name: median(each.rate for each in runs) for name, runs in rates.items()}
+    loads = {}
+    for name, start in starts.items():
+        count = options.orders // (20 if name == "Python QuickFIX" else 1)
+        measure = partial(main_mix, start, matches=name in ours)
+        loads[name, 100] = partial(measure, count, 100)
+        loads[name, 1] = partial(measure, max(count // 10, 100), 1)
+    results = in_turns(loads, options.runs)
+    rate = {name: median_rate(results[name, 100]) for name in starts}
     p50, p99 = (
         {
-            name: 1e6 * median(quantiles(each.waits, n=100)[n] for each in runs)
-            for name, runs in trips.items()
+            name: 1e6 * median(quantiles(each.waits, n=100)[n] for each in results[name, 1])
+            for name in starts
         }
         for n in (49, 98)
     )
     for name in starts:
         print(
-            f"  {name:<18} {rate[name]:>7,.0f} orders/s, generator at "
-            f"{max(each.generator_share for each in rates[name]):.0%}; "
+            f"  {name:<20} {describe(results[name, 100])}; "
             f"one in flight p50 {p50[name]:.0f} us, p99 {p99[name]:.0f} us"
         )
-    for name in ours:
-        print(
-            f"  {name} to C++: {rate[name] / rate['C++ QuickFIX']:.2f}x the rate, "
-            f"{p50[name] / p50['C++ QuickFIX']:.2f}x the round trip"
-        )
+    for name in servers.forms().keys() & ours.keys():
+        for other in ("C++ QuickFIX", f"{options.base}, {name}"):
+            if other in starts:
+                print(
+                    f"  {name} to {other}: {rate[name] / rate[other]:.2f}x the rate, "
+                    f"{p50[name] / p50[other]:.2f}x the round trip"
+                )
 
 
-def varied(root, count, seed):
+def watched(root, count, subscribers, seed, drop_copy=False):
+    names = [f"MD{n}" for n in range(subscribers)]
+    more = "".join(f'[[session]]\ncomp_id = "{name}"\nrole = "market-data"\n' for name in names)
+
+    def listeners(port):
+        sessions = [Session(port, name) for name in names]
+        for session in sessions:
+            session.send("V", SUBSCRIPTION)
+            if b"\x0135=W\x01" not in session.drain():
+                raise SystemExit("the subscription was refused")
+        return [*sessions, Session(port, "DROP")] if drop_copy else sessions
+
+    start = partial(servers.venue, root, servers.venue_file(more=more + _DROP_COPY * drop_copy))
+    return main_mix(start, count, 100, seed, listeners)
+
+
+def with_subscribers(options):
+    trees, counts = servers.trees(options), (0, 1, 50)
+    loads = {
+        (name, each): partial(watched, root, options.orders // (5 if each > 1 else 1), each)
+        for each in counts
+        for name, root in trees.items()
+    }
+    results = in_turns(loads, options.runs)
+    for name in trees:
+        for each in counts:
+            rate, base = median_rate(results[name, each]), (f"{options.base}, {name}", each)
+            print(
+                f"  {name:<20} {each:>2} subscribers {describe(results[name, each])}; "
+                f"{rate / median_rate(results[name, 0]):.2f}x its rate with none"
+                + (
+                    f", {rate / median_rate(results[base]):.2f}x the base's"
+                    if base in loads
+                    else ""
+                )
+            )
+
+
+def simple(root, count, seed):
+    orders = simple_mix(count, seed)
     with servers.venue(root) as server:
         session = Session(server.port)
-        return run(
-            [Flow(session, [session.frame("D", body) for body in varied_mix(count, seed)], 100)]
-        )
+        result = run([Flow(session, session.frame_orders(orders), 100)])
+    if session.reports != (due := count + 2 * count_trades(orders)):
+        raise SystemExit(f"{session.reports} reports came, and {due} were due")
+    return result
 
 
 def busy(root, count, in_flight, seed):
@@ -76,42 +139,19 @@ def busy(root, count, in_flight, seed):
         return run(flows)
 
 
-def watched(root, count, subscribers, seed):
-    names = [f"MD{n}" for n in range(subscribers)]
-    more = "".join(f'[[session]]\ncomp_id = "{name}"\nrole = "market-data"\n' for name in names)
-    more += '[[session]]\ncomp_id = "DROP"\nmember = "LOAD"\nrole = "drop-copy"\n'
-
-    def listeners(port):
-        sessions = [Session(port, name) for name in names]
-        for session in sessions:
-            session.send("V", SUBSCRIPTION)
-            if b"\x0135=W\x01" not in session.drain():
-                raise SystemExit("the subscription was refused")
-        return [*sessions, Session(port, "DROP")]
-
-    return simple(
-        partial(servers.venue, root, servers.venue_file(more=more)), count, 100, seed, listeners
-    )
-
-
 def against_itself(root, options):
     count = options.orders
     loads = {
-        "simple mix": partial(simple, partial(servers.venue, root), count, 100),
-        "varied mix": partial(varied, root, count // 2),
+        "main mix": partial(main_mix, partial(servers.venue, root), count, 100),
+        "main mix with a drop copy": partial(watched, root, count, 0, drop_copy=True),
+        "simple mix": partial(simple, root, count),
         "busy mix, 100 in flight a session": partial(busy, root, count, 100),
         "busy mix, 2 in flight a session": partial(busy, root, count // 2, 2),
-        "1 subscriber and a drop copy": partial(watched, root, count, 1),
-        "50 subscribers and a drop copy": partial(watched, root, count // 5, 50),
     }
-    results = {name: [] for name in loads}
-    for seed in range(options.runs):
-        for name, load in loads.items():
-            results[name].append(load(seed))
-    rates = {name: median(each.rate for each in runs) for name, runs in results.items()}
-    for name, rate in rates.items():
-        share = max(each.generator_share for each in results[name])
+    results = in_turns(loads, options.runs)
+    for name, runs in results.items():
         print(
-            f"  {name:<34} {rate:>7,.0f} requests/s, {rate / rates['simple mix']:.2f}x, "
-            f"generator at {share:.0%}"
+            f"  {name:<34} {median_rate(runs):>7,.0f} requests/s, "
+            f"{median_rate(runs) / median_rate(results['main mix']):.2f}x, "
+            f"generator at {max(each.generator_share for each in runs):.0%}"
         )

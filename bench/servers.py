@@ -1,6 +1,7 @@
 """The servers under test, each on a core of its own, away from the load generator. Linux only."""
 
 import os
+import shutil
 import signal
 import socket
 import struct
@@ -82,6 +83,11 @@ class Server:
         time.sleep(seconds)
         return (int(counter.read_text().split()[0]) - before) / 1e9 / seconds
 
+    def processor_seconds(self):
+        """Of all its threads."""
+        tasks = Path(f"/proc/{self.process.pid}/task").glob("*/schedstat")
+        return sum(int(each.read_text().split()[0]) for each in tasks) / 1e9
+
     def resident_bytes(self):
         pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
@@ -103,6 +109,32 @@ def forms():
     """The checkout, and its compiled copy if `make bench` has made one."""
     compiled = _HERE.parent / "build" / "compiled"
     return {"Python": _HERE.parent} | ({"compiled": compiled} if compiled.is_dir() else {})
+
+
+def trees(options):
+    """The forms that were asked for, and the same forms of the commit to compare with, if any."""
+    chosen = {form: root for form, root in forms().items() if options.form in (None, form)}
+    if options.base is None:
+        return chosen
+    return chosen | {f"{options.base}, {form}": _export(options.base, form) for form in chosen}
+
+
+def _export(commit, form):
+    def git(*arguments):
+        return subprocess.check_output(["git", *arguments], cwd=_HERE.parent)
+
+    root = _HERE.parent / "build" / f"{git('rev-parse', '--short', commit).decode().strip()}-{form}"
+    if not root.is_dir():
+        new = root.with_suffix(".new")
+        shutil.rmtree(new, ignore_errors=True)
+        new.mkdir(parents=True)
+        subprocess.run(["tar", "-x", "-C", new], input=git("archive", commit), check=True)
+        if form == "compiled":
+            print(f"compiling {commit}", flush=True)
+            build = [sys.executable, "hatch_build.py", new]
+            subprocess.run(build, cwd=new, stdout=subprocess.DEVNULL, check=True)
+        new.rename(root)
+    return root
 
 
 def venue(root, text=None, *, pinned=True, timed=False):

@@ -1,6 +1,6 @@
 """A bounded cache for the order path, which compiles natively where `lru_cache` does not.
 
-It is used as in `_WRITTEN.get(price) or remember(_WRITTEN, price, write(price))`.
+It is used as in `_KNOWN.get(key) or remember(_KNOWN, key, work_out(key))`.
 """
 
 from typing import Final, TypeVar

@@ -10,7 +10,6 @@ from engine.model.causes import Cause, Reason, Refusal
 from engine.model.commands import CancelMany, Enter
 from engine.model.events import Event
 from gateway.codec import message_types
-from gateway.codec.dictionary import inbound_dictionary
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.codec.values import quoted, write_instant
@@ -104,7 +103,7 @@ class Application:
         if handler is not None:
             events = handler(session, message)
             return [] if events is None else self.publisher.publish(events)
-        name = inbound_dictionary().message_names[message.type]
+        name = session.version.dictionary.message_names[message.type]
         if message.type in self._handlers[Role.TRADING]:
             text = f"NOT_AUTHORISED: a {role} session may not send {name}"
             business_reject(session, message, business_rejects.NOT_AUTHORISED, text)

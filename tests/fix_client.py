@@ -8,7 +8,7 @@ from collections import deque
 from gateway.codec.dictionary import Dictionary
 from gateway.codec.parser import Parser
 
-_STOCK = Parser(Dictionary(with_additions=False))
+_STOCK = Parser(Dictionary("FIX 4.4", "fix44.txt"))
 _FRAME = re.compile(rb"8=FIX\.4\.4\x019=(\d+)\x01")
 # One message of each layout that any test was sent, for QuickFIX to judge at the end.
 LAYOUTS_SEEN = {}
@@ -154,7 +154,7 @@ class Client:
             assert raw[-7:] == b"10=%03d\x01" % (sum(raw[:-7]) % 256), raw
             message = _STOCK.parse(raw)
             assert message.fault is None, (message.fault, raw)
-            LAYOUTS_SEEN.setdefault((message.type, *message.fields), raw)
+            LAYOUTS_SEEN.setdefault((message.type, *dict(message.fields.items())), raw)
             self._inbox.append(Reply(raw))
         self._buffer = self._buffer[start:]
         return bool(data)

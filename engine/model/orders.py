@@ -52,11 +52,29 @@ class Terms:
         self.block: Final = block
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Terms) and _values_of(self) == _values_of(other)
+        return (
+            isinstance(other, Terms)
+            and self.quantity == other.quantity
+            and self.limit == other.limit
+            and self.type is other.type
+            and self.validity is other.validity
+            and self.local == other.local
+            and ((self._is_plain() and other._is_plain()) or _values_of(self) == _values_of(other))
+        )
 
     def __hash__(self) -> int:
-        return hash(
-            (self.quantity, self.limit, self.stop, self.minimum, self.disclosed, self.expire_time)
+        usual = self.quantity * 1_000_003 + (self.limit or 0) // 100
+        return usual if self._is_plain() else hash((usual, _values_of(self)))
+
+    def _is_plain(self) -> bool:
+        return (
+            self.stop is None
+            and self.minimum is None
+            and self.disclosed is None
+            and self.expire_date is None
+            and self.expire_time is None
+            and self.trigger is None
+            and self.block is None
         )
 
     def __repr__(self) -> str:

@@ -1,34 +1,10 @@
-"""What FIX 4.4 allows in a message, read from `fix44.txt`, and the venue's additions to it."""
+"""What a version of FIX allows in a message, read from files such as `fix44.txt`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
 from importlib.resources import files
 
 from gateway.codec.fields import Field
-
-# Inbound only: the MiFID II fields that clients send, and the venue's own tags.
-_ADDED_FIELDS = """
-field 1724 OrderOrigination int 1 2 3 4 5 6 7
-field 2376 PartyRoleQualifier int
-field 20001 Confirmed boolean
-field 20002 MakeLocal boolean
-field 20003 TriggerKind int 1 2 3 4
-field 20004 TriggerSymbol string
-field 20005 TriggerSide char 1 2
-field 20006 IOIKind int 1 2
-field 20007 IOIDisclosed boolean
-"""
-_ADDED_VALUES = {447: "P", 452: "122"}
-_ADDED_MEMBERS = {
-    "Parties": ("452", "2376"),
-    "D": ("40!", "1724 20001 20003 20004 20005"),
-    "6": ("27!", "64 20006 20007"),
-    "SideCrossOrdModGrp": ("529", "1724"),
-    "TrdCapRptSideGrp": ("529", "1724"),
-    "q": ("530!", "20002"),
-    "G": ("40!", "1724 20001 20003 20004 20005"),
-}
 
 _SIGNATURE, _SIGNATURE_LENGTH = 89, 93
 
@@ -46,27 +22,15 @@ class Block:
 
 
 class Dictionary:
-    def __init__(self, *, with_additions: bool) -> None:
+    def __init__(self, title: str, *file_names: str) -> None:
+        self.title = title  # as errors name it
         self.fields: dict[int, Field] = {}
         self.message_names: dict[bytes, str] = {}
         self._members: dict[str, list[str]] = {}
         self._messages: dict[bytes, Block] = {}
-        text = files("gateway.codec").joinpath("fix44.txt").read_text("ascii")
-        for line in (text + _ADDED_FIELDS * with_additions).splitlines():
-            match line.split():
-                case ["field", tag, name, kind, *values]:
-                    values += _ADDED_VALUES.get(int(tag), "").split() * with_additions
-                    allowed = frozenset(value.encode() for value in values)
-                    self.fields[int(tag)] = Field(int(tag), name, kind, allowed)
-                case ["block", name, *members]:
-                    self._members[name] = members
-                case ["message", message_type, name, *members]:
-                    self._members[message_type] = members
-                    self.message_names[message_type.encode()] = name
-        if with_additions:
-            for name, (after, added) in _ADDED_MEMBERS.items():
-                position = self._members[name].index(after) + 1
-                self._members[name][position:position] = added.split()
+        for name in file_names:
+            for line in files("gateway.codec").joinpath(name).read_text("ascii").splitlines():
+                self._read(line)
         self.header = self._block(iter(["Header!"]))
         self.trailer = self._block(iter(["Trailer!"]))
         # The tag that gives each data field's length.
@@ -80,6 +44,10 @@ class Dictionary:
         """As errors name a field: `MsgSeqNum(34)`."""
         return str(self.fields[tag]) if tag in self.fields else f"tag {tag}"
 
+    def section_of(self, tag: int) -> int:
+        """0 for the header, 1 for the body and 2 for the trailer."""
+        return 0 if self.header.holds(tag) else 2 if self.trailer.holds(tag) else 1
+
     def message(self, message_type: bytes) -> Block | None:
         """Header, body and trailer together."""
         if message_type not in self._messages:
@@ -88,6 +56,24 @@ class Dictionary:
             members = ["Header!", *self._members[message_type.decode()], "Trailer!"]
             self._messages[message_type] = self._block(iter(members))
         return self._messages[message_type]
+
+    def _read(self, line: str) -> None:
+        match line.split():
+            case ["field", tag, name, kind, *values]:
+                allowed = frozenset([value.encode() for value in values])
+                self.fields[int(tag)] = Field(int(tag), name, kind, allowed)
+            case ["values", tag, *values]:
+                known = self.fields[int(tag)]
+                allowed = known.values | {value.encode() for value in values}
+                self.fields[known.tag] = Field(known.tag, known.name, known.type, allowed)
+            case ["block", name, *members]:
+                self._members[name] = members
+            case ["message", message_type, name, *members]:
+                self._members[message_type] = members
+                self.message_names[message_type.encode()] = name
+            case ["insert", name, after, *members]:
+                position = self._members[name].index(after) + 1
+                self._members[name][position:position] = members
 
     def _block(self, members: Iterator[str]) -> Block:
         block = Block()
@@ -109,8 +95,3 @@ class Dictionary:
                     block.required.append(tag)
             else:
                 self._fill(block, iter(self._members[name]), needed)
-
-
-@cache
-def inbound_dictionary() -> Dictionary:
-    return Dictionary(with_additions=True)

@@ -1,11 +1,14 @@
 """An inbound message, and the ways in which one can be at fault."""
 
 from enum import IntEnum
-from typing import Any, Final, NamedTuple, final
+from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
 from gateway.codec import tags
+from gateway.codec.layouts import optional, text, writer_of
+from gateway.codec.wire.plain import FieldMap
+from gateway.codec.wire.tables import Fields
 
 _REVERSED: Final = (
     (tags.ON_BEHALF_OF_COMP_ID, tags.DELIVER_TO_COMP_ID),
@@ -15,7 +18,8 @@ _REVERSED: Final = (
     (tags.SENDER_LOCATION_ID, tags.TARGET_LOCATION_ID),
 )
 _REPLY_TAGS: Final = dict(_REVERSED) | {second: first for first, second in _REVERSED}
-ROUTING_TAGS: Final = frozenset(_REPLY_TAGS)
+ROUTING_TAGS: Final = tuple(_REPLY_TAGS)
+_write_route: Final = writer_of(tuple([optional(text(tag)) for tag in _REPLY_TAGS.values()]))
 
 
 class RejectReason(IntEnum):
@@ -51,78 +55,29 @@ class Garbled(Exception):
     """The bytes are not a FIX message, so they cannot be answered."""
 
 
-class Entry(NamedTuple):
-    """One entry of a repeating group: each tag's place among the message's fields."""
-
-    places: dict[int, int]
-    groups: dict[int, list[Any]]  # of further entries
-
-
-Groups = dict[int, list[Entry]]  # by the tag that counts them
-
-
-@final
-class Layout:
-    """A message's tags, in their order. Many messages share one."""
-
-    def __init__(self, order: list[int]) -> None:
-        self._order = order
-        self._places: dict[frozenset[int], list[int]] = {}
-
-    def places_of(self, chosen: frozenset[int]) -> list[int]:
-        places = self._places.get(chosen)
-        if places is None:
-            places = [place for place, tag in enumerate(self._order) if tag in chosen]
-            self._places[chosen] = places
-        return places
-
-
 @final
 @mypyc_attr(acyclic=True)
 class Message:
-    __slots__ = ("fault", "fields", "groups", "layout", "parts", "raw", "type")
+    __slots__ = ("fault", "fields", "raw", "type")
 
-    def __init__(
-        self,
-        type: bytes,
-        fields: dict[int, bytes],
-        raw: bytes,
-        parts: list[bytes],
-        layout: Layout,
-        groups: Groups,
-        fault: Fault | None = None,
-    ) -> None:
+    def __init__(self, type: bytes, fields: Fields, raw: bytes, fault: Fault | None = None) -> None:
         self.type: Final = type
-        self.fields: Final = fields  # each tag's first value
+        self.fields: Final = fields
         self.raw: Final = raw  # with passwords masked
-        self.parts: Final = parts  # every field, as `tag=value`
-        self.layout: Final = layout
-        self.groups: Final = groups
         self.fault: Final = fault
 
-    def group(self, counting_tag: int, shared: dict[int, bytes] | None = None) -> list["Message"]:
-        """Each entry reads like a message of its own, with any shared fields too."""
-        entries = []
-        for entry in self.groups.get(counting_tag, []):
-            fields = dict(shared or {})
-            for tag, place in entry.places.items():
-                fields[tag] = self.parts[place].partition(b"=")[2]
-            entries.append(
-                Message(self.type, fields, self.raw, self.parts, self.layout, entry.groups)
-            )
-        return entries
+    def group(self, counting_tag: int) -> list["Message"]:
+        """Each entry reads like a message of its own."""
+        return [Message(self.type, entry, self.raw) for entry in self.fields.entries(counting_tag)]
 
-    def excerpt(self, chosen: frozenset[int]) -> bytes:
-        """Those of the whole message's fields, as a key to what was read from them before."""
-        return b"\x01".join([self.parts[place] for place in self.layout.places_of(chosen)])
+    def sharing(self, shared: Fields) -> "Message":
+        """An entry, with further fields."""
+        fields = FieldMap([*shared.items(), *self.fields.items()])
+        fields.groups = {tag: self.fields.entries(tag) for tag, _ in self.fields.items()}
+        return Message(self.type, fields, self.raw)
 
     def reply_route(self) -> bytes:
         """The header fields that send a reply back the way this message came."""
-        fields = self.fields
-        if not self.layout.places_of(ROUTING_TAGS):
+        if not self.fields.has_any(ROUTING_TAGS):
             return b""
-        return b"".join(
-            b"%d=%b\x01" % (reply_tag, fields[tag])
-            for tag, reply_tag in _REPLY_TAGS.items()
-            if fields.get(tag)
-        )
+        return _write_route(*self.fields.pick(ROUTING_TAGS))

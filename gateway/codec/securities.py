@@ -6,9 +6,14 @@ from typing import Final
 from engine.model.causes import Reason, Refusal
 from engine.rulebook.rules import Listing
 from gateway.codec import tags
-from gateway.codec.values import field, quoted
+from gateway.codec.layouts import constant, optional, text, writer_of
+from gateway.codec.values import field, from_text, quoted
+from gateway.codec.wire.tables import Fields
 
 _ISIN: Final = b"4"  # SecurityIDSource(22)
+_write: Final = writer_of(
+    (text(tags.SYMBOL), optional(text(tags.SECURITY_ID), constant(tags.SECURITY_ID_SOURCE, _ISIN)))
+)
 
 
 class Securities:
@@ -30,7 +35,7 @@ class Securities:
         if listing.isin:
             self._by_isin[listing.isin.encode()] = symbol
 
-    def find(self, fields: dict[int, bytes]) -> str:
+    def find(self, fields: Fields) -> str:
         """The symbol of the instrument that a message names."""
         symbol = fields.get(tags.SYMBOL)
         found = None if symbol is None else self._by_symbol.get(symbol)
@@ -40,29 +45,26 @@ class Securities:
             if by_isin is None:
                 raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"ISIN {quoted(isin)} is not listed here")
             if found not in (None, by_isin):
-                text = f"ISIN {quoted(isin)} belongs to {by_isin}, not to {found}"
-                raise Refusal(Reason.CONFLICTING_FIELDS, text)
+                explanation = f"ISIN {quoted(isin)} belongs to {by_isin}, not to {found}"
+                raise Refusal(Reason.CONFLICTING_FIELDS, explanation)
             return by_isin
         if found is not None:
             return found
         if symbol is None:
-            text = "name it in Symbol(55), or in SecurityID(48) with SecurityIDSource(22)=4"
-            raise Refusal(Reason.UNKNOWN_INSTRUMENT, text)
+            explanation = "name it in Symbol(55), or in SecurityID(48) with SecurityIDSource(22)=4"
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, explanation)
         raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{quoted(symbol)} is not listed here")
 
 
 def write_instrument(symbol: str, isin: str) -> bytes:
-    named = field(tags.SYMBOL, symbol)
-    if not isin:
-        return named
-    return named + field(tags.SECURITY_ID, isin) + field(tags.SECURITY_ID_SOURCE, _ISIN)
+    return _write(from_text(symbol), from_text(isin))
 
 
-def names_instrument(fields: dict[int, bytes]) -> bool:
+def names_instrument(fields: Fields) -> bool:
     return tags.SYMBOL in fields or tags.SECURITY_ID in fields
 
 
-def echo_instrument(fields: dict[int, bytes]) -> bytes:
+def echo_instrument(fields: Fields) -> bytes:
     """The instrument as a request named it, for an answer that refuses the request."""
     return (
         field(tags.SYMBOL, fields.get(tags.SYMBOL, b"[N/A]"))

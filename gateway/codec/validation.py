@@ -4,29 +4,29 @@ from collections.abc import Sequence
 
 from gateway.codec import tags
 from gateway.codec.dictionary import Block, Dictionary
-from gateway.codec.message import Entry, Fault, Groups, RejectReason
+from gateway.codec.message import Fault, RejectReason
 from gateway.codec.values import quoted
+from gateway.codec.wire.plain import FieldMap
+from gateway.codec.wire.tables import Fields
 
-_FIRST_USER_DEFINED_TAG = 5000
 _SECURE_DATA = 91
 
-# A field's tag, its value, and its place in the message.
-_Placed = tuple[int, bytes, int]
+_Pair = tuple[int, bytes]
 
 
 def validate(
     dictionary: Dictionary,
-    fields: Sequence[tuple[int, bytes]],
+    fields: Sequence[_Pair],
     tolerate_user_tags: bool,
-) -> Groups:
+) -> dict[int, list[Fields]]:
     """Raises the first fault, or else gives the message's repeating groups."""
     known = [
-        (tag, value, place)
-        for place, (tag, value) in enumerate(fields)
+        (tag, value)
+        for tag, value in fields
         if not (
             tolerate_user_tags
             and value
-            and tag >= _FIRST_USER_DEFINED_TAG
+            and tag >= tags.FIRST_USER_DEFINED
             and tag not in dictionary.fields
         )
     ]
@@ -34,12 +34,12 @@ def validate(
     message_type = fields[2][1]
     block = dictionary.message(message_type)
     if block is None:
-        text = f"MsgType(35) {quoted(message_type)} is not in FIX 4.4"
+        text = f"MsgType(35) {quoted(message_type)} is not in {dictionary.title}"
         raise Fault(RejectReason.INVALID_MSG_TYPE, None, text)
-    for tag, value, _ in known:
+    for tag, value in known:
         _check_field(dictionary, tag, value)
 
-    groups: Groups = {}
+    groups: dict[int, list[Fields]] = {}
     seen: set[int] = set()
     position = 0
     while position < len(known):
@@ -62,13 +62,11 @@ def validate(
     return groups
 
 
-def _check_sections(dictionary: Dictionary, fields: list[_Placed]) -> None:
+def _check_sections(dictionary: Dictionary, fields: list[_Pair]) -> None:
     reached = 0
-    for tag, _, _ in fields:
+    for tag, _ in fields:
         if tag in dictionary.fields:
-            section = (
-                0 if dictionary.header.holds(tag) else 2 if dictionary.trailer.holds(tag) else 1
-            )
+            section = dictionary.section_of(tag)
             if section < reached:
                 text = f"{dictionary.name(tag)} breaks the order of header, body and trailer"
                 raise Fault(RejectReason.TAG_OUT_OF_ORDER, tag, text)
@@ -78,7 +76,8 @@ def _check_sections(dictionary: Dictionary, fields: list[_Placed]) -> None:
 def _check_field(dictionary: Dictionary, tag: int, value: bytes) -> None:
     field = dictionary.fields.get(tag)
     if field is None:
-        raise Fault(RejectReason.INVALID_TAG_NUMBER, tag, f"tag {tag} is not in FIX 4.4")
+        text = f"tag {tag} is not in {dictionary.title}"
+        raise Fault(RejectReason.INVALID_TAG_NUMBER, tag, text)
     if not value:
         raise Fault(RejectReason.TAG_WITHOUT_VALUE, tag, f"{field} has no value")
     if not field.fits_type(value):
@@ -96,33 +95,33 @@ def _check_field(dictionary: Dictionary, tag: int, value: bytes) -> None:
 
 
 def _read_group(
-    dictionary: Dictionary, block: Block, fields: list[_Placed], position: int
-) -> tuple[list[Entry], int]:
+    dictionary: Dictionary, block: Block, fields: list[_Pair], position: int
+) -> tuple[list[Fields], int]:
     """From the counting field on. Gives the entries, and the position after the group."""
-    counting_tag, count, _ = fields[position]
+    counting_tag, count = fields[position]
     position += 1
-    entries: list[Entry] = []
+    entries: list[FieldMap] = []
     reached = 0
     while position < len(fields) and (tag := fields[position][0]) in block.positions:
         rank = block.positions[tag]
         if rank == 0:
-            entries.append(Entry({}, {}))
+            entries.append(FieldMap())
         elif not entries or rank <= reached:
             text = f"{dictionary.name(tag)} is out of order in {dictionary.name(counting_tag)}"
             raise Fault(RejectReason.GROUP_FIELDS_OUT_OF_ORDER, tag, text)
         reached = rank
-        entries[-1].places[tag] = fields[position][2]
+        entries[-1][tag] = fields[position][1]
         if tag in block.groups:
             nested, position = _read_group(dictionary, block.groups[tag], fields, position)
-            entries[-1].groups[tag] = nested
+            entries[-1].add_group(tag, nested)
         else:
             position += 1
     if len(entries) != int(count):
         text = f"{dictionary.name(counting_tag)} is {int(count)}, but {len(entries)} entries follow"
         raise Fault(RejectReason.INCORRECT_GROUP_COUNT, counting_tag, text)
     for entry in entries:
-        _check_required(dictionary, block, set(entry.places))
-    return entries, position
+        _check_required(dictionary, block, set(entry))
+    return [*entries], position
 
 
 def _check_required(dictionary: Dictionary, block: Block, present: set[int]) -> None:

@@ -6,18 +6,18 @@ from functools import lru_cache
 from time import gmtime, strftime
 from typing import Final
 
-from engine.memo import remember
 from engine.model.causes import Reason, Refusal
-from engine.rulebook.prices import HUNDREDTH, PRICE_SCALE, divide_half_up, format_price
+from engine.rulebook.prices import PRICE_SCALE, divide_half_up
 from gateway import limits
+from gateway.codec import wire
 
 YES: Final = b"Y"
 _PRICE_DECIMALS: Final = 4
 _AVERAGE_SCALE: Final = 100  # an average price has two more decimals than a price
 _QUOTED_BYTES: Final = 40
-_PRICES: Final[dict[int, bytes]] = {}
-_DATES: Final[dict[date, bytes]] = {}
-_INSTANTS: Final[dict[int, bytes]] = {}
+_MILLISECONDS: Final = [b".%03d" % each for each in range(1000)]
+_scaled: Final = wire.scaled
+_write_price: Final = wire.write_price
 
 
 def to_text(value: bytes) -> str:
@@ -76,21 +76,13 @@ def read_quantity(value: bytes, name: str) -> int:
     return quantity
 
 
-def _scaled(value: bytes, decimals: int) -> int | None:
-    """The number times a power of ten, or none where that is not whole."""
-    whole, _, fraction = value.partition(b".")
-    if fraction[decimals:].strip(b"0"):
-        return None
-    digits = whole.lstrip(b"-") + fraction[:decimals].ljust(decimals, b"0")
-    return -int(digits or 0) if whole.startswith(b"-") else int(digits or 0)
+def read_integer(value: bytes | None) -> int:
+    """0 for a field that is absent."""
+    return 0 if value is None else _scaled(value, 0) or 0
 
 
 def write_price(price: int) -> bytes:
-    return _PRICES.get(price) or remember(_PRICES, price, format_price(price).encode())
-
-
-def write_cash(hundredths: int) -> bytes:
-    return write_price(hundredths * HUNDREDTH)
+    return _write_price(price)
 
 
 def write_average(value: int, quantity: int) -> bytes:
@@ -107,7 +99,7 @@ def read_date(value: bytes) -> date:
 
 
 def write_date(day: date) -> bytes:
-    return _DATES.get(day) or remember(_DATES, day, day.isoformat().replace("-", "").encode())
+    return b"%08d" % (day.year * 10_000 + day.month * 100 + day.day)
 
 
 @lru_cache(maxsize=256)
@@ -124,9 +116,7 @@ def read_instant(value: bytes) -> int:
 
 
 def write_instant(instant: int) -> bytes:
-    return _INSTANTS.get(instant) or remember(
-        _INSTANTS, instant, b"%b.%03d" % (_write_second(instant // 1000), instant % 1000)
-    )
+    return _write_second(instant // 1000) + _MILLISECONDS[instant % 1000]
 
 
 @lru_cache(maxsize=256)

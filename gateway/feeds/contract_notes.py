@@ -9,25 +9,20 @@ from engine.exchange import Exchange
 from engine.model.causes import Reason, Refusal
 from engine.model.orders import Order
 from engine.model.trades import Trade
-from engine.post_trade.contract_notes import ContractNote, note_number
 from engine.post_trade.todays_trades import parties, todays_trades
-from engine.pricing.money import Cash
 from engine.rulebook.calendar import date_of
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
-from gateway.codec.securities import Securities, echo_instrument, names_instrument, write_instrument
-from gateway.codec.values import field, write_cash, write_date, write_instant, write_price
+from gateway.codec.securities import Securities, echo_instrument, names_instrument
+from gateway.codec.values import field, write_date
+from gateway.feeds.note_messages import write_note
 from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE
-from gateway.orders.order_data import write_note_data
-from gateway.orders.order_fields import write_side
-from gateway.orders.proposals import write_trade_kind
 from gateway.session.session import Session
 from gateway.session.state import Role
 
 _SUCCESSFUL, _UNKNOWN_INSTRUMENT, _NOT_SUPPORTED = 0, 1, 8  # TradeRequestResult(749)
 _ACCEPTED, _COMPLETED, _REJECTED = 0, 1, 2  # TradeRequestStatus(750)
 _EVERYONE: Final = ""  # in place of a member, for the clearing house
-_IN_PERCENT: Final = field(tags.PRICE_TYPE, 1)
 _TRADES_IN_A_STEP: Final = 10
 _Note = tuple[Trade, Order]
 
@@ -60,8 +55,11 @@ class ContractNotes:
     def issue(self, trade: Trade, order: Order) -> None:
         recipients = self.recipients.get(order.origin.member) or self.recipients.get(_EVERYONE)
         if recipients is not None:
-            body = self._write(trade, order, again=False)
+            version, body = None, b""
             for session in recipients:
+                if session.version is not version:
+                    version = session.version
+                    body = write_note(version, trade, order, again=False)
                 request_id = self.subscriptions.get(session.comp_id)
                 named = field(tags.TRADE_REQUEST_ID, request_id) + body if request_id else body
                 session.send(message_types.TRADE_REPORT, named)
@@ -108,7 +106,7 @@ class ContractNotes:
         head = message.reply_route() + request_id + total
         for count, (trade, order) in enumerate(merge(*found, key=lambda note: note[0].id), 1):
             last = field(tags.LAST_RPT_REQUESTED, "Y" if count == number else "N")
-            body = head + last + self._write(trade, order, again=True)
+            body = head + last + write_note(session.version, trade, order, again=True)
             session.send(message_types.TRADE_REPORT, body)
             yield 2
 
@@ -147,57 +145,3 @@ class ContractNotes:
                 yield 1
             if notes:
                 found.append(notes)
-
-    def _write(self, trade: Trade, order: Order, *, again: bool) -> bytes:
-        note, terms = ContractNote(trade, order.side), trade.settlement
-        number, trade_id = note.number, b"%d" % trade.id
-        return (
-            b"571=%b\x01%b%b880=%b\x0117=%b\x01527=%b\x01570=%b\x01%b%b32=%d\x0131=%b\x01%b"
-            b"75=%b\x0160=%b\x01768=1\x01769=%b\x01770=2\x0164=%b\x01"
-            b"552=1\x0154=%b\x0137=%d\x0111=%b\x01%b%b"
-        ) % (
-            number,
-            _write_standing(trade, order),
-            write_trade_kind(trade.kind),
-            trade_id,
-            number,
-            trade_id,
-            b"Y" if again else b"N",
-            b"" if terms.bond is None else _IN_PERCENT,
-            write_instrument(trade.symbol, terms.isin),
-            trade.quantity,
-            write_price(trade.price),
-            field(tags.LAST_MKT, terms.mic),
-            write_date(note.trade_date),
-            write_instant(trade.time),
-            write_instant(order.submitted),
-            write_date(terms.day),
-            write_side(order.side),
-            order.id,
-            note.client_id,
-            write_note_data(note.data, order.origin.member, note.activity_type, terms.currency),
-            _write_cash(note.cash),
-        )
-
-
-def _write_cash(cash: Cash) -> bytes:
-    amount, interest = b"381=%b\x01" % write_cash(cash.amount), cash.accrued_interest
-    if interest is None:
-        return amount
-    return (
-        amount
-        + field(tags.ACCRUED_INTEREST_AMT, write_cash(interest))
-        + field(tags.NET_MONEY, write_cash(cash.amount + interest))
-    )
-
-
-def _write_standing(trade: Trade, order: Order) -> bytes:
-    """TradeReportTransType(487), ExecType(150), and the note that this one replaces."""
-    if trade.amendments:
-        before = note_number(trade.id, order.side, trade.amendments - 1)
-    elif trade.replaces:
-        before = note_number(trade.replaces, order.side)
-    else:
-        return b"487=0\x01150=F\x01"
-    kind = b"487=1\x01150=H\x01" if trade.cancelled else b"487=2\x01150=G\x01"
-    return kind + field(tags.TRADE_REPORT_REF_ID, before)

@@ -12,6 +12,7 @@ from engine.model.causes import Refusal
 from engine.model.events import Event
 from gateway import limits
 from gateway.codec import message_types, tags
+from gateway.codec.layouts import WRITTEN, Layout, number
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.codec.values import field, quoted
@@ -30,6 +31,20 @@ _TOO_MANY: Final = b"2"
 _UNSUPPORTED_DEPTH: Final = b"5"
 _UNSUPPORTED_AGGREGATION: Final = b"7"
 _UNSUPPORTED_ENTRY_TYPE: Final = b"8"
+
+_SNAPSHOT: Final = Layout(
+    message_types.SNAPSHOT,
+    WRITTEN,  # the route and MDReqID(262)
+    WRITTEN,  # the instrument
+    number(tags.NO_MD_ENTRIES),
+    WRITTEN,
+)
+_INCREMENT: Final = Layout(
+    message_types.INCREMENT,
+    WRITTEN,  # the route and MDReqID(262)
+    number(tags.NO_MD_ENTRIES),
+    WRITTEN,
+)
 
 
 class _Declined(Exception):
@@ -50,11 +65,21 @@ class _Subscriber:
         self.followed: list[str] = []  # those of its symbols whose snapshots have been sent
         self.count = 0
         self.entries = b""
-        self._session: Final = session
+        self.session: Final = session
         self._head: Final = subscription.route + field(tags.MD_REQ_ID, subscription.request_id)
 
-    def send(self, message_type: bytes, named: bytes, count: int, entries: bytes) -> None:
-        self._session.send(message_type, b"%b%b268=%d\x01%b" % (self._head, named, count, entries))
+    def reads_as(self, other: "_Subscriber") -> bool:
+        return self.session.version is other.session.version and self.kinds == other.kinds
+
+    def send_snapshot(self, instrument: bytes, entries: list[bytes]) -> None:
+        write = self.session.version.writer(_SNAPSHOT)
+        body = write(self._head, instrument, len(entries), b"".join(entries))
+        self.session.send(message_types.SNAPSHOT, body)
+
+    def send_increment(self) -> None:
+        body = self.session.version.writer(_INCREMENT)(self._head, self.count, self.entries)
+        self.session.send(message_types.INCREMENT, body)
+        self.count = 0
 
 
 class MarketData:
@@ -120,13 +145,13 @@ class MarketData:
         due: list[_Subscriber] = []
         for symbol, depth, changes in self._feed.changes(touched, events):
             named = self._securities.fields[symbol]
-            kinds: tuple[Kind, ...] | None = None
+            last: _Subscriber | None = None
             count, entries = 0, b""
             for subscriber in self.by_view[symbol, depth]:
-                if kinds is None or subscriber.kinds != kinds:  # once for all who want the same
-                    kinds = subscriber.kinds
+                if last is None or not subscriber.reads_as(last):  # once for all such
+                    last = subscriber
                     written = [
-                        write_change(action, entry, named)
+                        write_change(subscriber.session.version, action, entry, named)
                         for action, entry in changes
                         if entry.kind in subscriber.wanted
                     ]
@@ -140,8 +165,7 @@ class MarketData:
                     subscriber.count, subscriber.entries = count, entries
                     due.append(subscriber)
         for subscriber in due:
-            subscriber.send(message_types.INCREMENT, b"", subscriber.count, subscriber.entries)
-            subscriber.count = 0
+            subscriber.send_increment()
 
     def _read(self, session: Session, message: Message) -> Subscription:
         fields = message.fields
@@ -169,7 +193,7 @@ class MarketData:
             tuple(dict.fromkeys(symbols or (each.symbol for each in self._exchange.listed()))),
             depth,
             tuple(kind for kind, code in ENTRY_TYPES.items() if code in types),
-            int(fields.get(tags.MD_UPDATE_TYPE, 1)) == _FULL_REFRESH,
+            int(fields.get(tags.MD_UPDATE_TYPE, b"1")) == _FULL_REFRESH,
         )
 
     def _follow(self, subscriber: _Subscriber, symbol: str) -> None:
@@ -191,12 +215,11 @@ class MarketData:
     def _send_snapshot(self, subscriber: _Subscriber, symbol: str) -> int:
         """Gives the number of its entries."""
         entries = [
-            write_entry(entry)
+            write_entry(subscriber.session.version, entry)
             for entry in snapshot(self._exchange.instruments[symbol], subscriber.subscription.depth)
             if entry.kind in subscriber.wanted
         ]
-        named = self._securities.fields[symbol]
-        subscriber.send(message_types.SNAPSHOT, named, len(entries), b"".join(entries))
+        subscriber.send_snapshot(self._securities.fields[symbol], entries)
         return len(entries)
 
 

@@ -2,60 +2,82 @@
 
 from typing import Final
 
-from engine.memo import remember
-from engine.rulebook.vocabulary import PRICE_SETTING, TradeKind
-from gateway.codec.values import write_instant, write_price
-from marketdata.entries import DELETE, Action, Entry, Kind
+from engine.rulebook.vocabulary import PRICE_SETTING
+from gateway.codec import tags
+from gateway.codec.layouts import WRITTEN, Layout, constant, number, optional, price, text
+from gateway.codec.message_types import INCREMENT, SNAPSHOT
+from gateway.codec.values import write_instant
+from gateway.codec.versions import Version
+from marketdata.entries import DELETE, NEW, Action, Entry, Kind
 
-# MDEntryType(269), and OpenCloseSettlFlag(286) where one type has two meanings.
-_KINDS: Final = {
-    Kind.BID: (b"0", b""),
-    Kind.ASK: (b"1", b""),
-    Kind.TRADE: (b"2", b""),
-    Kind.THEORETICAL_OPENING: (b"4", b"286=5\x01"),
-    Kind.THEORETICAL_CLOSING: (b"5", b"286=5\x01"),
-    Kind.OPENING: (b"4", b"286=0\x01"),
-    Kind.CLOSING: (b"5", b"286=0\x01"),
-    Kind.SETTLEMENT: (b"6", b""),
-    Kind.HIGH: (b"7", b""),
-    Kind.LOW: (b"8", b""),
-    Kind.VOLUME: (b"B", b""),
+ENTRY_TYPES: Final = {  # MDEntryType(269)
+    Kind.BID: b"0",
+    Kind.ASK: b"1",
+    Kind.TRADE: b"2",
+    Kind.THEORETICAL_OPENING: b"4",
+    Kind.THEORETICAL_CLOSING: b"5",
+    Kind.OPENING: b"4",
+    Kind.CLOSING: b"5",
+    Kind.SETTLEMENT: b"6",
+    Kind.HIGH: b"7",
+    Kind.LOW: b"8",
+    Kind.VOLUME: b"B",
 }
-_ACTIONS: Final = {Action.NEW: b"0", Action.CHANGE: b"1", Action.DELETE: b"2"}
-_HEADS: Final = {
-    action: {kind: b"279=%b\x01269=%b\x01" % (code, types[0]) for kind, types in _KINDS.items()}
-    for action, code in _ACTIONS.items()
+_FLAGS: Final = {  # OpenCloseSettlFlag(286), where one type has two meanings
+    Kind.THEORETICAL_OPENING: b"5",
+    Kind.THEORETICAL_CLOSING: b"5",
+    Kind.OPENING: b"0",
+    Kind.CLOSING: b"0",
 }
-_CLOCKS: Final[dict[int, bytes]] = {}
-ENTRY_TYPES: Final = {kind: types[0] for kind, types in _KINDS.items()}
+
+_ENTRY: Final = Layout(
+    SNAPSHOT,
+    text(tags.MD_ENTRY_TYPE),
+    optional(price(tags.MD_ENTRY_PX)),
+    optional(number(tags.MD_ENTRY_SIZE)),
+    optional(text(tags.OPEN_CLOSE_SETTL_FLAG)),
+    optional(number(tags.NUMBER_OF_ORDERS)),
+)
+_CHANGE: Final = Layout(
+    INCREMENT,
+    text(tags.MD_UPDATE_ACTION),
+    text(tags.MD_ENTRY_TYPE),
+    WRITTEN,  # the instrument
+    optional(price(tags.MD_ENTRY_PX)),
+    optional(number(tags.MD_ENTRY_SIZE)),
+    optional(text(tags.OPEN_CLOSE_SETTL_FLAG)),
+    optional(number(tags.NUMBER_OF_ORDERS)),
+)
+_TRADE: Final = Layout(
+    INCREMENT,
+    text(tags.MD_UPDATE_ACTION),
+    text(tags.MD_ENTRY_TYPE),
+    number(tags.MD_ENTRY_ID),
+    WRITTEN,  # the instrument
+    price(tags.MD_ENTRY_PX),
+    number(tags.MD_ENTRY_SIZE),
+    text(tags.MD_ENTRY_DATE),
+    text(tags.MD_ENTRY_TIME),
+    optional(text(tags.TRADING_SESSION_SUB_ID), constant(tags.TRADE_CONDITION, b"K")),
+)
 
 
-def write_entry(entry: Entry) -> bytes:
-    return b"269=%b\x01%b" % (ENTRY_TYPES[entry.kind], _write_values(entry))
-
-
-def write_change(action: Action, entry: Entry, instrument_fields: bytes) -> bytes:
-    head, trade = _HEADS[action][entry.kind], entry.trade
-    if trade is not None:
-        return b"%b278=%d\x01%b%b" % (head, trade.id, instrument_fields, _write_values(entry))
-    shown = Entry(entry.kind, entry.price) if action is DELETE else entry
-    return b"%b%b%b" % (head, instrument_fields, _write_values(shown))
-
-
-def _write_values(entry: Entry) -> bytes:
-    price, size, orders, trade = entry.price, entry.size, entry.orders, entry.trade
-    if price is not None and orders is not None:  # a level, as most are
-        return b"270=%b\x01271=%d\x01346=%d\x01" % (write_price(price), size or 0, orders)
-    values = b"" if price is None else b"270=%b\x01" % write_price(price)
-    if size is not None:
-        values += b"271=%d\x01" % size
-    if trade is not None:
-        return values + _write_circumstances(trade.time, trade.kind)
-    return values + (_KINDS[entry.kind][1] if orders is None else b"346=%d\x01" % orders)
-
-
-def _write_circumstances(time: int, kind: TradeKind) -> bytes:
-    clock = _CLOCKS.get(time) or remember(
-        _CLOCKS, time, b"272=%b\x01" % write_instant(time).replace(b"-", b"\x01273=")
+def write_entry(version: Version, entry: Entry) -> bytes:
+    kind = entry.kind
+    return version.writer(_ENTRY)(
+        ENTRY_TYPES[kind], entry.price, entry.size, _FLAGS.get(kind), entry.orders
     )
-    return clock if kind in PRICE_SETTING else b"%b625=%b\x01277=K\x01" % (clock, kind.encode())
+
+
+def write_change(version: Version, action: Action, entry: Entry, instrument: bytes) -> bytes:
+    code = b"2" if action is DELETE else b"0" if action is NEW else b"1"
+    entry_type, trade = ENTRY_TYPES[entry.kind], entry.trade
+    if trade is not None:
+        day, _, time = write_instant(trade.time).partition(b"-")
+        kind = None if trade.kind in PRICE_SETTING else trade.kind.encode()
+        return version.writer(_TRADE)(
+            code, entry_type, trade.id, instrument, entry.price, entry.size, day, time, kind
+        )
+    flag = _FLAGS.get(entry.kind) if entry.orders is None else None
+    size, orders = (None, None) if action is DELETE else (entry.size, entry.orders)
+    return version.writer(_CHANGE)(code, entry_type, instrument, entry.price, size, flag, orders)

@@ -11,6 +11,7 @@ from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities, names_instrument
 from gateway.codec.values import field, to_text, write_date
+from gateway.codec.wire.tables import Fields
 from gateway.session.session import Session
 
 _BY_SYMBOL, _BY_TYPE, _BY_MARKET, _ALL = 0, 1, 3, 4  # SecurityListRequestType(559)
@@ -42,7 +43,7 @@ class SecurityList:
             )
             yield len(part)
 
-    def _select(self, fields: dict[int, bytes]) -> list[Instrument] | None:
+    def _select(self, fields: Fields) -> list[Instrument] | None:
         instruments = self._exchange.listed()
         scope = int(fields[tags.SECURITY_LIST_REQUEST_TYPE])
         if scope == _ALL or (scope == _BY_SYMBOL and not names_instrument(fields)):

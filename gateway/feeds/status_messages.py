@@ -69,9 +69,11 @@ def write_market_state(market: str, state: MarketState, *, unsolicited: bool) ->
 
 def write_news(news: Announced, securities: Securities, now: int) -> bytes:
     text = f"{news.symbol}: {news.text}"
-    return b"42=%b\x01%b146=1\x01%b33=1\x01%b" % (
-        write_instant(now),
-        field(tags.HEADLINE, text[:_HEADLINE_LENGTH]),
-        securities.fields[news.symbol],
-        field(tags.TEXT, text),
+    return (
+        field(tags.ORIG_TIME, write_instant(now))
+        + field(tags.HEADLINE, text[:_HEADLINE_LENGTH])
+        + field(tags.NO_RELATED_SYM, 1)
+        + securities.fields[news.symbol]
+        + field(tags.NO_LINES_OF_TEXT, 1)
+        + field(tags.TEXT, text)
     )

@@ -11,6 +11,7 @@ from engine.model.work import Steps
 from gateway import limits
 from gateway.codec import tags
 from gateway.codec.values import YES, quoted
+from gateway.codec.wire.tables import Fields
 from gateway.session.session import Session
 
 NO_ORDER: Final = 0  # what a refused request's ClOrdID names
@@ -39,7 +40,7 @@ class UsedIds:
     def name(self, client_id: bytes, order_id: int) -> None:
         self._parts[hash(client_id) % _PARTS][client_id] = order_id
 
-    def claim(self, client_id: bytes, fields: dict[int, bytes], refusal: Refusal | None) -> bool:
+    def claim(self, client_id: bytes, fields: Fields, refusal: Refusal | None) -> bool:
         """Uses up a ClOrdID, whatever becomes of its request. False for a resend seen before."""
         part = self._parts[hash(client_id) % _PARTS]
         if client_id in part or (self._former is not None and self.get(client_id) is not None):
@@ -142,7 +143,7 @@ class ClientOrders:
             raise Refusal(Reason.UNKNOWN_ORDER, text)
         raise Refusal(Reason.UNKNOWN_ORDER, f"{member} has no order {quoted(client_id)}")
 
-    def find_original(self, session: Session, fields: dict[int, bytes]) -> Order:
+    def find_original(self, session: Session, fields: Fields) -> Order:
         """The order that a cancel or a replace is about."""
         return self.find(session, fields[tags.ORIG_CL_ORD_ID], fields.get(tags.ORDER_ID))
 

@@ -15,6 +15,7 @@ from gateway.codec.values import (
     price_field,
     read_date,
     read_instant,
+    read_integer,
     write_date,
     write_instant,
 )
@@ -34,7 +35,7 @@ def read_indication(session: Session, message: Message, securities: Securities) 
         fields[tags.IOI_ID],
         securities.find(fields),
         read_side(fields),
-        TradeKind.BISO if int(fields.get(tags.IOI_KIND, 0)) == _BISO else TradeKind.BLOCK,
+        TradeKind.BISO if read_integer(fields.get(tags.IOI_KIND)) == _BISO else TradeKind.BLOCK,
         fields.get(tags.IOI_DISCLOSED) == YES,
         optional_quantity(fields, tags.ORDER_QTY, "OrderQty(38)"),
         optional_price(fields, tags.PRICE, "Price(44)"),
@@ -62,11 +63,9 @@ def write_indication(
         text += b" your_id=%b" % indication.client_id
     return (
         field(tags.ON_BEHALF_OF_COMP_ID, indication.origin.member if indication.disclosed else None)
-        + (
-            b"23=%d-END\x0128=C\x0126=%d\x01" % (indication.id, indication.id)
-            if ended
-            else b"23=%d\x0128=N\x01" % indication.id
-        )
+        + field(tags.IOI_ID, f"{indication.id}-END" if ended else indication.id)
+        + field(tags.IOI_TRANS_TYPE, "C" if ended else "N")
+        + field(tags.IOI_REF_ID, indication.id if ended else None)
         + securities.fields[indication.symbol]
         + field(tags.SIDE, write_side(indication.side))
         + field(tags.ORDER_QTY, indication.quantity)

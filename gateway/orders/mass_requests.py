@@ -12,6 +12,7 @@ from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.codec.values import YES, field, quoted, to_text
+from gateway.codec.wire.tables import Fields
 from gateway.orders.client_orders import ClientOrders
 from gateway.orders.order_fields import read_side
 from gateway.orders.reports import STATUS, Reports
@@ -111,7 +112,7 @@ class MassRequests:
             self._reports.report(order, STATUS, details, to=session.comp_id)
             yield 1
 
-    def _symbols_in_scope(self, scope: int, fields: dict[int, bytes]) -> tuple[str, ...] | None:
+    def _symbols_in_scope(self, scope: int, fields: Fields) -> tuple[str, ...] | None:
         if scope == _FOR_ALL:
             return None
         if scope == _FOR_SECURITY:

@@ -10,18 +10,29 @@ from gateway import limits
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities, echo_instrument
-from gateway.codec.values import field, quoted, read_date, read_price, read_quantity, to_text
+from gateway.codec.values import (
+    field,
+    quoted,
+    read_date,
+    read_integer,
+    read_price,
+    read_quantity,
+    to_text,
+)
+from gateway.codec.wire.plain import FieldMap
+from gateway.codec.wire.tables import Fields
 from gateway.orders.client_orders import NO_ORDER, ClientOrders, UsedIds
 from gateway.orders.indications import read_indication
 from gateway.orders.order_data import check_short_codes, read_data
 from gateway.orders.order_fields import read_side, read_terms
 from gateway.orders.proposals import CONTRA_FIRM
-from gateway.orders.reports import Reports
+from gateway.orders.reports import CANCELLED, NEW, REJECTED, Reports
 from gateway.session import business_rejects
 from gateway.session.business_rejects import business_reject
 from gateway.session.session import Session
 
 _NEW, _CANCEL = 0, 1  # TradeReportTransType(487)
+_REPORT_ACCEPTED, _REPORT_REJECTED = 0, 1  # TrdRptStatus(939)
 _REJECT_REASONS: Final = {  # TradeReportRejectReason(751)
     Reason.UNKNOWN_MEMBER: 1,
     Reason.UNKNOWN_INSTRUMENT: 2,
@@ -51,8 +62,8 @@ class OffBook:
     ) -> list[Event] | None:
         """Each side gets the reports of an order, also when the cross is refused."""
         of_sides = _side_tags(message)
-        shared = {tag: value for tag, value in message.fields.items() if tag not in of_sides}
-        sides = message.group(tags.NO_SIDES, shared)
+        shared = FieldMap([each for each in message.fields.items() if each[0] not in of_sides])
+        sides = [each.sharing(shared) for each in message.group(tags.NO_SIDES)]
         used = self._client_orders.used_by(session.comp_id)
         try:
             if not _claim_all(used, [each.fields[tags.CL_ORD_ID] for each in sides], shared):
@@ -80,7 +91,7 @@ class OffBook:
         fields = message.fields
         report_id, action = (
             fields[tags.TRADE_REPORT_ID],
-            int(fields.get(tags.TRADE_REPORT_TRANS_TYPE, _NEW)),
+            read_integer(fields.get(tags.TRADE_REPORT_TRANS_TYPE)),
         )
         answer = (
             message.reply_route() + field(tags.TRADE_REPORT_ID, report_id) + echo_instrument(fields)
@@ -102,11 +113,22 @@ class OffBook:
                 raise Refusal(Reason.UNSUPPORTED, text)
         except Refusal as refusal:
             reason = _REJECT_REASONS.get(refusal.reason, _OTHER)
-            outcome = b"150=8\x01939=1\x01751=%d\x01%b" % (reason, field(tags.TEXT, str(refusal)))
-            session.send(message_types.TRADE_REPORT_ACK, answer + outcome)
+            session.send(
+                message_types.TRADE_REPORT_ACK,
+                answer
+                + field(tags.EXEC_TYPE, REJECTED)
+                + field(tags.TRD_RPT_STATUS, _REPORT_REJECTED)
+                + field(tags.TRADE_REPORT_REJECT_REASON, reason)
+                + field(tags.TEXT, str(refusal)),
+            )
             return None
-        outcome = b"487=%d\x01150=%b\x01939=0\x01" % (action, b"0" if action == _NEW else b"4")
-        session.send(message_types.TRADE_REPORT_ACK, answer + outcome)
+        session.send(
+            message_types.TRADE_REPORT_ACK,
+            answer
+            + field(tags.TRADE_REPORT_TRANS_TYPE, action)
+            + field(tags.EXEC_TYPE, NEW if action == _NEW else CANCELLED)
+            + field(tags.TRD_RPT_STATUS, _REPORT_ACCEPTED),
+        )
         self._name_orders(session, events)
         return events
 
@@ -163,7 +185,7 @@ class OffBook:
         traders = (each.settings for each in self._sessions.values())
         members = {settings.member for settings in traders if settings.role.can_trade}
         for party in side.group(tags.NO_PARTY_IDS):
-            if int(party.fields.get(tags.PARTY_ROLE, 0)) == CONTRA_FIRM:
+            if read_integer(party.fields.get(tags.PARTY_ROLE)) == CONTRA_FIRM:
                 name = party.fields[tags.PARTY_ID]
                 if to_text(name) not in members:
                     raise Refusal(Reason.UNKNOWN_MEMBER, f"{quoted(name)} is not a member here")
@@ -178,7 +200,7 @@ class OffBook:
                 )
 
 
-def _claim_all(used: UsedIds, names: list[bytes], fields: dict[int, bytes]) -> bool:
+def _claim_all(used: UsedIds, names: list[bytes], fields: Fields) -> bool:
     """One side's refusal uses up the other's ClOrdID too."""
     try:
         return all(used.claim(name, fields, None) for name in names)
@@ -189,8 +211,9 @@ def _claim_all(used: UsedIds, names: list[bytes], fields: dict[int, bytes]) -> b
 
 def _side_tags(message: Message) -> set[int]:
     """The tags that the sides hold, in nested groups too."""
-    found, entries = {tags.NO_SIDES}, list(message.groups.get(tags.NO_SIDES, ()))
+    found, entries = {tags.NO_SIDES}, list(message.fields.entries(tags.NO_SIDES))
     for entry in entries:
-        found |= entry.places.keys()
-        entries += (each for group in entry.groups.values() for each in group)
+        for tag, _ in entry.items():
+            found.add(tag)
+            entries += entry.entries(tag)
     return found

@@ -1,13 +1,16 @@
-"""Whom an order is for (GC §22), read from FIX fields and written in stock FIX 4.4 ones."""
+"""Whom an order is for (GC §22), read from FIX fields and written in standard ones."""
 
 from typing import Final
 
-from engine.memo import remember
 from engine.model.causes import Reason, Refusal
 from engine.model.order_details import NO_DATA, OrderData
-from gateway.codec import tags
+from engine.model.sharing import shared_data
+from gateway.codec import message_types, tags
+from gateway.codec.layouts import Layout, constant, number, optional, text
 from gateway.codec.message import ROUTING_TAGS, Message
-from gateway.codec.values import field, quoted
+from gateway.codec.values import quoted, read_integer
+from gateway.codec.versions import Version
+from gateway.codec.wire.tables import Fields, Writer
 
 _EXECUTING_FIRM: Final = 1
 _CLIENT: Final = 3
@@ -35,44 +38,78 @@ _INDICATORS: Final = {
 }
 _BY_CAPACITY: Final = {b"A": 1, b"I": 1, b"W": 1, b"P": 2, b"G": 2, b"R": 3}
 _MAKER_BY_INDICATOR: Final = {None: 6, 2: 6, 1: 7}
-_DATA_TAGS: Final = ROUTING_TAGS | {
+_DATA_TAGS: Final = (
     tags.ACCOUNT,
     tags.NO_PARTY_IDS,
-    tags.PARTY_ID,
-    tags.PARTY_ROLE,
     tags.ORDER_CAPACITY,
     tags.ORDER_RESTRICTIONS,
     tags.ORDER_ORIGINATION,
-}
-_READ: Final[dict[bytes, OrderData]] = {}
-_WRITTEN: Final[dict[OrderData, bytes]] = {}
-_WRITTEN_IN_NOTES: Final[dict[tuple[OrderData, str, str], bytes]] = {}
+    *ROUTING_TAGS,
+)
+_PROPRIETARY: Final = b"D"  # PartyIDSource(447)
+_ROLES: Final = (
+    _EXECUTING_FIRM,
+    _ACTIVITY_TYPE,
+    _CLIENT,
+    _EXECUTION_DECISION,
+    _INVESTMENT_DECISION,
+    _NON_EXECUTING_MEMBER,
+)
+_DIGITS: Final = [b"%d" % each for each in range(10)]
 
 
-def data_of(message: Message) -> OrderData:
-    """As `read_data`, with one object for the many orders that carry the same."""
-    excerpt = message.excerpt(_DATA_TAGS)
-    return _READ.get(excerpt) or remember(_READ, excerpt, read_data(message))
+def _layout(message_type: bytes) -> Layout:
+    source = constant(tags.PARTY_ID_SOURCE, _PROPRIETARY)
+    return Layout(
+        message_type,
+        optional(number(tags.NO_PARTY_IDS)),
+        *[
+            optional(text(tags.PARTY_ID), source, constant(tags.PARTY_ROLE, b"%d" % role))
+            for role in _ROLES
+        ],
+        optional(text(tags.ACCOUNT)),
+        optional(text(tags.CURRENCY)),
+        optional(text(tags.ORDER_CAPACITY)),
+        optional(text(tags.ORDER_RESTRICTIONS)),
+    )
+
+
+_IN_REPORTS: Final = _layout(message_types.EXECUTION_REPORT)
+_IN_NOTES: Final = _layout(message_types.TRADE_REPORT)
 
 
 def read_data(message: Message) -> OrderData:
-    """It may read only the tags in `_DATA_TAGS`."""
     fields = message.fields
-    if _DATA_TAGS.isdisjoint(fields):
+    if not fields.has_any(_DATA_TAGS):
         return NO_DATA
-    parties = _read_parties(message)
-    restrictions = fields.get(tags.ORDER_RESTRICTIONS, b"").split()
-    origination = int(fields.get(tags.ORDER_ORIGINATION, 0))
-    return OrderData(
-        _read_activity_type(message, parties.get(_ACTIVITY_TYPE), restrictions),
+    activity_type = client = execution = investment = non_executing = b""
+    for party in fields.entries(tags.NO_PARTY_IDS):
+        role = read_integer(party.get(tags.PARTY_ROLE))
+        if role == _CLIENT:
+            client = _only_code(party, role, client)
+        elif role == _EXECUTION_DECISION:
+            execution = _only_code(party, role, execution)
+        elif role in (_INVESTMENT_DECISION, _MIFID_INVESTMENT_DECISION):
+            investment = _only_code(party, _INVESTMENT_DECISION, investment)
+        elif role == _NON_EXECUTING_MEMBER:
+            non_executing = _only_code(party, role, non_executing)
+        elif role == _ACTIVITY_TYPE:
+            activity_type = _only_code(party, role, activity_type)
+    is_maker, direct_access = False, False
+    if (restrictions := fields.get(tags.ORDER_RESTRICTIONS)) is not None:
+        is_maker = _MARKET_MAKER in restrictions.split()
+        direct_access = _DIRECT_ACCESS in restrictions.split()
+    data = OrderData(
+        _read_activity_type(fields, activity_type, is_maker),
         fields.get(tags.ACCOUNT, b""),
-        parties.get(_CLIENT, b""),
-        parties.get(_EXECUTION_DECISION, b""),
-        parties.get(_INVESTMENT_DECISION, b""),
-        parties.get(_NON_EXECUTING_MEMBER, b""),
-        origination == _FROM_DIRECT_ACCESS or _DIRECT_ACCESS in restrictions,
+        client,
+        execution,
+        investment,
+        non_executing,
+        direct_access or read_integer(fields.get(tags.ORDER_ORIGINATION)) == _FROM_DIRECT_ACCESS,
         message.reply_route(),
     )
+    return shared_data(data)
 
 
 def check_short_codes(data: OrderData) -> None:
@@ -87,75 +124,67 @@ def check_short_codes(data: OrderData) -> None:
             raise Refusal(Reason.INVALID_ORDER_DATA, f"a short code is needed for the {party}")
 
 
-def write_data(data: OrderData) -> bytes:
-    return _WRITTEN.get(data) or remember(_WRITTEN, data, _write_data(data, "", None, ""))
+def write_data(version: Version, data: OrderData) -> bytes:
+    if data is NO_DATA:
+        return b""
+    return _write(version.writer(_IN_REPORTS), data, b"", data.activity_type, b"")
 
 
-def write_note_data(data: OrderData, member: str, activity_type: int, currency: str) -> bytes:
+def write_note_data(
+    version: Version, data: OrderData, member: str, activity_type: int, currency: str
+) -> bytes:
     """A contract note adds the member and the currency, and always gives the activity type."""
-    key = (data, member, currency)
-    return _WRITTEN_IN_NOTES.get(key) or remember(
-        _WRITTEN_IN_NOTES, key, _write_data(data, member, activity_type, currency)
+    write = version.writer(_IN_NOTES)
+    return _write(write, data, member.encode(), activity_type, currency.encode())
+
+
+def _write(
+    write: Writer, data: OrderData, member: bytes, indicator: int | None, currency: bytes
+) -> bytes:
+    activity_type, capacity, restrictions = b"", b"", b""
+    if indicator is not None:
+        capacity, is_maker = _INDICATORS[indicator]
+        activity_type, restrictions = _DIGITS[indicator], _MARKET_MAKER if is_maker else b""
+    if data.direct_access:
+        restrictions = (restrictions + b" " + _DIRECT_ACCESS).lstrip()
+    client, execution = data.client, data.execution_decision
+    investment, non_executing = data.investment_decision, data.non_executing_member
+    count = 0
+    for code in (member, activity_type, client, execution, investment, non_executing):
+        if len(code):
+            count += 1
+    return write(
+        count or None,
+        member,
+        activity_type,
+        client,
+        execution,
+        investment,
+        non_executing,
+        data.account,
+        currency,
+        capacity,
+        restrictions,
     )
 
 
-def _write_data(data: OrderData, member: str, activity_type: int | None, currency: str) -> bytes:
-    indicator = activity_type or data.activity_type
-    parties = [
-        (code, role)
-        for code, role in (
-            (member.encode(), _EXECUTING_FIRM),
-            (b"%d" % indicator if indicator else b"", _ACTIVITY_TYPE),
-            (data.client, _CLIENT),
-            (data.execution_decision, _EXECUTION_DECISION),
-            (data.investment_decision, _INVESTMENT_DECISION),
-            (data.non_executing_member, _NON_EXECUTING_MEMBER),
-        )
-        if code
-    ]
-    capacity, is_maker = _INDICATORS[indicator] if indicator else (None, False)
-    restrictions = [_MARKET_MAKER] * is_maker + [_DIRECT_ACCESS] * data.direct_access
-    return b"".join(
-        (
-            field(tags.NO_PARTY_IDS, len(parties) or None),
-            *(b"448=%b\x01447=D\x01452=%d\x01" % party for party in parties),
-            field(tags.ACCOUNT, data.account),
-            field(tags.CURRENCY, currency),
-            field(tags.ORDER_CAPACITY, capacity),
-            field(tags.ORDER_RESTRICTIONS, b" ".join(restrictions)),
-        )
-    )
+def _only_code(party: Fields, role: int, earlier: bytes) -> bytes:
+    code = party[tags.PARTY_ID]
+    if len(earlier) and code != earlier:
+        raise Refusal(Reason.INVALID_ORDER_DATA, f"two parties have PartyRole(452) {role}")
+    return code
 
 
-def _read_parties(message: Message) -> dict[int, bytes]:
-    parties: dict[int, bytes] = {}
-    for entry in message.group(tags.NO_PARTY_IDS):
-        role, code = int(entry.fields.get(tags.PARTY_ROLE, 0)), entry.fields[tags.PARTY_ID]
-        role = _INVESTMENT_DECISION if role == _MIFID_INVESTMENT_DECISION else role
-        is_used = role in (
-            _CLIENT,
-            _INVESTMENT_DECISION,
-            _EXECUTION_DECISION,
-            _NON_EXECUTING_MEMBER,
-            _ACTIVITY_TYPE,
-        )
-        if is_used and parties.setdefault(role, code) != code:
-            raise Refusal(Reason.INVALID_ORDER_DATA, f"two parties have PartyRole(452) {role}")
-    return parties
-
-
-def _read_activity_type(
-    message: Message, outright: bytes | None, restrictions: list[bytes]
-) -> int | None:
-    if outright is not None:
+def _read_activity_type(fields: Fields, outright: bytes, is_maker: bool) -> int | None:
+    if len(outright):
         if len(outright) != 1 or outright not in b"123456789":
-            text = f"the activity type, PartyRole(452)=35, is {quoted(outright)}, not 1 to 9"
-            raise Refusal(Reason.INVALID_ORDER_DATA, text)
+            explanation = f"the activity type, PartyRole(452)=35, is {quoted(outright)}, not 1 to 9"
+            raise Refusal(Reason.INVALID_ORDER_DATA, explanation)
         return int(outright)
-    indicator = _BY_CAPACITY.get(message.fields.get(tags.ORDER_CAPACITY, b""))
-    if _MARKET_MAKER not in restrictions:
+    indicator = _BY_CAPACITY.get(fields.get(tags.ORDER_CAPACITY, b""))
+    if not is_maker:
         return indicator
     if indicator not in _MAKER_BY_INDICATOR:
-        text = "a market maker's order, 529=5, cannot be matched principal, 528=R"
-        raise Refusal(Reason.INVALID_ORDER_DATA, text)
+        explanation = "a market maker's order, 529=5, cannot be matched principal, 528=R"
+        raise Refusal(Reason.INVALID_ORDER_DATA, explanation)
     return _MAKER_BY_INDICATOR[indicator]

@@ -12,9 +12,10 @@ from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities, names_instrument
 from gateway.codec.values import YES, field, quoted
+from gateway.codec.wire.tables import Fields
 from gateway.orders.client_orders import ClientOrders
-from gateway.orders.order_data import check_short_codes, data_of
-from gateway.orders.order_fields import read_side, terms_of
+from gateway.orders.order_data import check_short_codes, read_data
+from gateway.orders.order_fields import read_side, read_terms
 from gateway.orders.reports import CANCELLED, REPLACED, STATUS, SUSPENDED, Reports, write_cause
 from gateway.session.session import Session
 
@@ -56,8 +57,8 @@ class OrderEntry:
                 client_id,
                 self._securities.find(fields),
                 read_side(fields),
-                terms_of(message),
-                data_of(message),
+                read_terms(fields),
+                read_data(message),
                 fields.get(tags.CONFIRMED) == YES,
             )
             if session.settings.require_short_codes:
@@ -91,7 +92,7 @@ class OrderEntry:
             else:
                 data = _replacing_data(session, message, order.data)
                 confirmed = fields.get(tags.CONFIRMED) == YES
-                terms = terms_of(message)
+                terms = read_terms(fields)
                 command = Modify(session.origin, client_id, order.id, terms, data, confirmed)
                 events = self._exchange.modify(command)
         except Refusal as refusal:
@@ -101,8 +102,7 @@ class OrderEntry:
         answer = events[0]
         assert isinstance(answer, OrderEvent)
         outcome = _OUTCOMES[type(answer)]
-        original = field(tags.ORIG_CL_ORD_ID, original_id)
-        self._reports.report(answer.order, outcome, original, client_id, to=session.comp_id)
+        self._reports.confirm_change(session, answer.order, outcome, client_id, original_id)
         if owner != session.comp_id:  # another of the member's sessions entered the order
             cause = Cause(Reason.CHANGED_ELSEWHERE, f"by the member's session {session.comp_id}")
             self._reports.report(answer.order, outcome, write_cause(cause), original_id, to=owner)
@@ -119,7 +119,7 @@ class OrderEntry:
         else:
             self._reports.report(order, STATUS, details, to=session.comp_id)
 
-    def _check_names(self, order: Order, fields: dict[int, bytes]) -> None:
+    def _check_names(self, order: Order, fields: Fields) -> None:
         """The request must describe the order as it now stands (GC §51.2)."""
         if not order.remaining:
             raise Refusal(Reason.TOO_LATE, f"the order is already {order.status}")
@@ -135,7 +135,7 @@ class OrderEntry:
 
 
 def _replacing_data(session: Session, message: Message, old: OrderData) -> OrderData:
-    data = data_of(message).over(old)
+    data = read_data(message).over(old)
     if session.settings.require_short_codes:
         check_short_codes(data)
     return data

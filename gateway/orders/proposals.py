@@ -1,12 +1,16 @@
 """Telling a member of a block order addressed to it, and an IOI's author of the IOI."""
 
+from typing import Final
+
 from engine.model.orders import Order
 from engine.model.procedures import Indication
 from engine.rulebook.calendar import date_of
 from engine.rulebook.vocabulary import PRICE_SETTING, TradeKind
 from gateway.codec import message_types, tags
+from gateway.codec.layouts import WRITTEN, Layout, constant, number, optional, price, text
 from gateway.codec.securities import Securities
-from gateway.codec.values import field, write_date, write_price
+from gateway.codec.values import from_text, write_date
+from gateway.codec.versions import Version
 from gateway.orders.indications import write_indication
 from gateway.orders.order_fields import write_side
 from gateway.orders.reports import Reports
@@ -14,13 +18,43 @@ from gateway.session.session import Session
 from gateway.session.state import Role
 
 CONTRA_FIRM = 17  # PartyRole(452)
+_REGULAR, _BLOCK, _TRANSFER = 0, 1, 3  # TrdType(828)
+_NEW, _CANCEL = 0, 1  # TradeReportTransType(487)
+
+_TRADE_KIND: Final = Layout(
+    message_types.TRADE_REPORT, number(tags.TRD_TYPE), optional(text(tags.TRANSFER_REASON))
+)
+_PROPOSAL: Final = Layout(
+    message_types.TRADE_REPORT,
+    text(tags.TRADE_REPORT_ID),
+    number(tags.TRADE_REPORT_TRANS_TYPE),
+    optional(text(tags.TRADE_REPORT_REF_ID)),
+    constant(tags.TRADE_REPORT_TYPE, b"1"),  # alleged
+    WRITTEN,  # the kind of trade
+    optional(number(tags.TRADE_LINK_ID)),
+    constant(tags.PREVIOUSLY_REPORTED, b"N"),
+    WRITTEN,  # the instrument
+    number(tags.LAST_QTY),
+    price(tags.LAST_PX),
+    text(tags.TRADE_DATE),
+    text(tags.TRANSACT_TIME),
+    text(tags.SETTL_DATE),
+    constant(tags.NO_SIDES, b"1"),
+    text(tags.SIDE),
+    constant(tags.ORDER_ID, b"NONE"),
+    constant(tags.NO_PARTY_IDS, b"1"),
+    text(tags.PARTY_ID),
+    constant(tags.PARTY_ID_SOURCE, b"D"),
+    constant(tags.PARTY_ROLE, b"%d" % CONTRA_FIRM),
+)
 
 
-def write_trade_kind(kind: TradeKind) -> bytes:
-    """TrdType(828), and TransferReason(830) for what FIX has no type of its own."""
+def write_trade_kind(version: Version, kind: TradeKind) -> bytes:
+    """TransferReason(830) names what FIX has no type of its own for."""
+    write = version.writer(_TRADE_KIND)
     if kind in PRICE_SETTING:
-        return b"828=0\x01"
-    return b"828=1\x01" if kind is TradeKind.BLOCK else b"828=3\x01830=%b\x01" % kind.encode()
+        return write(_REGULAR, None)
+    return write(_BLOCK, None) if kind is TradeKind.BLOCK else write(_TRANSFER, kind.encode())
 
 
 class Proposals:
@@ -36,31 +70,27 @@ class Proposals:
         block = order.terms.block
         assert block is not None
         name = b"P%d" % order.id
-        body = b"".join(
-            (
-                b"571=%b\x01487=0\x01" % name
-                if order.remaining
-                else b"571=%b-END\x01487=1\x01572=%b\x01" % (name, name),
-                b"856=1\x01",
-                write_trade_kind(block.kind),
-                field(tags.TRADE_LINK_ID, block.link),
-                b"570=N\x01",
-                self._securities.fields[order.symbol],
-                b"32=%d\x0131=%b\x01" % (order.terms.quantity, write_price(order.terms.limit or 0)),
-                field(tags.TRADE_DATE, write_date(date_of(order.submitted))),
-                field(tags.TRANSACT_TIME, self._reports.transact_time),
-                field(tags.SETTL_DATE, write_date(block.settlement_date)),
-                b"552=1\x0154=%b\x0137=NONE\x01" % write_side(order.side.opposite),
-                b"453=1\x01448=%b\x01447=D\x01452=%d\x01"
-                % (order.origin.member.encode(), CONTRA_FIRM),
-            )
-        )
         for session in self._sessions.values():
             settings = session.settings
             is_for_role = settings.role is Role.TRADING or (
                 settings.role is Role.CLEARING and block.kind is TradeKind.BISO
             )
             if settings.member == block.counterparty and is_for_role:
+                body = session.version.writer(_PROPOSAL)(
+                    name if order.remaining else name + b"-END",
+                    _NEW if order.remaining else _CANCEL,
+                    None if order.remaining else name,
+                    write_trade_kind(session.version, block.kind),
+                    block.link,
+                    self._securities.fields[order.symbol],
+                    order.terms.quantity,
+                    order.terms.limit or 0,
+                    write_date(date_of(order.submitted)),
+                    self._reports.transact_time,
+                    write_date(block.settlement_date),
+                    write_side(order.side.opposite),
+                    from_text(order.origin.member),
+                )
                 session.send(message_types.TRADE_REPORT, body)
 
     def tell_author(self, indication: Indication, *, ended: bool) -> None:

@@ -5,18 +5,18 @@ from typing import Final
 
 from engine.model.causes import Cause, Reason, Refusal
 from engine.model.events import Removed, Restated
-from engine.model.order_details import NO_DATA
 from engine.model.orders import Order
 from engine.model.trades import Trade
 from engine.post_trade.contract_notes import note_number
 from engine.rulebook.vocabulary import PEG, Status
 from gateway.codec import message_types, tags
+from gateway.codec.layouts import WRITTEN, Layout, number, price, text
 from gateway.codec.message import Message
 from gateway.codec.message_types import EXECUTION_REPORT
 from gateway.codec.securities import Securities, echo_instrument
-from gateway.codec.values import field, price_field, write_average, write_price
-from gateway.orders.order_data import write_data
-from gateway.orders.order_fields import write_side, write_terms
+from gateway.codec.values import field, write_average
+from gateway.codec.versions import Version
+from gateway.orders.descriptions import Descriptions
 from gateway.session.session import Session
 
 # ExecType(150), and OrdStatus(39) where it has the same meaning.
@@ -25,13 +25,13 @@ _PARTLY_FILLED: Final = b"1"
 _FILLED: Final = b"2"
 CANCELLED: Final = b"4"
 REPLACED: Final = b"5"
-_REJECTED: Final = b"8"
+REJECTED: Final = b"8"
 SUSPENDED: Final = b"9"
 _EXPIRED: Final = b"C"
 _RESTATED: Final = b"D"
-_TRADE: Final = b"F"
-_TRADE_CORRECTED: Final = b"G"
-_TRADE_CANCELLED: Final = b"H"
+TRADE: Final = b"F"
+TRADE_CORRECTED: Final = b"G"
+TRADE_CANCELLED: Final = b"H"
 STATUS: Final = b"I"
 _FINAL: Final = {Status.FILLED: _FILLED, Status.CANCELLED: CANCELLED, Status.EXPIRED: _EXPIRED}
 
@@ -59,7 +59,30 @@ _MARKET_OPTION: Final = 8
 _REPRICINGS: Final = (Reason.PEG_REPRICED, Reason.MTL_CONVERTED)
 _NO_ORDER_ID: Final = b"NONE"
 _UNDISCLOSED: Final = b"7"  # Side(54), which a report must have even where there is no order
-_ECHOED: Final = (tags.SIDE, tags.ORDER_QTY, tags.ORD_TYPE, tags.PRICE, tags.ACCOUNT)
+_ECHOED: Final = (tags.ORDER_QTY, tags.ORD_TYPE, tags.PRICE, tags.ACCOUNT)
+
+_REPORT: Final = Layout(
+    EXECUTION_REPORT,
+    WRITTEN,  # the route
+    number(tags.ORDER_ID),
+    text(tags.CL_ORD_ID),
+    text(tags.EXEC_ID),
+    text(tags.EXEC_TYPE),
+    text(tags.ORD_STATUS),
+    WRITTEN,  # the instrument
+    WRITTEN,  # the side and the terms
+    WRITTEN,  # what only this kind of report has
+    WRITTEN,  # whom the order is for
+    number(tags.LEAVES_QTY),
+    number(tags.CUM_QTY),
+    text(tags.AVG_PX),
+    text(tags.TRANSACT_TIME),
+)
+_FILL: Final = Layout(
+    EXECUTION_REPORT, number(tags.SECONDARY_EXEC_ID), number(tags.LAST_QTY), price(tags.LAST_PX)
+)
+_CHANGE: Final = Layout(EXECUTION_REPORT, text(tags.ORIG_CL_ORD_ID))
+_PEGGED: Final = Layout(EXECUTION_REPORT, price(tags.PEGGED_PRICE))
 
 
 def order_status(order: Order) -> bytes:
@@ -76,6 +99,7 @@ class Reports:
     def __init__(self, sessions: dict[str, Session], securities: Securities) -> None:
         self._sessions = sessions
         self._security_fields = securities.fields
+        self._descriptions = Descriptions()
         self.last_execution_id = 0
         self.transact_time = b""
         self.refusals: Counter[Reason] = Counter()
@@ -87,57 +111,39 @@ class Reports:
         details: bytes = b"",
         client_id: bytes | None = None,
         to: str | None = None,
-        execution_id: bytes | None = None,
     ) -> None:
         """Goes to the order's own session, unless another is named."""
         session = self._sessions.get(order.origin.session if to is None else to)
-        if session is None:
-            return
-        if execution_type is STATUS:
-            execution_id = b"0"  # as FIX 4.4 asks
-        elif execution_id is None:
-            self.last_execution_id += 1
-            execution_id = b"%d" % self.last_execution_id
-        data, terms, filled = order.data, order.terms, order.filled
-        if terms.type is PEG and order.price:
-            details += price_field(tags.PEGGED_PRICE, order.price)
-        if data is not NO_DATA:
-            details += write_data(data)
-        session.send(
-            EXECUTION_REPORT,
-            b"%b37=%d\x0111=%b\x0117=%b\x01150=%b\x0139=%b\x01%b54=%b\x01%b%b"
-            b"151=%d\x0114=%d\x016=%b\x0160=%b\x01"
-            % (
-                data.reply_route,
-                order.id,
-                client_id or order.client_id,
-                execution_id,
-                execution_type,
-                order_status(order),
-                self._security_fields[order.symbol],
-                write_side(order.side),
-                write_terms(terms),
-                details,
-                order.remaining,
-                filled,
-                write_average(order.filled_value, filled) if filled else b"0",
-                self.transact_time,
-            ),
-        )
+        if session is not None:
+            execution_id = b"0" if execution_type is STATUS else self._next_id()  # as FIX asks
+            named = order.client_id if client_id is None else client_id
+            self._send(session, order, named, execution_id, execution_type, details)
+
+    def confirm_change(
+        self, session: Session, order: Order, outcome: bytes, client_id: bytes, original_id: bytes
+    ) -> None:
+        """To the session that asked for a cancel or a replace."""
+        details = session.version.writer(_CHANGE)(original_id)
+        self._send(session, order, client_id, self._next_id(), outcome, details)
 
     def fill(self, order: Order, trade: Trade) -> None:
         """Its ExecID is the number of its contract note."""
-        number = note_number(trade.id, order.side)
-        self.report(order, _TRADE, _write_trade(trade), execution_id=number)
+        if (session := self._sessions.get(order.origin.session)) is not None:
+            note, details = note_number(trade.id, order.side), _write_fill(session.version, trade)
+            self._send(session, order, order.client_id, note, TRADE, details)
 
     def amendment(self, order: Order, trade: Trade, cause: Cause) -> None:
-        before = field(tags.EXEC_REF_ID, note_number(trade.id, order.side, trade.amendments - 1))
-        self.report(
-            order,
-            _TRADE_CANCELLED if trade.cancelled else _TRADE_CORRECTED,
-            before + _write_trade(trade) + write_cause(cause),
-            execution_id=note_number(trade.id, order.side, trade.amendments),
-        )
+        if (session := self._sessions.get(order.origin.session)) is not None:
+            self._send(
+                session,
+                order,
+                order.client_id,
+                note_number(trade.id, order.side, trade.amendments),
+                TRADE_CANCELLED if trade.cancelled else TRADE_CORRECTED,
+                field(tags.EXEC_REF_ID, note_number(trade.id, order.side, trade.amendments - 1))
+                + _write_fill(session.version, trade)
+                + write_cause(cause),
+            )
 
     def removal(self, event: Removed) -> None:
         self.report(event.order, _FINAL[event.order.status], write_cause(event.cause))
@@ -151,7 +157,7 @@ class Reports:
     def refuse_order(self, session: Session, request: Message, refusal: Refusal) -> None:
         self.refusals[refusal.reason] += 1
         self.last_execution_id += 1
-        self._no_order(session, request, refusal, _REJECTED, self.last_execution_id, b"")
+        self._no_order(session, request, refusal, REJECTED, self.last_execution_id, b"")
 
     def refuse_status(
         self, session: Session, request: Message, refusal: Refusal, details: bytes
@@ -169,12 +175,47 @@ class Reports:
             + field(tags.ORDER_ID, _NO_ORDER_ID if order is None else order.id)
             + field(tags.CL_ORD_ID, fields[tags.CL_ORD_ID])
             + field(tags.ORIG_CL_ORD_ID, fields[tags.ORIG_CL_ORD_ID])
-            + field(tags.ORD_STATUS, _REJECTED if order is None else order_status(order))
+            + field(tags.ORD_STATUS, REJECTED if order is None else order_status(order))
             + field(tags.TRANSACT_TIME, self.transact_time)
             + field(tags.CXL_REJ_RESPONSE_TO, 1 if request.type == message_types.CANCEL else 2)
             + field(tags.CXL_REJ_REASON, _CANCEL_REJECT_REASONS.get(refusal.reason, _OTHER))
             + field(tags.TEXT, str(refusal)),
         )
+
+    def _next_id(self) -> bytes:
+        self.last_execution_id += 1
+        return b"%d" % self.last_execution_id
+
+    def _send(
+        self,
+        session: Session,
+        order: Order,
+        client_id: bytes,
+        execution_id: bytes,
+        execution_type: bytes,
+        details: bytes,
+    ) -> None:
+        version, filled = session.version, order.filled
+        described = self._descriptions.of(order, version)
+        if order.terms.type is PEG and order.price:
+            details += version.writer(_PEGGED)(order.price)
+        body = version.writer(_REPORT)(
+            described.route,
+            order.id,
+            client_id,
+            execution_id,
+            execution_type,
+            order_status(order),
+            self._security_fields[order.symbol],
+            described.terms,
+            details,
+            described.data,
+            order.remaining,
+            filled,
+            write_average(order.filled_value, filled) if filled else b"0",
+            self.transact_time,
+        )
+        session.send(EXECUTION_REPORT, body)
 
     def _no_order(
         self,
@@ -185,7 +226,7 @@ class Reports:
         execution_id: int,
         details: bytes,
     ) -> None:
-        fields = {tags.SIDE: _UNDISCLOSED, **request.fields}
+        fields = request.fields
         session.send(
             EXECUTION_REPORT,
             request.reply_route()
@@ -193,16 +234,19 @@ class Reports:
             + field(tags.CL_ORD_ID, fields.get(tags.CL_ORD_ID))
             + field(tags.EXEC_ID, execution_id)
             + field(tags.EXEC_TYPE, execution_type)
-            + field(tags.ORD_STATUS, _REJECTED)
+            + field(tags.ORD_STATUS, REJECTED)
             + field(tags.ORD_REJ_REASON, _ORDER_REJECT_REASONS.get(refusal.reason, _OTHER))
             + echo_instrument(fields)
+            + field(tags.SIDE, fields.get(tags.SIDE, _UNDISCLOSED))
             + b"".join(field(tag, fields.get(tag)) for tag in _ECHOED)
             + details
-            + b"151=0\x0114=0\x016=0\x01"
+            + field(tags.LEAVES_QTY, 0)
+            + field(tags.CUM_QTY, 0)
+            + field(tags.AVG_PX, 0)
             + field(tags.TRANSACT_TIME, self.transact_time)
             + field(tags.TEXT, str(refusal)),
         )
 
 
-def _write_trade(trade: Trade) -> bytes:
-    return b"527=%d\x0132=%d\x0131=%b\x01" % (trade.id, trade.quantity, write_price(trade.price))
+def _write_fill(version: Version, trade: Trade) -> bytes:
+    return version.writer(_FILL)(trade.id, trade.quantity, trade.price)

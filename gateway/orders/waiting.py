@@ -13,7 +13,7 @@ from gateway.codec import message_types
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.orders.client_orders import ClientOrders
-from gateway.orders.order_fields import read_side, terms_of
+from gateway.orders.order_fields import read_side, read_terms
 from gateway.session.session import Session
 
 
@@ -57,7 +57,8 @@ def _could_trade(instrument: Instrument, request: Message) -> bool:
         steps = instrument.schedule.steps
         return bool(steps) and steps[0].time <= instrument.clock.now
     try:
-        terms, opposite = terms_of(request), instrument.opposite(read_side(request.fields))
+        terms = read_terms(request.fields)
+        opposite = instrument.opposite(read_side(request.fields))
     except Refusal:
         return False
     if terms.type is not LIMIT or terms.limit is None:

@@ -1,4 +1,4 @@
-"""The FIX 4.4 session protocol on one connection: bytes and time in, signals out.
+"""The FIX session protocol on one connection: bytes and time in, signals out.
 
 What the connection sends is queued on its `Session`. It does no I/O and reads no clock.
 
@@ -20,15 +20,21 @@ from typing import Final
 
 from gateway import limits
 from gateway.codec import message_types, tags
-from gateway.codec.framing import BEGIN_STRING, SOH, BadFrame, Framer
+from gateway.codec.framing import SOH, BadFrame, Framer
 from gateway.codec.message import Fault, Garbled, Message, RejectReason
 from gateway.codec.message_types import SESSION_LEVEL
-from gateway.codec.parser import inbound_parser
-from gateway.codec.text_limits import with_text_limits
-from gateway.codec.values import YES, field, quoted
+from gateway.codec.values import YES, field, read_integer
+from gateway.codec.versions import default_version
 from gateway.session.gap import Gap
 from gateway.session.heartbeats import Heartbeats
-from gateway.session.logon import Authenticator, Handshake, LogonRefused, clock_objection, too_low
+from gateway.session.logon import (
+    Authenticator,
+    Handshake,
+    LogonRefused,
+    clock_objection,
+    too_low,
+    version_objection,
+)
 from gateway.session.rejects import duplicate_fault, range_fault, reject
 from gateway.session.session import Session
 from gateway.session.signals import (
@@ -72,7 +78,7 @@ class Connection:
         self._gap = Gap()
         self._held: list[bytes | BadFrame] = []  # while awaiting its turn
         self._sender = b""
-        self._parser = inbound_parser(False)
+        self._parser = default_version().parser(False)
         self._throttle: Throttle | None = None
         self._logout_cause = ""
         self._good_second = SOH
@@ -109,7 +115,7 @@ class Connection:
 
     def take_settings(self) -> None:
         settings = self.session.settings
-        self._parser = inbound_parser(settings.tolerate_user_tags)
+        self._parser = self.session.parser
         if settings.throttle is None:
             self._throttle = None
         else:
@@ -130,7 +136,7 @@ class Connection:
             try:
                 if isinstance(raw, BadFrame):
                     raise Garbled(raw.value)
-                message = with_text_limits(self._parser.parse(raw))
+                message = self._parser.parse(raw, limit_texts=True)
             except Garbled as garbled:
                 if raw is BadFrame.TOO_LONG:
                     yield self._hang_up(f"a message is too long: {garbled}")
@@ -150,10 +156,10 @@ class Connection:
         return (
             message.fault is None
             and message.type not in SESSION_LEVEL
-            and fields[tags.MSG_SEQ_NUM] == b"%d" % self.session.numbers.next_in
+            and read_integer(fields[tags.MSG_SEQ_NUM]) == self.session.numbers.next_in
             and fields[tags.SENDER_COMP_ID] == self._sender
             and fields[tags.TARGET_COMP_ID] == self._authenticator.comp_id
-            and fields[tags.BEGIN_STRING] == BEGIN_STRING
+            and fields[tags.BEGIN_STRING] == self.session.version.begin_string
             and tags.POSS_DUP_FLAG not in fields
             and (
                 fields[tags.SENDING_TIME].startswith(self._good_second)
@@ -257,7 +263,7 @@ class Connection:
                 self._check_duplicate(message, number, now)
         while self.logged_on and (raw := self._gap.take(self.session.numbers.next_in)) is not None:
             if raw:
-                yield from self._take_in_turn(with_text_limits(self._parser.parse(raw)), now)
+                yield from self._take_in_turn(self._parser.parse(raw, limit_texts=True), now)
             else:
                 self.session.numbers.next_in += 1
 
@@ -265,8 +271,8 @@ class Connection:
         """Logs out over a message from the wrong version, party or time."""
         fields = message.fields
         parties = (fields.get(tags.SENDER_COMP_ID), fields.get(tags.TARGET_COMP_ID))
-        if fields[tags.BEGIN_STRING] != BEGIN_STRING:
-            cause = f"BeginString(8) is {quoted(fields[tags.BEGIN_STRING])}, not FIX.4.4"
+        if (wrong := version_objection(self.session, message)) is not None:
+            cause = wrong
         elif all(parties) and parties != (self._sender, self._authenticator.comp_id):
             cause = "SenderCompID(49) or TargetCompID(56) differs from the Logon's"
             reject(self.session, message, number, Fault(RejectReason.COMP_ID_PROBLEM, None, cause))

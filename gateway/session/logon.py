@@ -5,11 +5,9 @@ from datetime import date
 
 from gateway import limits
 from gateway.codec import message_types, tags
-from gateway.codec.framing import BEGIN_STRING
 from gateway.codec.message import Message
-from gateway.codec.parser import inbound_parser
-from gateway.codec.text_limits import with_text_limits
 from gateway.codec.values import YES, field, quoted, read_second, to_text
+from gateway.codec.versions import default_version
 from gateway.session.session import Session
 
 
@@ -29,7 +27,7 @@ class Authenticator:
 
     def identify(self, raw: bytes, wall: float) -> tuple[Session, Message]:
         """Checks a connection's first message, and changes nothing."""
-        message = inbound_parser(False).parse(raw)
+        message = default_version().parser(False).parse(raw)
         fields = message.fields
         if message.type != message_types.LOGON:
             raise LogonRefused(f"the first message is {quoted(message.type)}, not a Logon")
@@ -37,16 +35,15 @@ class Authenticator:
         session = self._sessions.get(to_text(sender))
         if session is None:
             raise LogonRefused(f"SenderCompID(49) {quoted(sender)} is not a session of this venue")
-        if session.settings.tolerate_user_tags:
-            message = inbound_parser(True).parse(raw)
-        if cause := self.objection(session, with_text_limits(message), wall):
+        message = session.parser.parse(raw, limit_texts=True)
+        if cause := self.objection(session, message, wall):
             raise LogonRefused(cause, session.comp_id)
         return session, message
 
     def objection(self, session: Session, logon: Message, wall: float) -> str | None:
         fields = logon.fields
-        if fields[tags.BEGIN_STRING] != BEGIN_STRING:
-            return f"BeginString(8) is {quoted(fields[tags.BEGIN_STRING])}, not FIX.4.4"
+        if (wrong := version_objection(session, logon)) is not None:
+            return wrong
         if logon.fault is not None:
             return str(logon.fault)
         if fields[tags.TARGET_COMP_ID] != self.comp_id:
@@ -77,7 +74,7 @@ class Handshake:
         self.number = int(fields[tags.MSG_SEQ_NUM])
         self.interval = int(fields[tags.HEART_BT_INT])
         self.synchronises = tags.NEXT_EXPECTED_MSG_SEQ_NUM in fields
-        self.expected = int(fields.get(tags.NEXT_EXPECTED_MSG_SEQ_NUM, self.next_out))
+        self.expected = int(fields.get(tags.NEXT_EXPECTED_MSG_SEQ_NUM) or self.next_out)
 
     def objection(self) -> str | None:
         if self.number < self.next_in:
@@ -103,6 +100,11 @@ class Handshake:
             + field(tags.RESET_SEQ_NUM_FLAG, YES if self._asks_reset else None)
             + field(tags.NEXT_EXPECTED_MSG_SEQ_NUM, numbers.next_in if self.synchronises else None),
         )
+
+
+def version_objection(session: Session, message: Message) -> str | None:
+    given, own = message.fields[tags.BEGIN_STRING], session.version.begin_string
+    return None if given == own else f"BeginString(8) is {quoted(given)}, not {own.decode()}"
 
 
 def clock_objection(sending_time: bytes, wall: float) -> str | None:

@@ -6,14 +6,19 @@ from typing import Final
 
 from msgspec import Struct
 
-from gateway.codec import message_types
-from gateway.codec.framing import TRAILER_BYTES, frame, own_frames
+from gateway.codec import message_types, tags
+from gateway.codec.framing import TRAILER_BYTES, own_frames
+from gateway.codec.layouts import WRITTEN, constant, text, writer_of
+from gateway.codec.values import YES, field
 from gateway.session.session import Session
 
-POSS_RESEND: Final = b"97=Y\x01"
+POSS_RESEND: Final = field(tags.POSS_RESEND, YES)
 _MESSAGES_PER_PIECE: Final = 200
 _HEADER: Final = re.compile(
-    rb"8=FIX\.4\.4\x019=\d+\x0135=([^\x01]+)\x01[^\x01]+\x01[^\x01]+\x0134=(\d+)\x0152=([^\x01]+)\x01"
+    rb"8=[^\x01]+\x019=\d+\x0135=([^\x01]+)\x01[^\x01]+\x01[^\x01]+\x0134=(\d+)\x0152=([^\x01]+)\x01"
+)
+_write_duplicate: Final = writer_of(
+    (constant(tags.POSS_DUP_FLAG, YES), text(tags.ORIG_SENDING_TIME), WRITTEN)
 )
 
 # Runs of a session's stored output, oldest first. A run may be empty: the store yields one
@@ -42,12 +47,13 @@ def resend(
 
     def duplicate(message_type: bytes, number: int, sent_at: bytes | None, body: bytes) -> bytes:
         now = sending_time()
-        header = b"35=%b\x01%b34=%d\x0152=%b\x0143=Y\x01122=%b\x01"
         original = min(sent_at or now, now)  # the wall clock may have been set back
-        return frame(header % (message_type, session.comp_ids, number, now, original) + body)
+        marked = _write_duplicate(original, body)
+        return session.version.write_message(message_type, session.comp_ids, number, now, marked)
 
     def gap_fill(start: int, resume: int) -> bytes:
-        return duplicate(message_types.SEQUENCE_RESET, start, None, b"123=Y\x0136=%d\x01" % resume)
+        body = field(tags.GAP_FILL_FLAG, YES) + field(tags.NEW_SEQ_NO, resume)
+        return duplicate(message_types.SEQUENCE_RESET, start, None, body)
 
     expected = first
     for run in stored:

@@ -1,7 +1,10 @@
 """A FIX session as it lasts across connections: numbering and queueing what it is sent."""
 
 from engine.model.order_details import Origin
-from gateway.codec.framing import frame
+from gateway.codec import tags
+from gateway.codec.parser import Parser
+from gateway.codec.values import field
+from gateway.codec.versions import default_version
 from gateway.session.state import Role, SequenceNumbers, SessionSettings
 
 
@@ -25,11 +28,14 @@ class Session:
         "origin",
         "outbox",
         "settings",
+        "version",
     )
 
     def __init__(self, settings: SessionSettings, venue_comp_id: str, outbox: Outbox) -> None:
         self.comp_id = settings.comp_id
-        self.comp_ids = b"49=%b\x0156=%b\x01" % (venue_comp_id.encode(), self.comp_id.encode())
+        self.comp_ids = field(tags.SENDER_COMP_ID, venue_comp_id) + field(
+            tags.TARGET_COMP_ID, self.comp_id
+        )
         self.outbox = outbox
         self.numbers = SequenceNumbers()
         self.online = False
@@ -38,6 +44,7 @@ class Session:
 
     def configure(self, settings: SessionSettings) -> None:
         self.settings = settings
+        self.version = default_version()
         self.origin = Origin(
             settings.member,
             self.comp_id,
@@ -46,20 +53,19 @@ class Session:
             settings.role is Role.CLEARING,
         )
 
+    @property
+    def parser(self) -> Parser:
+        return self.version.parser(self.settings.tolerate_user_tags)
+
     def send(self, message_type: bytes, body: bytes) -> None:
         """Numbers a message and queues it. The body may begin with further header fields."""
-        number = self.numbers.next_out
-        content = b"35=%b\x01%b34=%d\x0152=%b\x01%b" % (
-            message_type,
-            self.comp_ids,
-            number,
-            self.outbox.sending_time,
-            body,
-        )
+        number, write = self.numbers.next_out, self.version.write_message
         self.numbers.next_out = number + 1
         if not self._pending:
             self.touch()
-        self._pending.append(frame(content))
+        self._pending.append(
+            write(message_type, self.comp_ids, number, self.outbox.sending_time, body)
+        )
 
     def touch(self) -> None:
         """Has the session's numbers written with the next journal record."""

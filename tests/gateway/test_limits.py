@@ -3,7 +3,7 @@
 import pytest
 
 from gateway import limits
-from gateway.codec.parser import inbound_parser
+from gateway.codec.versions import default_version
 from tests.fix_client import check, stamp
 from tests.venues import many_instruments, rest_orders, venue_file
 from vistula.storage.inspection import replay_directory
@@ -63,7 +63,7 @@ def test_a_journal_from_before_the_limits_opens(rig):
     rig.sequencer.begin()
     rig.sequencer.take(Started("0.1.1"))
     for text in (*texts, f"35=AF|584={long}|585=7"):
-        message = inbound_parser(False).parse(client.frame(text))
+        message = default_version().parser(False).parse(client.frame(text))
         rig.sequencer.batch.take_message(rig.sequencer.venue.sessions["BRK1"], message)
     rig.sequencer.commit()
     assert not rig.simulator.has_work

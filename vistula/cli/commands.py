@@ -26,14 +26,16 @@ DataArgument = Annotated[Path | None, typer.Argument(metavar="[DIR]", help="The 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"vistula {__version__}")
+        from vistula.server.form import FORM
+
+        print(f"vistula {__version__} ({FORM})")
         raise typer.Exit
 
 
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and form.")
     ] = False,
 ) -> None:
     from vistula.logs import configure_logs

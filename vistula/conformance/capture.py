@@ -8,10 +8,10 @@ from threading import Condition
 from typing import TypeVar
 
 from gateway.codec import tags
-from gateway.codec.dictionary import inbound_dictionary
 from gateway.codec.framing import BadFrame, Framer, own_frames
 from gateway.codec.message import Garbled
-from gateway.codec.parser import inbound_parser, split_fields
+from gateway.codec.parser import split_fields
+from gateway.codec.versions import default_version
 from gateway.session.acceptor import Link, LinkListener
 from vistula.conformance.instructions import Pattern
 from vistula.storage.message_log import field_name, message_name, shown
@@ -142,7 +142,7 @@ class Tap(Link):
             if isinstance(frame, BadFrame):
                 raise Garbled(frame.value)
             seen = CapturedMessage(
-                self._session, True, _fields(inbound_parser(True).parse(frame).raw)
+                self._session, True, _fields(default_version().parser(True).parse(frame).raw)
             )
         except Garbled as garbled:
             return CapturedMessage(self._session, True, [], f"a garbled message: {garbled}")
@@ -153,4 +153,6 @@ class Tap(Link):
 
 
 def _fields(frame: bytes) -> list[tuple[int, str]]:
-    return [(tag, shown(value)) for tag, value in split_fields(inbound_dictionary(), frame)[0]]
+    return [
+        (tag, shown(value)) for tag, value in split_fields(default_version().dictionary, frame)[0]
+    ]

@@ -6,6 +6,7 @@ from engine.rulebook.calendar import format_instant
 from engine.rulebook.prices import format_price
 from vistula import __version__
 from vistula.runtime.sequencer import Sequencer
+from vistula.server.form import FORM
 
 _SHOWN = 14
 
@@ -25,7 +26,7 @@ def greeting(sequencer: Sequencer, fix: str, http: str, new_token: str | None) -
     return "\n".join(
         [
             "",
-            f"Vistula {__version__}, a FIX 4.4 exchange simulator",
+            f"Vistula {__version__} ({FORM}), a FIX 4.4 exchange simulator",
             "",
             f"  FIX          {fix}{' over TLS' if config.tls else ''}",
             f"               BeginString=FIX.4.4, TargetCompID={venue.setup.comp_id}, "

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from engine.rulebook.calendar import format_instant
 from gateway.codec import message_types, tags
-from gateway.codec.dictionary import inbound_dictionary
 from gateway.codec.framing import own_frames
 from gateway.codec.parser import split_fields
 from gateway.codec.values import readable
+from gateway.codec.versions import default_version
 from vistula.storage.records import Record
 from vistula.venue.inputs import Received, SessionMessage, ThrottledMessage
 
@@ -28,7 +28,7 @@ class LoggedMessage(NamedTuple):
     raw: bytes
 
     def fields(self) -> list[tuple[int, bytes]]:
-        return split_fields(inbound_dictionary(), self.raw)[0]
+        return split_fields(default_version().dictionary, self.raw)[0]
 
 
 def logged_messages(record: Record) -> Iterator[LoggedMessage]:
@@ -62,11 +62,11 @@ def is_refusal(fields: Mapping[int, bytes]) -> bool:
 
 
 def message_name(message_type: bytes) -> str:
-    return inbound_dictionary().message_names.get(message_type) or shown(message_type)
+    return default_version().dictionary.message_names.get(message_type) or shown(message_type)
 
 
 def field_name(tag: int) -> str:
-    field = inbound_dictionary().fields.get(tag)
+    field = default_version().dictionary.fields.get(tag)
     return "" if field is None else field.name
 
 

@@ -10,7 +10,6 @@ from engine.model.events import Event
 from engine.rulebook.rules import Listing
 from engine.snapshot import restore, save
 from gateway.application import Application
-from gateway.codec.parser import inbound_parser
 from gateway.pacing import Pacing
 from gateway.session.session import Outbox, Session
 from gateway.session.state import SequenceNumbers, SessionSettings
@@ -124,7 +123,7 @@ class Venue:
         match entry:
             case Received():
                 session = self.sessions[entry.session]
-                parser = inbound_parser(session.settings.tolerate_user_tags)
+                parser = session.parser
                 public = []
                 for raw in entry.messages:
                     public += self.application.handle(session, parser.parse(raw))
@@ -137,7 +136,7 @@ class Venue:
                 return self._publish(self.exchange.cancel(Cancel(entry.order_id, _WITHDRAWN)))
             case ThrottledMessage():
                 session = self.sessions[entry.session]
-                message = inbound_parser(session.settings.tolerate_user_tags).parse(entry.message)
+                message = session.parser.parse(entry.message)
                 self.application.refuse_throttled(session, message)
             case ContinueAnswer():
                 self.pacing.continue_answer(entry.session)

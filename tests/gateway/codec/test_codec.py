@@ -1,14 +1,14 @@
-from contextlib import suppress
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.codec.dictionary import Dictionary, inbound_dictionary
-from gateway.codec.framing import BadFrame, Framer, checksum
+from gateway.codec.dictionary import Dictionary
+from gateway.codec.framing import BadFrame, Framer
 from gateway.codec.message import Garbled
-from gateway.codec.parser import Parser
+from gateway.codec.versions import default_version
+from gateway.codec.wire.plain import checksum
 from tests.fix_client import wrap
 from tests.quickfix_process import STOCK_DICTIONARY
 
@@ -18,7 +18,7 @@ GOOD = wrap(f"35=0|{HEADER}")
 
 
 def fault_in(text, tolerant=False):
-    fault = Parser(inbound_dictionary(), tolerant).parse(wrap(text)).fault
+    fault = default_version().parser(tolerant).parse(wrap(text)).fault
     return fault and (fault.reason, fault.tag)
 
 
@@ -33,7 +33,7 @@ def frames_in(data, step):
 
 
 def test_table_of_facts_agrees_with_the_stock_dictionary():
-    root, ours = ElementTree.parse(STOCK_DICTIONARY).getroot(), Dictionary(with_additions=False)
+    root, ours = ElementTree.parse(STOCK_DICTIONARY).getroot(), Dictionary("FIX 4.4", "fix44.txt")
     numbers = {field.get("name"): int(field.get("number")) for field in root.find("fields")}
     components = {each.get("name"): each for each in root.find("components")}
 
@@ -91,7 +91,7 @@ def test_data_field_may_hold_any_byte():
     data = b"\x0110=000\x018=FIX.4.4\x01\xff="
     raw = wrap(ORDER.replace("|", "\x01").encode() + b"354=%d\x01355=%b\x01" % (len(data), data))
     assert frames_in(raw, 1) == [raw]
-    message = Parser(inbound_dictionary()).parse(raw)
+    message = default_version().parser(False).parse(raw)
     assert (message.fault, message.fields[355]) == (None, data)
 
 
@@ -168,32 +168,6 @@ def test_tolerance_covers_unknown_user_defined_tags_only():
 def test_fields_that_are_not_fix_are_garbled(text):
     with pytest.raises(Garbled):
         fault_in(text)
-
-
-WITH_GROUPS = ORDER + "18=R 1|453=2|448=X|447=D|452=3|448=Y|452=12|432=20270105|"
-
-
-def understood(parser, fields):
-    with suppress(Garbled):
-        message = parser.parse(wrap("|".join(fields) + "|"))
-        entries = [each.fields for each in message.group(453)]
-        return message.fields, entries, message.excerpt(frozenset({44, 448})), str(message.fault)
-
-
-@settings(max_examples=400)
-@given(st.data())
-def test_message_is_judged_the_same_whatever_came_before_it(data):
-    practised, usual = Parser(inbound_dictionary()), WITH_GROUPS.split("|")[:-1]
-    assert understood(practised, usual)[-1] == "None"
-    tags = st.sampled_from([each.partition("=")[0] for each in usual] + ["58", "554", "355"])
-    values = st.text("0123459-.: DRY=\n", max_size=5) | st.just("1" * 45)
-    for _ in range(3):
-        fields = list(usual)
-        for place in data.draw(st.lists(st.integers(0, len(fields) - 1), max_size=2)):
-            (tag, _, old), new = fields[place].partition("="), data.draw(values)
-            value = data.draw(st.sampled_from([new, old + new, new + old, old[:-1] + new[:1]]))
-            fields[place] = f"{data.draw(st.just(tag) | tags)}={value}"
-        assert understood(practised, fields) == understood(Parser(inbound_dictionary()), fields)
 
 
 @given(

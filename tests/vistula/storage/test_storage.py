@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from engine.serialization import encode
-from gateway.codec.framing import frame, own_frames
-from tests.fix_client import check
+from gateway.codec.framing import own_frames
+from tests.fix_client import check, wrap
 from tests.subscriber import subscription
 from tests.venues import ACME, Rig, venue_file, vistula
 from vistula.errors import ConfigError, StorageError
@@ -175,7 +175,7 @@ def rewrite_what_was_sent(rig, old=b"", new=b"", order=None):
     for sent in (sent for record in records for sent in record.sent):
         contents = [raw[raw.index(b"35=") : -7] for raw in own_frames(sent.data)]
         contents.sort(key=order or (lambda content: 0))
-        sent.data = b"".join(frame(content.replace(old, new)) for content in contents)
+        sent.data = b"".join(wrap(content.replace(old, new)) for content in contents)
     last_segment(rig).write_bytes(b"".join(framed(encode(record)) for record in records))
 
 

@@ -1,0 +1,55 @@
+"""The versions of FIX that a session can speak, each with its parsers and writers."""
+
+from functools import cache
+from typing import Final, final
+
+from gateway.codec import tags
+from gateway.codec.dictionary import Dictionary
+from gateway.codec.layouts import WRITTEN, Layout, number, text, writer_of
+from gateway.codec.parser import Parser
+from gateway.codec.wire.tables import Writer
+
+DEFAULT_VERSION: Final = "4.4"
+# Each one's BeginString(8), and the files of its dictionary.
+_VERSIONS: Final = {
+    "4.4": (b"FIX.4.4", ("fix44.txt", "fix44_additions.txt")),
+}
+_ENVELOPE: Final = (
+    text(tags.MSG_TYPE),
+    WRITTEN,  # SenderCompID(49) and TargetCompID(56)
+    number(tags.MSG_SEQ_NUM),
+    text(tags.SENDING_TIME),
+    WRITTEN,  # further header fields, and the body
+)
+
+
+@final
+class Version:
+    def __init__(self, begin_string: bytes, dictionary: Dictionary) -> None:
+        self.begin_string: Final = begin_string
+        self.dictionary: Final = dictionary
+        self.write_message: Final = writer_of(_ENVELOPE, None, begin_string)
+        self._strict: Final = Parser(dictionary)
+        self._tolerant: Final = Parser(dictionary, tolerate_user_tags=True)
+        self._writers: Final[dict[Layout, Writer]] = {}
+
+    def parser(self, tolerate_user_tags: bool) -> Parser:
+        return self._tolerant if tolerate_user_tags else self._strict
+
+    def writer(self, layout: Layout) -> Writer:
+        writer = self._writers.get(layout)
+        if writer is None:
+            allowed = self.dictionary.message(layout.message_type)
+            assert allowed is not None, f"{self.dictionary.title} has no {layout.message_type!r}"
+            writer = self._writers[layout] = writer_of(layout.members, allowed)
+        return writer
+
+
+@cache
+def fix_version(name: str) -> Version:
+    begin_string, files = _VERSIONS[name]
+    return Version(begin_string, Dictionary(f"FIX {name}", *files))
+
+
+def default_version() -> Version:
+    return fix_version(DEFAULT_VERSION)

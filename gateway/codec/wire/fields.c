@@ -1,0 +1,146 @@
+/* A scanned message's fields. A value becomes an object only when it is asked for. */
+
+#include "native.h"
+
+#define BUCKETS 64
+
+typedef struct Fields {
+    PyObject_VAR_HEAD
+    PyObject *owner;        /* a message's bytes, or an entry's message */
+    struct Fields *message; /* itself, unless it is an entry */
+    uint8_t entry;
+    uint8_t buckets[BUCKETS]; /* one more than the place of each one's first field */
+    Field fields[];
+} Fields;
+
+PyObject *make_fields(PyObject *raw, const Field *fields, int count) {
+    Fields *self = PyObject_NewVar(Fields, &FieldsType, count);
+    if (self == NULL) return NULL;
+    self->owner = Py_NewRef(raw);
+    self->message = self;
+    self->entry = 0;
+    memset(self->buckets, 0, BUCKETS);
+    memcpy(self->fields, fields, count * sizeof(Field));
+    for (int place = count - 1; place >= 0; place--) {
+        uint8_t *bucket = &self->buckets[fields[place].tag % BUCKETS];
+        self->fields[place].next = *bucket;
+        *bucket = place + 1;
+    }
+    return (PyObject *)self;
+}
+
+static PyObject *make_entry(Fields *message, int place) {
+    Fields *self = PyObject_NewVar(Fields, &FieldsType, 0);
+    if (self == NULL) return NULL;
+    self->owner = Py_NewRef(message);
+    self->message = message;
+    self->entry = place;
+    return (PyObject *)self;
+}
+
+static void dealloc(Fields *self) {
+    Py_DECREF(self->owner);
+    PyObject_Free(self);
+}
+
+static inline const Field *find_tag(const Fields *self, size_t tag) {
+    const Fields *message = self->message;
+    for (int next = message->buckets[tag % BUCKETS]; next;) {
+        const Field *field = &message->fields[next - 1];
+        if (field->tag == tag && (!self->entry || field->entry == self->entry)) return field;
+        next = field->next;
+    }
+    return NULL;
+}
+
+/* As in a dictionary, a key that is no tag is simply absent. */
+static inline const Field *find(const Fields *self, PyObject *key) {
+    Py_ssize_t tag = PyLong_AsSsize_t(key);
+    if (tag == -1) PyErr_Clear();
+    return find_tag(self, tag);
+}
+
+static inline PyObject *value_of(const Fields *self, const Field *field, PyObject *otherwise) {
+    if (field == NULL) return Py_NewRef(otherwise);
+    const char *raw = PyBytes_AS_STRING(self->message->owner);
+    return PyBytes_FromStringAndSize(raw + field->start, field->length);
+}
+
+static PyObject *subscript(Fields *self, PyObject *tag) {
+    const Field *field = find(self, tag);
+    if (field != NULL) return value_of(self, field, NULL);
+    PyErr_SetObject(PyExc_KeyError, tag);
+    return NULL;
+}
+
+static int contains(Fields *self, PyObject *tag) { return find(self, tag) != NULL; }
+
+static PyObject *get(Fields *self, PyObject *const *arguments, Py_ssize_t count) {
+    if (count < 1 || count > 2) return PyErr_Format(PyExc_TypeError, "get takes a tag");
+    return value_of(self, find(self, arguments[0]), count == 2 ? arguments[1] : Py_None);
+}
+
+static PyObject *pick(Fields *self, PyObject *tags) {
+    if (!PyTuple_Check(tags)) return PyErr_Format(PyExc_TypeError, "pick takes a tuple");
+    PyObject *values = PyTuple_New(PyTuple_GET_SIZE(tags));
+    for (Py_ssize_t i = 0; values != NULL && i < PyTuple_GET_SIZE(tags); i++) {
+        PyObject *value = value_of(self, find(self, PyTuple_GET_ITEM(tags, i)), Py_None);
+        if (value == NULL) Py_CLEAR(values);
+        else PyTuple_SET_ITEM(values, i, value);
+    }
+    return values;
+}
+
+static PyObject *has_any(Fields *self, PyObject *tags) {
+    if (!PyTuple_Check(tags)) return PyErr_Format(PyExc_TypeError, "has_any takes a tuple");
+    for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(tags); i++)
+        if (find(self, PyTuple_GET_ITEM(tags, i)) != NULL) Py_RETURN_TRUE;
+    Py_RETURN_FALSE;
+}
+
+/* Takes over the item, and drops the list if anything has failed. */
+static void append(PyObject **list, PyObject *item) {
+    if (item == NULL || PyList_Append(*list, item)) Py_CLEAR(*list);
+    Py_XDECREF(item);
+}
+
+static PyObject *items(Fields *self, PyObject *unused) {
+    PyObject *list = PyList_New(0);
+    for (int place = 0; list != NULL && place < Py_SIZE(self->message); place++) {
+        const Field *field = &self->message->fields[place];
+        if (find_tag(self, field->tag) == field)
+            append(&list, Py_BuildValue("(IN)", field->tag, value_of(self, field, NULL)));
+    }
+    return list;
+}
+
+static PyObject *entries(Fields *self, PyObject *counting_tag) {
+    PyObject *list = PyList_New(0);
+    const Field *counter = find(self, counting_tag), *fields = self->message->fields;
+    if (counter == NULL || counter == fields || counter->entry != self->entry) return list;
+    for (int place = counter - fields; list != NULL && place < Py_SIZE(self->message); place++)
+        if (fields[place].entry == place && fields[place].counter == counter - fields)
+            append(&list, make_entry(self->message, place));
+    return list;
+}
+
+static PyMethodDef methods[] = {
+    {"get", (PyCFunction)(void (*)(void))get, METH_FASTCALL, NULL},
+    {"pick", (PyCFunction)pick, METH_O, NULL},
+    {"has_any", (PyCFunction)has_any, METH_O, NULL},
+    {"items", (PyCFunction)items, METH_NOARGS, NULL},
+    {"entries", (PyCFunction)entries, METH_O, NULL},
+    {NULL},
+};
+
+PyTypeObject FieldsType = {
+    PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "gateway.codec.wire.native.Fields",
+    .tp_basicsize = sizeof(Fields),
+    .tp_itemsize = sizeof(Field),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_dealloc = (destructor)dealloc,
+    .tp_as_mapping = &(PyMappingMethods){.mp_subscript = (binaryfunc)subscript},
+    .tp_as_sequence = &(PySequenceMethods){.sq_contains = (objobjproc)contains},
+    .tp_methods = methods,
+};

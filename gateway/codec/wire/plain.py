@@ -1,0 +1,231 @@
+"""The loops in Python. The docstrings here are the contract of the C as well."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+from zlib import adler32
+
+from gateway.codec.wire.tables import (
+    LARGEST,
+    MOST_BYTES,
+    MOST_DEPTH,
+    MOST_FIELDS,
+    PATTERNS,
+    Fields,
+    Grammar,
+    Kind,
+    Rule,
+    RulesFor,
+    Slot,
+    Writer,
+)
+
+HEAD = re.compile(rb"8=FIX[^\x01]{0,8}\x019=(\d{1,20})\x01")
+_TRAILERS = [b"10=%03d\x01" % checksum for checksum in range(256)]
+_TAG = re.compile(rb"[1-9]\d{0,8}")
+_Check = Callable[[bytes], object]
+_Step = tuple[int, int, _Check | None, int, int, int, bool, int]
+
+
+def checksum(data: bytes) -> int:
+    # Adler-32's low half is one more than the sum of the bytes, while that stays below 65521.
+    if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
+        return (adler32(data) - 1) & 255
+    return sum(data) & 255
+
+
+def take_frames(data: bytes, start: int, longest_body: int, frames: list[Any], /) -> int:
+    """Appends the whole, undamaged frames that lie in a row from `start`. Gives their end."""
+    while (head := HEAD.match(data, start)) and (length := int(head[1])) <= longest_body:
+        body_end = head.end() + length
+        trailer = _TRAILERS[checksum(data[start:body_end])]
+        if not data.startswith(trailer, body_end) or data[body_end - 1] != 1:
+            break
+        frames.append(data[start : body_end + 7])
+        start = body_end + 7
+    return start
+
+
+class FieldMap(dict[int, bytes]):
+    """`Fields` as a dictionary."""
+
+    groups: dict[int, list[Fields]] = {}  # replaced, and never changed
+
+    def pick(self, tags: tuple[int, ...], /) -> tuple[bytes | None, ...]:
+        return tuple(map(self.get, tags))
+
+    def has_any(self, tags: tuple[int, ...], /) -> bool:
+        return not self.keys().isdisjoint(tags)
+
+    def entries(self, counting_tag: int, /) -> list[Fields]:
+        return self.groups.get(counting_tag, [])
+
+    def add_group(self, counting_tag: int, entries: list[Fields]) -> None:
+        self.groups = {**self.groups, counting_tag: entries}
+
+
+class _Group:
+    """One that is being read."""
+
+    __slots__ = ("count", "entries", "entry", "lacking", "needs", "reached", "tag")
+
+    def __init__(self, tag: int, count: int, needs: int) -> None:
+        self.tag, self.count, self.needs = tag, count, needs
+        self.entries: list[Fields] = []
+        self.entry: FieldMap
+        self.lacking = 0  # required fields of the entry
+        self.reached = MOST_BYTES  # the last member's rank
+
+    def is_whole(self) -> bool:
+        return not self.lacking and len(self.entries) == self.count
+
+
+class Scanner:
+    """Splits and checks a frame in one pass. It passes only a message that has no fault."""
+
+    def __init__(self, rules_for: RulesFor, first_tolerated: int, longest_tolerated: int) -> None:
+        """Tags from `first_tolerated` up need no rule, unless that is 0."""
+        self._rules_for = rules_for
+        self._tolerated = range(first_tolerated, 10**9 if first_tolerated else 0)
+        self._longest_tolerated = longest_tolerated
+        self._tables: dict[bytes, tuple[dict[bytes, _Step], int]] = {}
+
+    def scan(self, raw: bytes, /) -> Fields | None:
+        parts = raw.split(b"\x01")
+        if parts.pop() or len(raw) > MOST_BYTES or not 3 < len(parts) <= MOST_FIELDS:
+            return None
+        if (table := self._tables.get(parts[2]) or self._make_table(parts[2])) is None:
+            return None
+        steps, lacking = table
+        fields, reached_section = FieldMap(), 0
+        open_groups: list[_Group] = []
+        for part in parts:
+            digits, _, value = part.partition(b"=")
+            if digits not in steps:
+                if not self._tolerates(digits, value):
+                    return None
+                fields.setdefault(int(digits), value)
+                continue
+            tag, longest, check, section, counting_tag, rank, is_required, needs = steps[digits]
+            if not value or len(value) > longest or (check is not None and not check(value)):
+                return None
+            if section != reached_section:
+                if section < reached_section:
+                    return None
+                reached_section = section
+            while open_groups and open_groups[-1].tag != counting_tag:
+                if not open_groups.pop().is_whole():
+                    return None
+            if not counting_tag:
+                if tag in fields:
+                    return None
+                fields[tag] = value
+                if is_required:
+                    lacking -= 1
+            elif not open_groups:
+                return None
+            else:
+                group = open_groups[-1]
+                if not rank and not group.lacking:
+                    group.entry, group.lacking = FieldMap(), group.needs
+                    group.entries.append(group.entry)
+                elif rank <= group.reached:
+                    return None
+                group.entry[tag], group.reached = value, rank
+                if is_required:
+                    group.lacking -= 1
+                if tag not in fields:
+                    fields[tag] = value
+            if needs >= 0:
+                if len(open_groups) == MOST_DEPTH or not value.isdigit():
+                    return None
+                holder = open_groups[-1].entry if open_groups else fields
+                open_groups.append(_Group(tag, int(value), needs))
+                holder.add_group(tag, open_groups[-1].entries)
+        return None if lacking or open_groups else fields
+
+    def _tolerates(self, digits: bytes, value: bytes) -> bool:
+        is_tag = _TAG.fullmatch(digits) is not None and int(digits) in self._tolerated
+        return is_tag and 0 < len(value) <= self._longest_tolerated
+
+    def _make_table(self, third: bytes) -> tuple[dict[bytes, _Step], int] | None:
+        if not third.startswith(b"35=") or (rules := self._rules_for(third[3:])) is None:
+            return None
+        steps = {
+            b"%d" % rule.tag: (rule.tag, rule.longest, _check_for(rule), *rule[4:])
+            for rule in rules
+        }
+        self._tables[third] = steps, sum(rule.is_required and not rule.group for rule in rules)
+        return self._tables[third]
+
+
+def _check_for(rule: Rule) -> _Check | None:
+    grammar, values = rule.grammar, rule.values
+    if grammar is Grammar.NEVER:
+        return lambda value: False
+    if grammar is Grammar.WORDS and values:
+        return lambda value: values.issuperset(value.split(b" "))
+    fits = re.compile(PATTERNS[grammar]).fullmatch if grammar in PATTERNS else None
+    if values:
+        return frozenset(filter(fits, values)).__contains__
+    return bytes.isdigit if grammar is Grammar.COUNTER else fits
+
+
+def scaled(value: bytes, decimals: int, /) -> int | None:
+    """A FIX decimal times a power of ten, or none where that is not whole."""
+    whole, _, fraction = value.partition(b".")
+    if len(fraction) > decimals and fraction[decimals:].strip(b"0"):
+        return None
+    digits = whole + fraction[:decimals].ljust(decimals, b"0") if decimals else whole
+    number = 0 if digits in (b"", b"-") else int(digits)
+    return number if len(digits) < 19 else max(-LARGEST, min(number, LARGEST))
+
+
+def write_price(price: int, /) -> bytes:
+    """From units of 0.0001, with two decimals or as many more as it has."""
+    if price < 0:
+        return b"-" + write_price(-price)
+    if price % 100:
+        return (b"%d.%04d" % divmod(price, 10_000)).rstrip(b"0")
+    return b"%d.%02d" % divmod(price // 100, 100)
+
+
+def make_writer(slots: Sequence[Slot], begin_string: bytes | None, /) -> Writer:
+    """With a BeginString(8), what it writes is a whole frame."""
+    template = b""
+    prepared: list[tuple[int, bytes, bool]] = []  # the values that the template cannot take as is
+    place = 0
+    for kind, before, after, is_optional in slots:
+        form = _FORMS[kind].join(each.replace(b"%", b"%%") for each in (before, after))
+        if is_optional or kind is Kind.PRICE:
+            prepared.append((place, form, kind is Kind.PRICE))
+        template += b"%b" if is_optional or kind is Kind.PRICE else form
+        place += kind is not Kind.CONSTANT
+
+    def write(*given: Any) -> bytes:
+        values = list(given)
+        for place, form, is_price in prepared:
+            if (value := values[place]) or value == 0:
+                values[place] = form % (write_price(value) if is_price else value)
+            else:
+                values[place] = b""
+        return template % tuple(values)
+
+    def write_plainly(*values: Any) -> bytes:
+        return template % values
+
+    def write_frame(*values: Any) -> bytes:
+        content = write(*values) if prepared else template % values
+        message = b"8=%b\x019=%d\x01%b" % (begin_string or b"", len(content), content)
+        return message + _TRAILERS[checksum(message)]
+
+    return write_frame if begin_string is not None else write if prepared else write_plainly
+
+
+_FORMS = {
+    Kind.CONSTANT: b"",
+    Kind.SKIPPED: b"%.0a",
+    Kind.BYTES: b"%b",
+    Kind.NUMBER: b"%d",
+    Kind.PRICE: b"%b",
+}

@@ -156,6 +156,7 @@ class Application:
         """To be called whenever an instrument or a session has been added or changed."""
         self._securities.update(each.listing for each in self._exchange.instruments.values())
         self._notes.find_recipients()
+        self._reports.find_drop_copies()
 
     def reset(self, session: Session) -> None:
         """The session's sequence numbers start again."""
@@ -198,11 +199,13 @@ class Application:
                 key=lambda each: (each.session, each.symbol or ""),
             ),
             self.to_reject,
+            self._mass.last_cancel_id,
         )
 
     def restore(self, saved: SavedApplication) -> None:
         self.to_reject.update(saved.to_reject)
         self._reports.last_execution_id = saved.last_execution_id
+        self._mass.last_cancel_id = saved.last_mass_cancel_id
         self._client_orders.restore(saved.client_ids)
         self._notes.subscriptions = saved.trade_subscriptions
         for subscription in saved.data_subscriptions:

@@ -24,7 +24,7 @@ from gateway.feeds.market_data import MarketData
 from gateway.feeds.market_status import MarketStatus
 from gateway.orders.client_orders import ClientOrders
 from gateway.orders.proposals import Proposals
-from gateway.orders.reports import NEW, REPLACED, SUSPENDED, Reports, write_cause
+from gateway.orders.reports import REPLACED, SUSPENDED, Reports, write_cause
 
 
 class Publisher:
@@ -62,7 +62,7 @@ class Publisher:
         public: list[Event] = []
         for event in events:
             if type(event) is Accepted:
-                reports.report(event.order, NEW)
+                reports.acceptance(event.order)
             elif type(event) is Traded:
                 trade, first, second = event.trade, event.buy, event.sell
                 if trade.aggressor is SELL:

@@ -12,3 +12,4 @@ class SavedApplication(Struct):
     data_subscriptions: list[Subscription]
     status_subscriptions: list[StatusSubscription]
     to_reject: dict[str, int]
+    last_mass_cancel_id: int = 0

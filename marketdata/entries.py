@@ -39,7 +39,7 @@ VOLUME: Final = Kind.VOLUME
 @final
 @mypyc_attr(acyclic=True)
 class Entry:
-    __slots__ = ("kind", "orders", "price", "size", "trade")
+    __slots__ = ("id", "kind", "orders", "price", "size", "trade")
 
     def __init__(
         self,
@@ -48,12 +48,14 @@ class Entry:
         size: int | None = None,
         orders: int | None = None,
         trade: Trade | None = None,
+        id: int = 0,
     ) -> None:
         self.kind: Final = kind
         self.price: Final = price  # none for the level of MO and MTL orders
         self.size: Final = size
         self.orders: Final = orders
         self.trade: Final = trade
+        self.id: Final = id  # in depth by order
 
     def differs_from(self, other: "Entry") -> bool:
         """Of the same kind."""

@@ -7,14 +7,17 @@ from engine.model.events import Event, TradeAmended, Traded
 from engine.model.trades import Trade
 from engine.rulebook.vocabulary import CONTINUOUS
 from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Action, Change, Entry, Kind
+from marketdata.order_view import OrderView, orders
 from marketdata.views import SideView, day_prices, differences, figures, levels
 
+Depth = tuple[int, bool]  # how many price levels, with 0 for all; and whether by order
 
-def snapshot(instrument: Instrument, depth: int) -> list[Entry]:
+
+def snapshot(instrument: Instrument, depth: Depth) -> list[Entry]:
     last, volume = instrument.prices.statistics.last, instrument.prices.statistics.volume
     return [
-        *levels(instrument, Kind.BID, depth).values(),
-        *levels(instrument, Kind.ASK, depth).values(),
+        *_side_entries(instrument, Kind.BID, depth),
+        *_side_entries(instrument, Kind.ASK, depth),
         *(
             []
             if last is None
@@ -28,8 +31,8 @@ def snapshot(instrument: Instrument, depth: int) -> list[Entry]:
 class _Watched:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self.watchers: Counter[int] = Counter()
-        self.views: dict[int, tuple[SideView, SideView]] = {}
+        self.watchers: Counter[Depth] = Counter()
+        self.views: dict[Depth, tuple[SideView | OrderView, SideView | OrderView]] = {}
         self._figures = figures(instrument)
         self._prices: object = None  # in continuous trading, where they are all the figures
         self._volume = instrument.prices.statistics.volume
@@ -53,19 +56,19 @@ class Feed:
     def __init__(self) -> None:
         self._watched: dict[str, _Watched] = {}
 
-    def watch(self, instrument: Instrument, depth: int) -> None:
+    def watch(self, instrument: Instrument, depth: Depth) -> None:
         if instrument.symbol not in self._watched:
             self._watched[instrument.symbol] = _Watched(instrument)
             instrument.bids.changed, instrument.asks.changed = set(), set()
         watched = self._watched[instrument.symbol]
         watched.watchers[depth] += 1
         if depth not in watched.views:
-            bids = SideView(instrument, Kind.BID, depth)
-            watched.views[depth] = bids, SideView(instrument, Kind.ASK, depth)
+            bids = _view(instrument, Kind.BID, depth)
+            watched.views[depth] = bids, _view(instrument, Kind.ASK, depth)
             # The order of what is sent must not depend on who came first, which is not stored.
             watched.views = {each: watched.views[each] for each in sorted(watched.views)}
 
-    def unwatch(self, symbol: str, depth: int) -> None:
+    def unwatch(self, symbol: str, depth: Depth) -> None:
         watched = self._watched[symbol]
         watched.watchers[depth] -= 1
         if not watched.watchers[depth]:
@@ -76,7 +79,7 @@ class Feed:
 
     def changes(
         self, touched: list[Instrument], events: list[Event]
-    ) -> list[tuple[str, int, list[Change]]]:
+    ) -> list[tuple[str, Depth, list[Change]]]:
         """With their symbol and depth. To be called once after every command."""
         trades: dict[str, list[Change]] = {}
         for event in events:
@@ -102,6 +105,18 @@ class Feed:
             bid_keys.clear()
             ask_keys.clear()
         return result
+
+
+def _side_entries(instrument: Instrument, kind: Kind, depth: Depth) -> list[Entry]:
+    count, by_order = depth
+    return (
+        orders(instrument, kind, count) if by_order else [*levels(instrument, kind, count).values()]
+    )
+
+
+def _view(instrument: Instrument, kind: Kind, depth: Depth) -> SideView | OrderView:
+    count, by_order = depth
+    return OrderView(instrument, kind, count) if by_order else SideView(instrument, kind, count)
 
 
 def _note_trade(trades: dict[str, list[Change]], action: Action, trade: Trade) -> None:

@@ -19,7 +19,7 @@ day_prices: Final = attrgetter("opening", "high", "low", "closing", "settlement"
 
 def levels(instrument: Instrument, kind: Kind, depth: int = 0) -> dict[int, Entry]:
     """One side, best first. A depth of 0 is all of it."""
-    side = _side(instrument, kind)
+    side = side_of(instrument, kind)
     whole = _level_shown_whole(instrument, side)
     return {level.key: _level_entry(kind, level, whole) for level in islice(side, depth or None)}
 
@@ -66,7 +66,7 @@ class SideView:
 
     def __init__(self, instrument: Instrument, kind: Kind, depth: int) -> None:
         self._instrument, self._kind, self._depth = instrument, kind, depth
-        self._side = _side(instrument, kind)
+        self._side = side_of(instrument, kind)
         self._published = levels(instrument, kind, depth)
         self._whole = _level_shown_whole(instrument, self._side)
 
@@ -94,7 +94,7 @@ class SideView:
                     changes.append((NEW if known is None else CHANGE, entry))
 
 
-def _side(instrument: Instrument, kind: Kind) -> BookSide:
+def side_of(instrument: Instrument, kind: Kind) -> BookSide:
     return instrument.bids if kind is Kind.BID else instrument.asks
 
 

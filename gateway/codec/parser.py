@@ -13,6 +13,7 @@ from gateway.codec import tags
 from gateway.codec.dictionary import Dictionary
 from gateway.codec.framing import SOH, TRAILER_BYTES
 from gateway.codec.layouts import WRITTEN, writer_of
+from gateway.codec.leniency import HINT, needless_zeros, tidied
 from gateway.codec.message import Fault, Garbled, Message, RejectReason
 from gateway.codec.scan_rules import SECRETS, scan_rules
 from gateway.codec.text_limits import text_fault
@@ -25,9 +26,12 @@ _TAG: Final = re.compile(rb"(0|-?[1-9]\d{0,8})=")
 
 @final
 class Parser:
-    def __init__(self, dictionary: Dictionary, tolerate_user_tags: bool = False) -> None:
+    def __init__(
+        self, dictionary: Dictionary, tolerate_user_tags: bool = False, lenient: bool = False
+    ) -> None:
         self._dictionary: Final = dictionary
         self._tolerant: Final = tolerate_user_tags
+        self._lenient: Final = lenient
         first_tolerated = tags.FIRST_USER_DEFINED if tolerate_user_tags else 0
         scanner = Scanner(partial(scan_rules, dictionary), first_tolerated, limits.TEXT_BYTES)
         self._scan: Final = scanner.scan
@@ -35,7 +39,7 @@ class Parser:
     def parse(self, raw: bytes, limit_texts: bool = False) -> Message:
         """Of a whole frame. Raises `Garbled`. A message that breaks a rule has a `fault`."""
         fields = self._scan(raw)
-        if fields is None:
+        if fields is None or (self._lenient and needless_zeros(fields)):
             return self.parse_in_full(raw, limit_texts)
         return Message(fields[tags.MSG_TYPE], fields, raw)
 
@@ -44,14 +48,27 @@ class Parser:
         if len(pairs) < 4 or pairs[2][0] != tags.MSG_TYPE or not pairs[2][1]:
             raise Garbled("its third field is not MsgType(35)")
         fields = FieldMap(reversed(pairs))
-        try:
-            fields.groups = validate(self._dictionary, pairs, self._tolerant)
-        except Fault as found:
-            fault = fault or found.with_traceback(None)  # which could lead back to the message
         shown = raw if SECRETS.isdisjoint(fields) else _masked(pairs)
+        if self._lenient:
+            pairs = tidied(self._dictionary, pairs, fields)
+            fields = FieldMap(reversed(pairs))
+        try:
+            fields.groups = validate(self._dictionary, pairs, self._tolerant, self._lenient)
+        except Fault as found:
+            fault = fault or self._explained(found, pairs, fields)
         if limit_texts and fault is None and len(shown) > limits.TEXT_BYTES:
             fault = text_fault(self._dictionary, pairs)
         return Message(pairs[2][1], fields, shown, fault)
+
+    def _explained(self, fault: Fault, pairs: list[tuple[int, bytes]], fields: FieldMap) -> Fault:
+        """It names the setting that would have let the message pass, if there is one."""
+        try:
+            validate(
+                self._dictionary, tidied(self._dictionary, pairs, fields), self._tolerant, True
+            )
+        except Fault:
+            return fault.with_traceback(None)  # which could lead back to the message
+        return Fault(fault.reason, fault.tag, f"{fault}; {HINT}")
 
 
 def split_fields(

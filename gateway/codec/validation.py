@@ -18,6 +18,7 @@ def validate(
     dictionary: Dictionary,
     fields: Sequence[_Pair],
     tolerate_user_tags: bool,
+    lenient: bool = False,
 ) -> dict[int, list[Fields]]:
     """Raises the first fault, or else gives the message's repeating groups."""
     known = [
@@ -37,7 +38,8 @@ def validate(
         text = f"MsgType(35) {quoted(message_type)} is not in {dictionary.title}"
         raise Fault(RejectReason.INVALID_MSG_TYPE, None, text)
     for tag, value in known:
-        _check_field(dictionary, tag, value)
+        if not (lenient and tag == tags.MD_ENTRY_TYPE):  # those that are not served are left out
+            _check_field(dictionary, tag, value)
 
     groups: dict[int, list[Fields]] = {}
     seen: set[int] = set()
@@ -55,7 +57,9 @@ def validate(
             raise Fault(RejectReason.TAG_NOT_DEFINED_FOR_MESSAGE, tag, text)
         seen.add(tag)
         if tag in block.groups:
-            groups[tag], position = _read_group(dictionary, block.groups[tag], known, position)
+            groups[tag], position = _read_group(
+                dictionary, block.groups[tag], known, position, lenient
+            )
         else:
             position += 1
     _check_required(dictionary, block, seen)
@@ -95,7 +99,7 @@ def _check_field(dictionary: Dictionary, tag: int, value: bytes) -> None:
 
 
 def _read_group(
-    dictionary: Dictionary, block: Block, fields: list[_Pair], position: int
+    dictionary: Dictionary, block: Block, fields: list[_Pair], position: int, lenient: bool
 ) -> tuple[list[Fields], int]:
     """From the counting field on. Gives the entries, and the position after the group."""
     counting_tag, count = fields[position]
@@ -104,15 +108,22 @@ def _read_group(
     reached = 0
     while position < len(fields) and (tag := fields[position][0]) in block.positions:
         rank = block.positions[tag]
-        if rank == 0:
+        if (not entries or tag in entries[-1]) if lenient else rank == 0:
             entries.append(FieldMap())
-        elif not entries or rank <= reached:
+        elif not entries:
+            first, group = (
+                dictionary.name(next(iter(block.positions))),
+                dictionary.name(counting_tag),
+            )
+            text = f"an entry of {group} begins with {dictionary.name(tag)}, not with {first}"
+            raise Fault(RejectReason.GROUP_FIELDS_OUT_OF_ORDER, tag, text)
+        elif rank <= reached and not lenient:
             text = f"{dictionary.name(tag)} is out of order in {dictionary.name(counting_tag)}"
             raise Fault(RejectReason.GROUP_FIELDS_OUT_OF_ORDER, tag, text)
         reached = rank
         entries[-1][tag] = fields[position][1]
         if tag in block.groups:
-            nested, position = _read_group(dictionary, block.groups[tag], fields, position)
+            nested, position = _read_group(dictionary, block.groups[tag], fields, position, lenient)
             entries[-1].add_group(tag, nested)
         else:
             position += 1

@@ -29,12 +29,11 @@ class Version:
         self.begin_string: Final = begin_string
         self.dictionary: Final = dictionary
         self.write_message: Final = writer_of(_ENVELOPE, None, begin_string)
-        self._strict: Final = Parser(dictionary)
-        self._tolerant: Final = Parser(dictionary, tolerate_user_tags=True)
+        self._parsers: Final = [Parser(dictionary, bool(n & 1), bool(n & 2)) for n in range(4)]
         self._writers: Final[dict[Layout, Writer]] = {}
 
-    def parser(self, tolerate_user_tags: bool) -> Parser:
-        return self._tolerant if tolerate_user_tags else self._strict
+    def parser(self, tolerate_user_tags: bool, lenient: bool = False) -> Parser:
+        return self._parsers[tolerate_user_tags + 2 * lenient]
 
     def writer(self, layout: Layout) -> Writer:
         writer = self._writers.get(layout)

@@ -77,7 +77,8 @@ class ContractNotes:
                 instruments = self._asked_about(message)
             elif names_instrument(fields):
                 raise Refusal(Reason.UNSUPPORTED, "a subscription is to all of the member's trades")
-            else:
+            else:  # 263=1 is a snapshot and updates
+                instruments = self._asked_about(message)
                 self.subscriptions[session.comp_id] = fields[tags.TRADE_REQUEST_ID]
                 self.find_recipients()
         except Refusal as refusal:

@@ -13,6 +13,7 @@ from engine.model.events import Event
 from gateway import limits
 from gateway.codec import message_types, tags
 from gateway.codec.layouts import WRITTEN, Layout, number
+from gateway.codec.leniency import HINT
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.codec.values import field, quoted
@@ -20,7 +21,7 @@ from gateway.feeds.market_entries import ENTRY_TYPES, write_change, write_entry
 from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscription
 from gateway.session.session import Session
 from marketdata.entries import Kind
-from marketdata.feed import Feed, snapshot
+from marketdata.feed import Depth, Feed, snapshot
 
 _FULL_REFRESH: Final = 0  # MDUpdateType(265)
 
@@ -29,7 +30,6 @@ _UNKNOWN_SYMBOL: Final = b"0"
 _DUPLICATE_ID: Final = b"1"
 _TOO_MANY: Final = b"2"
 _UNSUPPORTED_DEPTH: Final = b"5"
-_UNSUPPORTED_AGGREGATION: Final = b"7"
 _UNSUPPORTED_ENTRY_TYPE: Final = b"8"
 
 _SNAPSHOT: Final = Layout(
@@ -62,6 +62,7 @@ class _Subscriber:
         self.kinds: Final[tuple[Kind, ...]] = subscription.kinds
         self.wanted: Final = frozenset(subscription.kinds)
         self.full_refresh: Final[bool] = subscription.full_refresh
+        self.depth: Final[Depth] = (subscription.depth, subscription.by_order)
         self.followed: list[str] = []  # those of its symbols whose snapshots have been sent
         self.count = 0
         self.entries = b""
@@ -91,7 +92,7 @@ class MarketData:
         self._securities = securities
         self._feed = Feed()
         self._by_session: defaultdict[str, dict[bytes, _Subscriber]] = defaultdict(dict)
-        self.by_view: dict[tuple[str, int], list[_Subscriber]] = {}
+        self.by_view: dict[tuple[str, Depth], list[_Subscriber]] = {}
 
     def request(self, session: Session, message: Message) -> Iterator[int]:
         """An instrument's increments begin with its snapshot."""
@@ -172,14 +173,14 @@ class MarketData:
         depth = int(fields[tags.MARKET_DEPTH])
         if depth < 0:
             raise _Declined(_UNSUPPORTED_DEPTH, "UNSUPPORTED: MarketDepth(264) is negative")
-        if fields.get(tags.AGGREGATED_BOOK) == b"N":
-            raise _Declined(_UNSUPPORTED_AGGREGATION, "UNSUPPORTED: depth is by price level only")
         entries = message.group(tags.NO_MD_ENTRY_TYPES)
         types = {entry.fields[tags.MD_ENTRY_TYPE] for entry in entries}
         served = set(ENTRY_TYPES.values())
-        if not types or not types <= served:
+        if types.isdisjoint(served) or not (types <= served or session.settings.lenient):
             codes = b", ".join(sorted(served)).decode()
             text = f"UNSUPPORTED: MDEntryType(269) must be one or more of {codes}"
+            if not types.isdisjoint(served):
+                text += f", not {', '.join(map(quoted, sorted(types - served)))}; {HINT}"
             raise _Declined(_UNSUPPORTED_ENTRY_TYPE, text)
         try:
             named = message.group(tags.NO_RELATED_SYM)
@@ -194,10 +195,11 @@ class MarketData:
             depth,
             tuple(kind for kind, code in ENTRY_TYPES.items() if code in types),
             int(fields.get(tags.MD_UPDATE_TYPE, b"1")) == _FULL_REFRESH,
+            fields.get(tags.AGGREGATED_BOOK) == b"N",
         )
 
     def _follow(self, subscriber: _Subscriber, symbol: str) -> None:
-        depth = subscriber.subscription.depth
+        depth = subscriber.depth
         self._feed.watch(self._exchange.instruments[symbol], depth)
         insort(self.by_view.setdefault((symbol, depth), []), subscriber, key=attrgetter("kinds"))
         subscriber.followed.append(symbol)
@@ -206,7 +208,7 @@ class MarketData:
         subscription = subscriber.subscription
         del self._by_session[subscription.session][subscription.request_id]
         for symbol in subscriber.followed:
-            view = (symbol, subscription.depth)
+            view = (symbol, subscriber.depth)
             self._feed.unwatch(*view)
             self.by_view[view].remove(subscriber)
             if not self.by_view[view]:
@@ -216,7 +218,7 @@ class MarketData:
         """Gives the number of its entries."""
         entries = [
             write_entry(subscriber.session.version, entry)
-            for entry in snapshot(self._exchange.instruments[symbol], subscriber.subscription.depth)
+            for entry in snapshot(self._exchange.instruments[symbol], subscriber.depth)
             if entry.kind in subscriber.wanted
         ]
         subscriber.send_snapshot(self._securities.fields[symbol], entries)

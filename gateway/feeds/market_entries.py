@@ -4,7 +4,7 @@ from typing import Final
 
 from engine.rulebook.vocabulary import PRICE_SETTING
 from gateway.codec import tags
-from gateway.codec.layouts import WRITTEN, Layout, constant, number, optional, price, text
+from gateway.codec.layouts import WRITTEN, Layout, number, optional, price, text
 from gateway.codec.message_types import INCREMENT, SNAPSHOT
 from gateway.codec.values import write_instant
 from gateway.codec.versions import Version
@@ -58,12 +58,34 @@ _TRADE: Final = Layout(
     number(tags.MD_ENTRY_SIZE),
     text(tags.MD_ENTRY_DATE),
     text(tags.MD_ENTRY_TIME),
-    optional(text(tags.TRADING_SESSION_SUB_ID), constant(tags.TRADE_CONDITION, b"K")),
+    optional(text(tags.TRADING_SESSION_SUB_ID)),
+)
+# Before FIX 5.0 a snapshot has no MDEntryID(278), so OrderID(37) always has the same value.
+_ORDER: Final = Layout(
+    SNAPSHOT,
+    text(tags.MD_ENTRY_TYPE),
+    text(tags.MD_ENTRY_ID),
+    optional(price(tags.MD_ENTRY_PX)),
+    number(tags.MD_ENTRY_SIZE),
+    text(tags.ORDER_ID),
+)
+_ORDER_CHANGE: Final = Layout(
+    INCREMENT,
+    text(tags.MD_UPDATE_ACTION),
+    text(tags.MD_ENTRY_TYPE),
+    text(tags.MD_ENTRY_ID),
+    WRITTEN,  # the instrument
+    optional(price(tags.MD_ENTRY_PX)),
+    optional(number(tags.MD_ENTRY_SIZE)),
+    text(tags.ORDER_ID),
 )
 
 
 def write_entry(version: Version, entry: Entry) -> bytes:
     kind = entry.kind
+    if entry.id:
+        name = _name(entry)
+        return version.writer(_ORDER)(ENTRY_TYPES[kind], name, entry.price, entry.size, name)
     return version.writer(_ENTRY)(
         ENTRY_TYPES[kind], entry.price, entry.size, _FLAGS.get(kind), entry.orders
     )
@@ -78,6 +100,15 @@ def write_change(version: Version, action: Action, entry: Entry, instrument: byt
         return version.writer(_TRADE)(
             code, entry_type, trade.id, instrument, entry.price, entry.size, day, time, kind
         )
+    if entry.id:
+        name, shown = _name(entry), None if action is DELETE else entry.size
+        write = version.writer(_ORDER_CHANGE)
+        return write(code, entry_type, name, instrument, entry.price, shown, name)
     flag = _FLAGS.get(entry.kind) if entry.orders is None else None
     size, orders = (None, None) if action is DELETE else (entry.size, entry.orders)
     return version.writer(_CHANGE)(code, entry_type, instrument, entry.price, size, flag, orders)
+
+
+def _name(entry: Entry) -> bytes:
+    """The letter keeps it apart from trades' numbers, and from members' OrderIDs."""
+    return b"E%d" % entry.id

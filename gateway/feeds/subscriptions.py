@@ -19,6 +19,7 @@ class Subscription(Struct, frozen=True):
     depth: int
     kinds: tuple[Kind, ...]
     full_refresh: bool
+    by_order: bool = False
 
 
 class StatusSubscription(Struct, frozen=True):

@@ -15,7 +15,7 @@ from gateway.codec.values import YES, field, quoted, to_text
 from gateway.codec.wire.tables import Fields
 from gateway.orders.client_orders import ClientOrders
 from gateway.orders.order_fields import read_side
-from gateway.orders.reports import STATUS, Reports
+from gateway.orders.reports import Reports
 from gateway.session.session import Session
 
 # MassCancelRequestType(530) and MassStatusReqType(585)
@@ -37,16 +37,18 @@ class MassRequests:
         self._securities = securities
         self._client_orders = client_orders
         self._reports = reports
+        self.last_cancel_id = 0
 
     def cancel(
         self, session: Session, message: Message, throttled: Refusal | None = None
     ) -> list[Event] | None:
         fields = message.fields
         client_id, scope = fields[tags.CL_ORD_ID], fields[tags.MASS_CANCEL_REQUEST_TYPE]
+        self.last_cancel_id += 1
         answer = (
             message.reply_route()
             + field(tags.CL_ORD_ID, client_id)
-            + field(tags.ORDER_ID, "NONE")
+            + field(tags.ORDER_ID, f"M{self.last_cancel_id}")
             + field(tags.MASS_CANCEL_REQUEST_TYPE, scope)
             + field(tags.TRANSACT_TIME, self._reports.transact_time)
         )
@@ -109,7 +111,7 @@ class MassRequests:
             self._reports.refuse_status(session, message, none, request_id + _place(0, True))
         for order in orders:
             details = request_id + _place(len(orders), order is orders[-1])
-            self._reports.report(order, STATUS, details, to=session.comp_id)
+            self._reports.status(session, order, details)
             yield 1
 
     def _symbols_in_scope(self, scope: int, fields: Fields) -> tuple[str, ...] | None:

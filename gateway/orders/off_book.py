@@ -6,6 +6,7 @@ from engine.exchange import Exchange
 from engine.model.causes import Cause, Reason, Refusal
 from engine.model.commands import Cancel, Cross, Leg, Propose, Retract
 from engine.model.events import Accepted, Event
+from engine.rulebook.vocabulary import AUCTION_ONLY
 from gateway import limits
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
@@ -27,6 +28,11 @@ from gateway.orders.order_data import check_short_codes, read_data
 from gateway.orders.order_fields import read_side, read_terms
 from gateway.orders.proposals import CONTRA_FIRM
 from gateway.orders.reports import CANCELLED, NEW, REJECTED, Reports
+from gateway.orders.stipulations import (
+    check_block_stipulations,
+    check_order_stipulations,
+    settlement_by_type,
+)
 from gateway.session import business_rejects
 from gateway.session.business_rejects import business_reject
 from gateway.session.session import Session
@@ -77,10 +83,17 @@ class OffBook:
                     Reason.CONFLICTING_FIELDS, "a cross is a buy and a sell of one quantity"
                 )
             symbol = self._securities.find(shared)
-            events = self._exchange.cross(Cross(session.origin, symbol, legs, terms.pop()))
+            for part in (message, *message.group(tags.NO_SIDES)):
+                check_order_stipulations(self._exchange.instruments[symbol], part.fields)
+            if (common := terms.pop()).validity in AUCTION_ONLY:
+                raise Refusal(Reason.UNSUPPORTED, "a cross trades at once, and in no auction")
+            events = self._exchange.cross(Cross(session.origin, symbol, legs, common))
         except Refusal as refusal:
             for each in sides:
-                self._reports.refuse_order(session, each, refusal)
+                namesake = self._exchange.orders.get(
+                    used.get(each.fields[tags.CL_ORD_ID]) or NO_ORDER
+                )
+                self._reports.refuse_order(session, each, refusal, namesake)
             return None
         self._name_orders(session, events)
         return events
@@ -164,13 +177,16 @@ class OffBook:
                 f"TradeLinkID(820) {quoted(link)} is not the venue's number of an IOI or an offer"
             )
             raise Refusal(Reason.CONFLICTING_FIELDS, text)
+        instrument = self._exchange.instruments[self._securities.find(fields)]
+        check_block_stipulations(instrument, fields)
+        settles = fields.get(tags.SETTL_DATE)
         return Propose(
             session.origin,
-            self._securities.find(fields),
+            instrument.symbol,
             legs,
             read_price(fields[tags.LAST_PX], "LastPx(31)"),
             read_quantity(fields[tags.LAST_QTY], "LastQty(32)"),
-            read_date(fields[tags.SETTL_DATE]) if tags.SETTL_DATE in fields else None,
+            settlement_by_type(instrument, fields) if settles is None else read_date(settles),
             self._read_counterparty(sides[0]) if len(sides) == 1 else None,
             None if link is None else int(link),
         )
@@ -186,7 +202,7 @@ class OffBook:
         members = {settings.member for settings in traders if settings.role.can_trade}
         for party in side.group(tags.NO_PARTY_IDS):
             if read_integer(party.fields.get(tags.PARTY_ROLE)) == CONTRA_FIRM:
-                name = party.fields[tags.PARTY_ID]
+                name = party.fields.get(tags.PARTY_ID, b"")
                 if to_text(name) not in members:
                     raise Refusal(Reason.UNKNOWN_MEMBER, f"{quoted(name)} is not a member here")
                 return to_text(name)

@@ -169,7 +169,7 @@ def _write(
 
 
 def _only_code(party: Fields, role: int, earlier: bytes) -> bytes:
-    code = party[tags.PARTY_ID]
+    code = party.get(tags.PARTY_ID, earlier)
     if len(earlier) and code != earlier:
         raise Refusal(Reason.INVALID_ORDER_DATA, f"two parties have PartyRole(452) {role}")
     return code

@@ -9,17 +9,37 @@ from engine.model.events import Event, MadeLocal, OrderEvent, Removed, Replaced
 from engine.model.order_details import OrderData
 from engine.model.orders import Order
 from gateway.codec import message_types, tags
+from gateway.codec.leniency import HINT, needless_zeros
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities, names_instrument
 from gateway.codec.values import YES, field, quoted
+from gateway.codec.versions import default_version
 from gateway.codec.wire.tables import Fields
-from gateway.orders.client_orders import ClientOrders
+from gateway.orders.client_orders import NO_ORDER, ClientOrders
 from gateway.orders.order_data import check_short_codes, read_data
-from gateway.orders.order_fields import read_side, read_terms
-from gateway.orders.reports import CANCELLED, REPLACED, STATUS, SUSPENDED, Reports, write_cause
+from gateway.orders.order_fields import cancels_on_failure, read_side, read_terms
+from gateway.orders.reports import (
+    CANCELLED,
+    PENDING_CANCEL,
+    PENDING_REPLACE,
+    REPLACED,
+    SUSPENDED,
+    Reports,
+)
+from gateway.orders.stipulations import ORDER_TAGS, check_order_stipulations
 from gateway.session.session import Session
 
 _OUTCOMES: Final[dict[type, bytes]] = {Removed: CANCELLED, Replaced: REPLACED, MadeLocal: SUSPENDED}
+_STIPULATING: Final = (*ORDER_TAGS, tags.EXEC_INST)
+_CAUSED_BY_ZERO: Final = (
+    Reason.CONFLICTING_FIELDS,
+    Reason.COMBINATION_NOT_ALLOWED,
+    Reason.UNSUPPORTED,
+    Reason.INVALID_PRICE,
+    Reason.INVALID_STOP_PRICE,
+    Reason.INVALID_QUANTITY,
+    Reason.INVALID_ICEBERG,
+)
 
 
 class OrderEntry:
@@ -61,11 +81,14 @@ class OrderEntry:
                 read_data(message),
                 fields.get(tags.CONFIRMED) == YES,
             )
+            if fields.has_any(_STIPULATING):
+                self._check_stipulations(session, command.symbol, fields)
             if session.settings.require_short_codes:
                 check_short_codes(command.data)
             events = self._exchange.enter(command)
         except Refusal as refusal:
-            self._reports.refuse_order(session, message, refusal)
+            namesake = self._exchange.orders.get(used.get(client_id) or NO_ORDER)
+            self._reports.refuse_order(session, message, _explained(refusal, fields), namesake)
             return None
         used.name(client_id, self._exchange.ids.last_order_id)
         return events
@@ -87,25 +110,31 @@ class OrderEntry:
                 return None
             self._check_names(order, fields)
             owner, original_id = order.origin.session, order.client_id
+            before = order.copy() if session.settings.pending_states else None
             if message.type == message_types.CANCEL:
                 events = self._exchange.cancel(Cancel(order.id))
             else:
                 data = _replacing_data(session, message, order.data)
                 confirmed = fields.get(tags.CONFIRMED) == YES
                 terms = read_terms(fields)
+                if fields.has_any(_STIPULATING):
+                    self._check_stipulations(session, order.symbol, fields)
                 command = Modify(session.origin, client_id, order.id, terms, data, confirmed)
                 events = self._exchange.modify(command)
         except Refusal as refusal:
-            self._reports.refuse_change(session, message, refusal, order)
+            self._reports.refuse_change(session, message, _explained(refusal, fields), order)
             return None
         used.name(client_id, order.id)
         answer = events[0]
         assert isinstance(answer, OrderEvent)
         outcome = _OUTCOMES[type(answer)]
+        if before is not None:
+            pending = PENDING_CANCEL if message.type == message_types.CANCEL else PENDING_REPLACE
+            self._reports.confirm_change(session, before, pending, client_id, original_id)
         self._reports.confirm_change(session, answer.order, outcome, client_id, original_id)
         if owner != session.comp_id:  # another of the member's sessions entered the order
             cause = Cause(Reason.CHANGED_ELSEWHERE, f"by the member's session {session.comp_id}")
-            self._reports.report(answer.order, outcome, write_cause(cause), original_id, to=owner)
+            self._reports.tell_former_owner(owner, answer.order, outcome, original_id, cause)
         return events[1:]
 
     def status(self, session: Session, message: Message) -> None:
@@ -117,7 +146,13 @@ class OrderEntry:
         except Refusal as refusal:
             self._reports.refuse_status(session, message, refusal, details)
         else:
-            self._reports.report(order, STATUS, details, to=session.comp_id)
+            self._reports.status(session, order, details)
+
+    def _check_stipulations(self, session: Session, symbol: str, fields: Fields) -> None:
+        check_order_stipulations(self._exchange.instruments[symbol], fields)
+        if cancels_on_failure(fields) and not session.settings.cancel_on_disconnect:
+            text = "ExecInst(18) Q is served only on a session with cancel_on_disconnect"
+            raise Refusal(Reason.UNSUPPORTED, text)
 
     def _check_names(self, order: Order, fields: Fields) -> None:
         """The request must describe the order as it now stands (GC §51.2)."""
@@ -132,6 +167,15 @@ class OrderEntry:
             rule = self._exchange.instruments[order.symbol].listing.market.cite("fixed_fields")
             text = f"the order is a {order.side} of {order.symbol}, and stays so {rule}"
             raise Refusal(Reason.MODIFICATION_NOT_ALLOWED, text)
+
+
+def _explained(refusal: Refusal, fields: Fields) -> Refusal:
+    """Names a zero that may have been meant as no value at all."""
+    if refusal.reason not in _CAUSED_BY_ZERO or not (zeros := needless_zeros(fields)):
+        return refusal
+    names = " and ".join([default_version().dictionary.name(tag) for tag in zeros])
+    text = f"{refusal.cause.explanation}; leave out {names} rather than send 0: {HINT}"
+    return Refusal(refusal.reason, text)
 
 
 def _replacing_data(session: Session, message: Message, old: OrderData) -> OrderData:

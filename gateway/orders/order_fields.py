@@ -49,9 +49,12 @@ _VALIDITY_CODES: Final = {validity: code for code, validity in _VALIDITIES.items
 }
 _PRIMARY_PEG: Final = b"R"
 _SUSPEND: Final = b"S"
+_CANCEL_ON_FAILURE: Final = b"Q"
 _TRIGGER_KINDS: Final = dict(enumerate(TriggerKind, 1))
 # To pass over one of these would fill an order in a way that its sender ruled out.
-_UNSERVED_INSTRUCTIONS: Final = frozenset(b"6 G L M O P W a d".split())
+_UNSERVED_INSTRUCTIONS: Final = frozenset(
+    b"0 3 4 6 7 8 9 A C D G I K L M O P W Y Z a b c d e".split()
+)
 _TRIGGER_TAGS: Final = (tags.TRIGGER_KIND, tags.TRIGGER_SYMBOL, tags.TRIGGER_SIDE)
 _UNUSUAL_TAGS: Final = (
     tags.STOP_PX,
@@ -119,6 +122,10 @@ def read_terms(fields: Fields) -> Terms:
         _SUSPEND in fields.get(tags.EXEC_INST, b"").split(),
     )
     return shared_terms(terms)
+
+
+def cancels_on_failure(fields: Fields) -> bool:
+    return tags.EXEC_INST in fields and _CANCEL_ON_FAILURE in fields[tags.EXEC_INST].split()
 
 
 def optional_price(fields: Fields, tag: int, name: str) -> int | None:

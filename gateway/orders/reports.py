@@ -14,10 +14,11 @@ from gateway.codec.layouts import WRITTEN, Layout, number, price, text
 from gateway.codec.message import Message
 from gateway.codec.message_types import EXECUTION_REPORT
 from gateway.codec.securities import Securities, echo_instrument
-from gateway.codec.values import field, write_average
-from gateway.codec.versions import Version
+from gateway.codec.values import YES, field, write_average
+from gateway.codec.versions import default_version
 from gateway.orders.descriptions import Descriptions
 from gateway.session.session import Session
+from gateway.session.state import Role
 
 # ExecType(150), and OrdStatus(39) where it has the same meaning.
 NEW: Final = b"0"
@@ -25,15 +26,20 @@ _PARTLY_FILLED: Final = b"1"
 _FILLED: Final = b"2"
 CANCELLED: Final = b"4"
 REPLACED: Final = b"5"
+PENDING_CANCEL: Final = b"6"
 REJECTED: Final = b"8"
 SUSPENDED: Final = b"9"
+_PENDING_NEW: Final = b"A"
 _EXPIRED: Final = b"C"
 _RESTATED: Final = b"D"
+PENDING_REPLACE: Final = b"E"
 TRADE: Final = b"F"
 TRADE_CORRECTED: Final = b"G"
 TRADE_CANCELLED: Final = b"H"
 STATUS: Final = b"I"
 _FINAL: Final = {Status.FILLED: _FILLED, Status.CANCELLED: CANCELLED, Status.EXPIRED: _EXPIRED}
+_PENDING: Final = (_PENDING_NEW, PENDING_CANCEL, PENDING_REPLACE)
+_COPY: Final = field(tags.COPY_MSG_INDICATOR, YES)
 
 _OTHER: Final = 99
 _ORDER_REJECT_REASONS: Final = {
@@ -100,24 +106,41 @@ class Reports:
         self._sessions = sessions
         self._security_fields = securities.fields
         self._descriptions = Descriptions()
+        self._drop_copies: dict[str, list[Session]] = {}  # by member
         self.last_execution_id = 0
         self.transact_time = b""
         self.refusals: Counter[Reason] = Counter()
 
-    def report(
-        self,
-        order: Order,
-        execution_type: bytes,
-        details: bytes = b"",
-        client_id: bytes | None = None,
-        to: str | None = None,
+    def find_drop_copies(self) -> None:
+        """Those that take ExecutionReports. FIX 4.2 has no other way to tell of a trade."""
+        self._drop_copies = {}
+        for session in self._sessions.values():
+            settings = session.settings
+            takes_reports = settings.execution_reports or settings.fix_version == "4.2"
+            if settings.role is Role.DROP_COPY and takes_reports:
+                self._drop_copies.setdefault(settings.member, []).append(session)
+
+    def acceptance(self, order: Order) -> None:
+        session = self._sessions.get(order.origin.session)
+        if session is not None and session.settings.pending_states:
+            self.report(order, _PENDING_NEW)
+        self.report(order, NEW)
+
+    def report(self, order: Order, execution_type: bytes, details: bytes = b"") -> None:
+        session = self._sessions.get(order.origin.session)
+        if session is not None or order.origin.member in self._drop_copies:
+            self._send(session, order, order.client_id, self._next_id(), execution_type, details)
+
+    def status(self, session: Session, order: Order, details: bytes) -> None:
+        """Its ExecID is 0, as FIX asks."""
+        self._write(session, order, order.client_id, b"0", STATUS, details)
+
+    def tell_former_owner(
+        self, comp_id: str, order: Order, outcome: bytes, client_id: bytes, cause: Cause
     ) -> None:
-        """Goes to the order's own session, unless another is named."""
-        session = self._sessions.get(order.origin.session if to is None else to)
-        if session is not None:
-            execution_id = b"0" if execution_type is STATUS else self._next_id()  # as FIX asks
-            named = order.client_id if client_id is None else client_id
-            self._send(session, order, named, execution_id, execution_type, details)
+        """Of a change that another of the member's sessions made."""
+        if (session := self._sessions.get(comp_id)) is not None:
+            self._write(session, order, client_id, self._next_id(), outcome, write_cause(cause))
 
     def confirm_change(
         self, session: Session, order: Order, outcome: bytes, client_id: bytes, original_id: bytes
@@ -128,22 +151,23 @@ class Reports:
 
     def fill(self, order: Order, trade: Trade) -> None:
         """Its ExecID is the number of its contract note."""
-        if (session := self._sessions.get(order.origin.session)) is not None:
-            note, details = note_number(trade.id, order.side), _write_fill(session.version, trade)
+        session = self._sessions.get(order.origin.session)
+        if session is not None or order.origin.member in self._drop_copies:
+            note, details = note_number(trade.id, order.side), _write_fill(session, trade)
             self._send(session, order, order.client_id, note, TRADE, details)
 
     def amendment(self, order: Order, trade: Trade, cause: Cause) -> None:
-        if (session := self._sessions.get(order.origin.session)) is not None:
-            self._send(
-                session,
-                order,
-                order.client_id,
-                note_number(trade.id, order.side, trade.amendments),
-                TRADE_CANCELLED if trade.cancelled else TRADE_CORRECTED,
-                field(tags.EXEC_REF_ID, note_number(trade.id, order.side, trade.amendments - 1))
-                + _write_fill(session.version, trade)
-                + write_cause(cause),
-            )
+        session = self._sessions.get(order.origin.session)
+        self._send(
+            session,
+            order,
+            order.client_id,
+            note_number(trade.id, order.side, trade.amendments),
+            TRADE_CANCELLED if trade.cancelled else TRADE_CORRECTED,
+            field(tags.EXEC_REF_ID, note_number(trade.id, order.side, trade.amendments - 1))
+            + _write_fill(session, trade)
+            + write_cause(cause),
+        )
 
     def removal(self, event: Removed) -> None:
         self.report(event.order, _FINAL[event.order.status], write_cause(event.cause))
@@ -154,15 +178,27 @@ class Reports:
         details = field(tags.EXEC_RESTATEMENT_REASON, reason) + write_cause(event.cause)
         self.report(event.order, _RESTATED, details)
 
-    def refuse_order(self, session: Session, request: Message, refusal: Refusal) -> None:
+    def refuse_order(
+        self, session: Session, request: Message, refusal: Refusal, namesake: Order | None
+    ) -> None:
+        """Where the ClOrdID is an earlier order's, FIX's order state matrix F.1 has the report give
+        that order's state, lest the client take it to be gone."""
         self.refusals[refusal.reason] += 1
-        self.last_execution_id += 1
-        self._no_order(session, request, refusal, REJECTED, self.last_execution_id, b"")
+        if namesake is not None and refusal.reason is Reason.DUPLICATE_CLORDID:
+            details = _write_reject_reason(refusal) + field(tags.TEXT, str(refusal))
+            client_id = request.fields[tags.CL_ORD_ID]
+            self._send(session, namesake, client_id, self._next_id(), REJECTED, details)
+            return
+        body = self._no_order(request, refusal, REJECTED, self._next_id(), b"")
+        session.send(EXECUTION_REPORT, request.reply_route() + body)
+        for drop_copy in self._drop_copies.get(session.settings.member, ()):
+            drop_copy.send(EXECUTION_REPORT, body + _COPY)
 
     def refuse_status(
         self, session: Session, request: Message, refusal: Refusal, details: bytes
     ) -> None:
-        self._no_order(session, request, refusal, STATUS, 0, details)
+        body = self._no_order(request, refusal, STATUS, b"0", details)
+        session.send(EXECUTION_REPORT, request.reply_route() + body)
 
     def refuse_change(
         self, session: Session, request: Message, refusal: Refusal, order: Order | None
@@ -188,24 +224,41 @@ class Reports:
 
     def _send(
         self,
-        session: Session,
+        session: Session | None,
         order: Order,
         client_id: bytes,
         execution_id: bytes,
         execution_type: bytes,
         details: bytes,
     ) -> None:
+        """To that session, if there is one, and to the member's drop copies."""
+        if session is not None:
+            self._write(session, order, client_id, execution_id, execution_type, details)
+        if self._drop_copies:
+            for each in self._drop_copies.get(order.origin.member, ()):
+                self._write(each, order, client_id, execution_id, execution_type, details, True)
+
+    def _write(
+        self,
+        session: Session,
+        order: Order,
+        client_id: bytes,
+        execution_id: bytes,
+        execution_type: bytes,
+        details: bytes,
+        is_copy: bool = False,
+    ) -> None:
         version, filled = session.version, order.filled
         described = self._descriptions.of(order, version)
         if order.terms.type is PEG and order.price:
             details += version.writer(_PEGGED)(order.price)
         body = version.writer(_REPORT)(
-            described.route,
+            b"" if is_copy else described.route,
             order.id,
             client_id,
             execution_id,
             execution_type,
-            order_status(order),
+            execution_type if execution_type in _PENDING else order_status(order),
             self._security_fields[order.symbol],
             described.terms,
             details,
@@ -215,27 +268,24 @@ class Reports:
             write_average(order.filled_value, filled) if filled else b"0",
             self.transact_time,
         )
-        session.send(EXECUTION_REPORT, body)
+        session.send(EXECUTION_REPORT, body + _COPY if is_copy else body)
 
     def _no_order(
         self,
-        session: Session,
         request: Message,
         refusal: Refusal,
         execution_type: bytes,
-        execution_id: int,
+        execution_id: bytes,
         details: bytes,
-    ) -> None:
+    ) -> bytes:
         fields = request.fields
-        session.send(
-            EXECUTION_REPORT,
-            request.reply_route()
-            + field(tags.ORDER_ID, _NO_ORDER_ID)
+        return (
+            field(tags.ORDER_ID, _NO_ORDER_ID)
             + field(tags.CL_ORD_ID, fields.get(tags.CL_ORD_ID))
             + field(tags.EXEC_ID, execution_id)
             + field(tags.EXEC_TYPE, execution_type)
             + field(tags.ORD_STATUS, REJECTED)
-            + field(tags.ORD_REJ_REASON, _ORDER_REJECT_REASONS.get(refusal.reason, _OTHER))
+            + _write_reject_reason(refusal)
             + echo_instrument(fields)
             + field(tags.SIDE, fields.get(tags.SIDE, _UNDISCLOSED))
             + b"".join(field(tag, fields.get(tag)) for tag in _ECHOED)
@@ -244,9 +294,14 @@ class Reports:
             + field(tags.CUM_QTY, 0)
             + field(tags.AVG_PX, 0)
             + field(tags.TRANSACT_TIME, self.transact_time)
-            + field(tags.TEXT, str(refusal)),
+            + field(tags.TEXT, str(refusal))
         )
 
 
-def _write_fill(version: Version, trade: Trade) -> bytes:
+def _write_reject_reason(refusal: Refusal) -> bytes:
+    return field(tags.ORD_REJ_REASON, _ORDER_REJECT_REASONS.get(refusal.reason, _OTHER))
+
+
+def _write_fill(session: Session | None, trade: Trade) -> bytes:
+    version = default_version() if session is None else session.version
     return version.writer(_FILL)(trade.id, trade.quantity, trade.price)

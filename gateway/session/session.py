@@ -55,7 +55,7 @@ class Session:
 
     @property
     def parser(self) -> Parser:
-        return self.version.parser(self.settings.tolerate_user_tags)
+        return self.version.parser(self.settings.tolerate_user_tags, self.settings.lenient)
 
     def send(self, message_type: bytes, body: bytes) -> None:
         """Numbers a message and queues it. The body may begin with further header fields."""

@@ -94,6 +94,15 @@ class SessionTable(Model):
     require_short_codes: Flag = False
     self_trade_prevention: SelfTradePrevention | None = None
     capital_bonds: Flag = False
+    lenient: Flag = False
+    pending_states: Flag = False
+    execution_reports: Flag = False
+
+    @model_validator(mode="after")
+    def _check_copies(self) -> Self:
+        if self.execution_reports and self.role is not Role.DROP_COPY:
+            raise Invalid('is for a session with role = "drop-copy"', "execution_reports")
+        return self
 
     def build(self) -> SessionSettings:
         settings = {**dict(self), "member": self.member or self.comp_id}

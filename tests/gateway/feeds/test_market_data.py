@@ -111,7 +111,6 @@ def test_subscription_ends_with_its_connection(rig):
         (subscription("N", symbols=("ACME", "NOPE")), "281=0"),
         (subscription("M"), "281=1"),
         (subscription("N", depth=-1), "281=5"),
-        (subscription("N", how="263=1|266=N"), "281=7"),
         (subscription("N", types="3"), "281=8"),
         (subscription("N", how="263=2"), "58=UNKNOWN_ID*"),
     ],

@@ -16,7 +16,12 @@ from engine.trading.suspensions import lift_where
 
 def wake_up(instrument: Instrument) -> None:
     """A needless alarm is in no snapshot, so it must change nothing and cost nothing."""
-    if _has_expiry_due(instrument) or instrument.next_due() <= instrument.clock.now:
+    steps, now = instrument.schedule.steps, instrument.clock.now
+    if (
+        (steps and steps[0].time <= now)
+        or _has_expiry_due(instrument)
+        or instrument.next_due() <= now
+    ):
         instrument.do_in_slices(_due_steps(instrument))
     else:
         instrument.clock.wake(instrument.next_due(), instrument.symbol)

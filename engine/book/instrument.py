@@ -1,9 +1,10 @@
 """One instrument: its listing, its state, and the places where its live orders stand."""
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from heapq import heappush, merge
-from itertools import islice
+from itertools import chain, islice
 from operator import attrgetter
 from typing import Final
 
@@ -36,7 +37,14 @@ from engine.rulebook.vocabulary import (
 )
 
 _RUN: Final = 512
+_PIECE: Final = 16_384
 _id_of: Final = attrgetter("id")
+
+
+def _one_by_one(pieces: deque[Sequence[Order | None]]) -> Iterator[Sequence[Order | None]]:
+    """Lets go of each in its turn, as to free a list of a million takes its time."""
+    while pieces:
+        yield pieces.popleft()
 
 
 class Instrument:
@@ -134,10 +142,12 @@ class Instrument:
 
     def live_orders_in_runs(self) -> Iterator[list[Order]]:
         """Those that were live at the first step, a few hundred at a time and in no order."""
-        places: list[Order | None] = [*self.orders_outside_book()]
+        pieces: deque[Sequence[Order | None]] = deque([self.orders_outside_book()])
         for level in (*self.bids, *self.asks):
-            places += level.places()
-        orders = filter(None, places)  # the gaps are not stored, so they must count for nothing
+            places = level.places()
+            pieces += [places[start : start + _PIECE] for start in range(0, len(places), _PIECE)]
+        # The gaps are not stored, so they must count for nothing.
+        orders = filter(None, chain.from_iterable(_one_by_one(pieces)))
         while run := list(islice(orders, _RUN)):
             yield run
 
@@ -145,7 +155,7 @@ class Instrument:
         """Oldest first, unless it has ended by its turn. `visit` says whether it did anything."""
         runs = []
         for run in self.live_orders_in_runs():
-            runs.append(sorted(run, key=_id_of))
+            runs.append(iter(sorted(run, key=_id_of)))  # which lets go of it at its end
             yield len(run) // 32
         for count, order in enumerate(merge(*runs, key=_id_of), 1):
             if (order.remaining and visit(order)) or not count % 4:

@@ -17,7 +17,7 @@ from vistula.storage.writers import Writer
 from vistula.venue.state import Venue
 
 _NEWS_KEPT = 500
-_SMALL = 400  # orders and trades
+_SMALL = 1000  # orders and trades
 _INSTRUMENT_SIZE = 5
 
 _log = structlog.get_logger()

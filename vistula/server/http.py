@@ -100,6 +100,19 @@ class HttpPort:
         await self._app(scope, receive_in_time, send_and_await_the_next)
 
 
+async def warm_up(app: ASGIApp) -> None:
+    """FastAPI prepares its routes at the first request, which takes a few tenths of a second."""
+
+    async def receive() -> Message:
+        return {"type": "http.request"}
+
+    async def send(message: Message) -> None:
+        pass
+
+    request = {"type": "http", "method": "GET", "path": "/api/health", "query_string": b""}
+    await app({**request, "headers": [(b"host", b"localhost")]}, receive, send)
+
+
 def _is_idle(connection: _Connection) -> bool:
     """It waits for a request, or the rest of one, and has nothing left to write."""
     transport: asyncio.Transport | None = connection.transport

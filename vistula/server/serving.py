@@ -25,7 +25,7 @@ from vistula.runtime.simulator import Simulator
 from vistula.server.accepting import Acceptor, room_for_connections
 from vistula.server.garbage import Collector
 from vistula.server.greeting import greeting, reachable
-from vistula.server.http import HttpPort
+from vistula.server.http import HttpPort, warm_up
 from vistula.settings.loading import Config
 
 _TICK_SECONDS = 0.05
@@ -95,6 +95,7 @@ async def _run(
 
     room, routes = room_for_connections(), conformance.routes if conformance else None
     app = create_app(simulator, access, fix.getsockname()[1], is_stopping, routes)
+    await warm_up(app)
     http_port = HttpPort(app, http, room.http)
     fix_acceptor = Acceptor(
         "FIX",
@@ -126,7 +127,12 @@ async def _run(
         http_port.tick(time.monotonic())
         exchange = sequencer.venue.exchange
         may_pause = is_small(exchange) or not port.anyone_logged_on
-        collector.tick(sequencer.batch.runs_of_messages, len(exchange.orders), may_pause=may_pause)
+        collector.tick(
+            sequencer.batch.runs_of_messages,
+            len(exchange.orders),
+            may_pause=may_pause,
+            is_busy=bool(exchange.work.waiting),
+        )
         for stream in (sys.stdout, sys.stderr) if conformance is None else ():
             stream.flush()
         if options.exit_with_parent and os.getppid() != parent:

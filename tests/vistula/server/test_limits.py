@@ -182,7 +182,7 @@ vistula.cli.main()
     for path in ("/", "/console/main.js", "/openapi.json", "/metrics", "/api/instruments"):
         venue.get(path)
     assert len(list(Path(f"/proc/{venue.process.pid}/task").iterdir())) == 1
-    rest_orders(venue.log_on("BRK1"), 500)
+    rest_orders(venue.log_on("BRK1"), 1100)
     venue.at("18:00")
     killed = [line for line in venue.log.splitlines() if "killed by signal 9" in line]
     assert sorted("a snapshot" in line for line in killed) == [False, True]

@@ -69,12 +69,14 @@ class Recorder:
         self._owes_records |= self.writer.is_done and not is_current
         return is_current and self.writer.is_done
 
-    def look_after_records(self) -> None:
-        """Between batches."""
+    def look_after_records(self) -> bool:
+        """Between batches. Whether it has just forked."""
         self._check_writer()
         is_due = self._owes_records or self.writer.was_killed
         if is_due and self.writer.is_free and not self._venue.exchange.work.waiting:
             self._write(aside=True)
+            return self.writer.process is not None
+        return False
 
     def resume(self) -> None:
         """The last process may have died between a close and its records."""

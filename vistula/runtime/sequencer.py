@@ -178,7 +178,8 @@ class Sequencer:
     def look_after_files(self) -> None:
         """Between batches: the records, the snapshots, and the deleting of what is old."""
         store, closes = self.store, self.recorder.closes
-        self.recorder.look_after_records()
+        if self.recorder.look_after_records():
+            return  # to fork a large process takes a whole turn
         self._check_snapshot_writer()
         if self._pruning is not None:
             self._prune()

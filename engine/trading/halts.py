@@ -46,7 +46,8 @@ def drop_halt(instrument: Instrument, price: int | None = None) -> None:
         if price is None or before.lower <= price <= before.upper:
             update_prices(instrument)
             return
-        trading.static_changes += 1 if prices.reference > before.reference else -1
+        shift = prices.reference - before.reference
+        trading.static_changes += (shift > 0) - (shift < 0)
     elif halt.basic and halt.dynamic and price is not None:  # BS §88.13
         reference = dynamic_reference(instrument)
         trading.dynamic_changes += (price > reference) - (price < reference)

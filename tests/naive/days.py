@@ -18,6 +18,7 @@ from .timetables import (
     CLOSING_CALL,
     HALTED,
     INTRADAY,
+    SINGLE_PRICE,
     SUSPENDED,
     TRADE_AT_LAST,
 )
@@ -45,14 +46,15 @@ class Days:
         else:
             market.change_phase(self.schedule.phase)
 
-    def usual_steps(self, day):
+    def usual_steps(self, day, system=None):
         if not is_business_day(day):
             return []
         rules = self.market.rules
-        timetable, for_debut = rules.timetables[rules.system_on(day)]
+        system = system or rules.system_on(day)
+        timetable, for_debut = rules.timetables[system]
         if day == rules.debut and for_debut:
             timetable = for_debut
-        elif rules.system_on(day) == "single-price-weekly" and not self.is_weekly_auction_day(day):
+        elif system == "single-price-weekly" and not self.is_weekly_auction_day(day):
             timetable = CALL_ONLY
         return [(datetime.combine(day, at), auction, phase) for at, auction, phase in timetable]
 
@@ -97,10 +99,10 @@ class Days:
                     market.remove(order, "expired")
             elif market.now == self.review_time():
                 self.review()
-            elif market.now == step:
-                self.take_step()
-            else:
+            elif market.now == self.applications.next_due():
                 self.applications.run_due()
+            else:
+                self.take_step()
             market.settle()
 
     def take_step(self):
@@ -207,13 +209,10 @@ class Days:
 
     def review(self):
         market, halt = self.market, self.market.halt
-        halt.review_at += REVIEW_INTERVAL
-        halt.extended = False
-        if (
-            self.end_halt()
-            or not self.automatic_chairman
-            or book.mtl_faces_empty_side(market.orders)
-        ):
+        may_act = self.automatic_chairman
+        again = may_act and halt.auction != SINGLE_PRICE  # NC §68.4
+        halt.review_at = market.now + REVIEW_INTERVAL if again else None
+        if self.end_halt() or not may_act or book.mtl_faces_empty_side(market.orders):
             return
         if halt.auction == INTRADAY:  # GC §64.4a
             breached = market.collars[market.auction_price() > market.reference]
@@ -227,11 +226,15 @@ class Days:
         market.change_phase(CLOSED)
         market.prices.record(Closing(announced=announced))
         market.prices.dynamic_bounds = {}
-        next_day = self.schedule.trading_day
-        for order in list(market.orders):
-            if last_valid_day(order, market.now.date()) < next_day:
-                market.remove(order, "expired")
+        self.expire_orders()
         self.issuer.close()
+
+    def expire_orders(self):
+        """Those that will not see the next trading day."""
+        market, next_day = self.market, self.schedule.trading_day
+        for order in list(market.orders):
+            if last_valid_day(order, self.schedule.day) < next_day:
+                market.remove(order, "expired")
 
 
 def last_valid_day(order, today):

@@ -54,6 +54,7 @@ class Order:
     pegged_at: int | None = None
     stands_at: int | None = None  # BS §53.5
     trades_before: int = 0  # the last trade's number when it entered the book; GC §76.1
+    first_trade: "Trade | None" = None  # on the latest terms that traded; GC §78.1
     triggered_by: "Trade | None" = None
 
     @property

@@ -100,10 +100,9 @@ class Schedule:
         else:
             self.delays[moment.date()] = later
 
-    def change_hours(self, now, day, times):
+    def change_hours(self, now, day, times, usual):
         """GC §3.4, §4"""
         require(day > self.day and day >= self.trading_day, "a day that has not begun")
-        usual = self.usual_steps(day)
         require(usual, "a trading day")
         if times:
             require(len(times) == len(usual), "a time for each step")

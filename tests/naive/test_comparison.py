@@ -1,15 +1,19 @@
 """The engine against the naive model. `python -m tests.naive` runs the same for longer."""
 
 import ast
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
 
+from .bondspot.comparison import BondComparison
+from .bondspot.rules import bondspot
 from .commands import Enter, Wait
 from .episodes import Episode, Failure, run_episodes
-from .orders import BUY, LIMIT, Terms
-from .supervision.commands import WEIGHTS
+from .orders import BUY, LIMIT, SELL, Terms
+from .rules import ONE
+from .setups import Setup
+from .supervision.commands import WEIGHTS, Decide
 
 MODEL = (
     *(
@@ -159,6 +163,19 @@ def test_they_agree_on_the_day_that_a_gtc_order_expires(seed):
     for days in (363, 1, 1):
         comparison.run(Wait(comparison.model.now + timedelta(days, hours=3)))
     assert comparison.counts["expired GTC"] == 1
+
+
+def test_kept_shift_that_moves_nothing_is_no_net_change():
+    # With the upper collar at the reference, a breach of it shifts the reference by nothing.
+    keys = {"market": "bondspot", "reference": "100", "nominal": "100", "issued": 10**6}
+    setup = Setup(keys, bondspot(100, 10**6), datetime(2027, 1, 5, 10), automatic_chairman=True)
+    comparison = BondComparison(setup)
+    for _ in range(3):
+        comparison.run(Decide("collars", {"lower": None, "upper": 100 * ONE, "dynamic": False}))
+        for side in (BUY, SELL):
+            comparison.run(Enter("A", side, Terms(LIMIT, 1, 101 * ONE)))
+        comparison.run(Wait(comparison.model.now + timedelta(minutes=5)))
+    assert comparison.counts["basic static halts"] == comparison.counts["trades"] == 3
 
 
 @pytest.mark.parametrize("seed", [6, 7])

@@ -311,6 +311,8 @@ class Market:
         if self.halt:
             self.halt.trades.append(trade)
         for order in (buy, sell):
+            if not order.first_trade or order.first_trade.id <= order.trades_before:
+                order.first_trade = trade
             order.filled += quantity
             order.shown = max(0, order.shown - quantity)
             order.peak_touched = True

@@ -7,7 +7,7 @@ from marketdata.feed import Feed, snapshot
 
 from .mismatch import holds, same
 
-DEPTHS = (0, 3)
+DEPTHS = ((0, False), (3, False))  # as (price levels, whether by order)
 SIDES = {Kind.BID: Side.BUY, Kind.ASK: Side.SELL}
 FIGURES = (Kind.OPENING, Kind.HIGH, Kind.LOW, Kind.CLOSING, Kind.SETTLEMENT)
 
@@ -62,7 +62,7 @@ class Subscriber:
                 levels[order.price] = size, count + 1
             prices = sorted(levels, key=lambda price: (price != 0, sign * price))
             for depth, view in self.views.items():
-                expected = {price: levels[price] for price in prices[: depth or None]}
+                expected = {price: levels[price] for price in prices[: depth[0] or None]}
                 entries = [entry for entry in view.values() if entry.kind is kind]
                 got = {entry.price or 0: (entry.size, entry.orders) for entry in entries}
                 same(f"the feed's {kind}s to depth {depth}", expected, got)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..rules import LOWEST_PRICE
-from ..schedule import DAY
+from ..schedule import DAY, business_day
 
 FOR_SHARES = (
     "rights",
@@ -61,7 +61,7 @@ def after(action, rules, price):
                 bonus = action.resumes, Fraction(new, old)
                 rules = replace(rules, bonus_shares=(*rules.bonus_shares, bonus))
             if exact < LOWEST_PRICE:  # NC §117j.2-5
-                rules = suspended(rules, action, otherwise=date.max)
+                rules = suspended(rules, action, date.max, action.resumes or date.min)
             elif 2 * rules.nearest(exact) < price and rules.market == "newconnect":  # NC §117la
                 rules = replace(rules, weekly_through=action.resumes or date.max)
         case "tick-change":  # the night's prices are all on the new ticks
@@ -70,12 +70,12 @@ def after(action, rules, price):
             rules = replace(rules, system=action.trading_system, weekly_through=date.min)
         case "early-redemption" if action.redeemed:  # NC §76-77
             rules = replace(rules, issued=rules.issued - action.redeemed)
-            rules = suspended(rules, action, otherwise=date.max)
+            record_date = business_day(action.last_day, 3)  # NC §76.2
+            rules = suspended(rules, action, date.max, record_date + DAY)
         case "early-redemption" | "delisting":  # NC §77a-77b
             rules = replace(rules, last_day=action.last_day)
     if marker:
-        first_day = action.resumes if marker == "pw" else None
-        rules = replace(rules, markers=rules.markers | {marker: first_day or action.last_day + DAY})
+        rules = replace(rules, markers=rules.markers | {marker: action.last_day + DAY})
     return rules, rules.nearest(max(exact, 0))
 
 
@@ -93,5 +93,7 @@ def with_bonus_shares(rules, day):
     return rules
 
 
-def suspended(rules, action, otherwise=date.min):
-    return replace(rules, suspended_before=max(rules.suspended_before, action.resumes or otherwise))
+def suspended(rules, action, without_date=date.min, resumes_from=date.min):
+    until = max(rules.suspended_before, action.resumes or without_date)
+    resumes_from = max(rules.resumes_from, min(resumes_from, action.resumes or date.max))
+    return replace(rules, suspended_before=until, resumes_from=resumes_from)

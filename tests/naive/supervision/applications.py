@@ -5,6 +5,8 @@ from datetime import datetime, time, timedelta
 from fractions import Fraction
 
 from ..admission import require
+from ..prices import DYNAMIC
+from ..rules import percent_of
 from ..timetables import AT_LAST
 from . import amendments
 
@@ -67,16 +69,12 @@ class Applications:
     def apply(self, member, order_id, suspend):
         market, order = self.market, self.market.all_orders.get(order_id)
         require(order and order.member == member, "the member's own order")  # GC §78.4
-        own = [each for each in market.all_trades if order in each.orders and not each.cancelled]
-        own = [trade for trade in own if trade.id > order.trades_before] or own  # GC §51.3
-        require(own and market.now <= own[0].time + TO_APPLY, "an application in time")
-        since = min(order.trades_before, own[0].id - 1)
-        trades = [trade for trade in market.prices.trades if trade.id > since]  # GC §76.1
-        for other in self.today:
-            require(not (other.is_pending and set(other.trades) & set(trades)), "one at a time")
-        centre, distance = self.no_cancellation_range(own[0])
-        followed = following_from(order, market.prices.trades)
-        require(any(abs(each.price - centre) > distance for each in followed), "a price beyond")
+        first = order.first_trade
+        require(first and first.time.date() == market.now.date(), "a first trade today")
+        own = [trade for trade in market.prices.trades if order in trade.orders]
+        latest = [trade for trade in own if trade.id > order.trades_before]  # GC §51.3
+        trades = self.to_cancel(order, latest) or self.to_cancel(order, own)
+        require(trades, "an application in time, for a price beyond the range")
         self.last_id += 1
         due = self.deadline(market.now, TO_CONSENT)
         application = Application(self.last_id, trades, market.now, due, {member: True})
@@ -86,13 +84,28 @@ class Applications:
             self.days.follow_suspensions()
         self.count_consents(application)
 
+    def to_cancel(self, order, own):
+        """None, unless these trades of the order give grounds. GC §76.1, §77.1(2), §78.1"""
+        if not own or self.market.now > own[0].time + TO_APPLY:
+            return None
+        since = min(order.trades_before, own[0].id - 1)
+        trades = [trade for trade in self.market.prices.trades if trade.id > since]
+        if any(other.is_pending and set(other.trades) & set(trades) for other in self.today):
+            return None
+        centre, distance = self.no_cancellation_range(own[0])
+        beyond = (abs(each.price - centre) > distance for each in following_from(order, trades))
+        return trades if any(beyond) else None
+
     def no_cancellation_range(self, first):
         """As (centre, distance). GC §83, BS §103"""
         prices, rules = self.market.prices, self.market.rules
         before = [trade.price for trade in prices.trades if trade.id < first.first_of_run]
         centre = before[-1] if before else prices.now.previous_close
         if rules.market == "bondspot":
-            return centre, rules.dynamic_distance(centre) * Fraction(3, 2)
+            width, distance = prices.widths.in_force(DYNAMIC), rules.dynamic_distance(centre)
+            if width and width.percent:
+                distance = percent_of(centre, width.percent)
+            return centre, distance * Fraction(3, 2)
         return centre, Fraction(centre, 10)
 
     def find(self, id, *stages):
@@ -105,6 +118,11 @@ class Applications:
         require(member in application.parties - application.answers.keys(), "a party yet to answer")
         application.answers[member] = consent
         self.count_consents(application)
+
+    def count_consents_again(self):
+        for application in self.today:
+            if application.stage == OPEN:
+                self.count_consents(application)
 
     def count_consents(self, application):
         if application.has_consent():

@@ -123,6 +123,7 @@ class Chairman:
         market, grounds = self.market, self.market.suspensions.grounds(self.schedule.trading_day)
         lifts = grounds or ACTION in market.suspensions.grounds()
         require(lifts and grounds.keys() <= {BOARD, ACTION}, "a suspension that can be lifted")
+        require(market.now.date() >= market.rules.resumes_from, "no date to wait for")
         market.suspensions.by_board = None
         self.days.issuer.lift_suspension()
         self.days.follow_suspensions()
@@ -131,8 +132,11 @@ class Chairman:
         self.schedule.delay(seconds)
 
     def hours(self, day, times):
-        self.schedule.change_hours(self.market.now, day, times)
+        """The times are for the steps of the trading system now in force."""
+        usual = self.days.usual_steps(day, self.market.rules.system_on(self.schedule.trading_day))
+        self.schedule.change_hours(self.market.now, day, times, usual)
         if self.schedule.phase == CLOSED:
+            self.days.expire_orders()
             self.days.issuer.take_actions()
 
     def cancel_day(self, day):
@@ -173,9 +177,12 @@ class Chairman:
             amendments.cancel(amendments.find(self.todays_trades(), trade_id))
         )
         self.days.after_amendments()
+        self.applications.count_consents_again()
 
     def reprice_trade(self, trade_id, price):
-        require(self.market.rules.is_price(price), "a price on the tick")
+        closed = self.schedule.phase == CLOSED
+        rules = self.days.issuer.rules_at_close if closed else self.market.rules
+        require(rules.is_price(price), "a price on the day's tick")
         trade = amendments.find(self.todays_trades(), trade_id)
         self.market.events.append(amendments.reprice(trade, price))
         self.days.after_amendments()
@@ -191,6 +198,7 @@ class Chairman:
             if cancel_orders or any(order in trade.orders for trade in trades):
                 market.remove(order, "cancelled")
         self.days.after_amendments()
+        self.applications.count_consents_again()
 
     def apply(self, **terms):
         self.applications.apply(**terms)

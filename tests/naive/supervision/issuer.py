@@ -8,7 +8,7 @@ from ..prices import NewBounds, NewReference
 from ..schedule import business_day
 from ..timetables import CLOSED
 from . import actions
-from .suspensions import INSTALMENT
+from .suspensions import ACTION, INSTALMENT, SPLIT
 
 LIFTED_SUSPENSION = object()
 
@@ -35,12 +35,16 @@ class Issuer:
             require(action.trading_system in rules.timetables, "a system of the market")
         if action.ticks:
             new = actions.with_ticks(rules, action)
-            require(new.tick(self.market.reference) <= self.market.reference, "a tick within it")
+            now = self.market.prices.now
+            close = now.reference if now.follows_close else now.previous_close
+            require(new.tick(close) <= close, "a tick within the last close")
         self.coming.append(action)
         if schedule.phase == CLOSED:
             self.take_actions()
 
     def close(self):
+        if self.market.suspensions.grounds():  # NC §106.1
+            self.shown_markers = {marker for marker in self.shown_markers if marker[0] != "pw"}
         self.rules_at_close, self.overnight = self.market.rules, []
         self.take_actions()
 
@@ -51,6 +55,10 @@ class Issuer:
         for action in sorted(due, key=lambda action: action.last_day):
             self.market.seen.append(f"{action.kind} taken")
             self.overnight.append(action)
+            self.work_out()
+            is_priced = action.kind in actions.FOR_SHARES and not self.market.rules.unapplied_split
+            if action.ticks or is_priced:
+                self.market.prices.record(NewBounds(None))
             if action.kind != "trading-system":
                 self.void_orders()
         suspended = self.market.suspensions.grounds
@@ -60,6 +68,7 @@ class Issuer:
 
     def set_reference(self, price):
         self.overnight.append(NewReference(price))
+        self.market.prices.record(NewBounds(None))
         self.void_orders()
         self.work_out()
 
@@ -68,7 +77,6 @@ class Issuer:
         self.overnight.append(LIFTED_SUSPENSION)
 
     def void_orders(self):
-        self.market.prices.record(NewBounds(None))
         for order in list(self.market.orders):
             self.market.remove(order, "cancelled")
 
@@ -102,5 +110,7 @@ class Issuer:
         market.suspensions.begin_day()
 
     def markers(self):
-        markers = self.market.rules.markers.items()
-        return {marker for marker, first_day in markers if first_day <= self.schedule.trading_day}
+        markers, day = self.market.rules.markers.items(), self.schedule.trading_day
+        shown = {marker for marker, first_day in markers if first_day <= day}
+        waits = {ACTION, SPLIT} & self.market.suspensions.grounds().keys()  # NC §102.3, §106.1
+        return shown - {"pw"} if waits else shown

@@ -1,6 +1,6 @@
 """Why trading is suspended. It resumes when no ground is left."""
 
-from datetime import date, time
+from datetime import time
 
 from ..schedule import business_day, is_business_day
 
@@ -16,7 +16,7 @@ class Suspensions:
         self.applications = []  # those that hold trading up
         self.interest_days = set()  # the settlement dates that the issuer's table covers
         self.lacks_table = False
-        self.late_table_through = date.min
+        self.days_lost_to_late_tables = set()
 
     def grounds(self, day=None):
         """Each with whether it allows order entry."""
@@ -32,7 +32,7 @@ class Suspensions:
             for record_date, _ in rules.instalments:  # NC §76.2-3
                 if business_day(record_date, -2) <= day <= record_date:
                     found[INSTALMENT] = False
-            if self.lacks_table or day <= self.late_table_through:
+            if self.lacks_table or day in self.days_lost_to_late_tables:
                 found[INTEREST_TABLE] = True
         return found
 
@@ -46,10 +46,14 @@ class Suspensions:
         self.lacks_table = not self.table_covers(self.market.now.date())
 
     def supply_table(self, days, schedule):
-        """NC §75.4"""
-        now = self.market.now
+        """NC §75.2, §75.4"""
+        today, lost = self.market.now.date(), self.days_lost_to_late_tables
+        late = self.market.now.time() > TABLES_DUE or not is_business_day(today)
+        last_day = schedule.trading_day_after(today) if late else today
+        was_uncovered = last_day > schedule.day and not self.table_covers(last_day)
         self.interest_days |= set(days)
+        if was_uncovered:
+            lost.add(last_day)
         if self.lacks_table and self.table_covers(schedule.trading_day):
             self.lacks_table = False
-            late = now.time() > TABLES_DUE or not is_business_day(now.date())
-            self.late_table_through = schedule.trading_day_after(now.date()) if late else now.date()
+            lost |= {today, last_day}

@@ -7,6 +7,7 @@ from ..prices import DYNAMIC, STATIC
 from ..supervision import amendments, bars
 from ..timetables import CLOSED, CONTINUOUS, HALTED, SUSPENDED
 from .admission import is_price
+from .rules import usual_steps
 
 ON_TRADES = ("cancel_trade", "reprice_trade", "invalidate", "settlement_price")
 
@@ -98,6 +99,7 @@ class ForwardChairman:
     def settlement_price(self, series, price):
         """TGE §45.10"""
         require(is_price(price) and series.settlement, "a price on the tick, and one to change")
+        require(not series.has_ended or series.schedule.day == self.market.now.date(), "its day")
         series.boards_price, series.settlement = price, (price, None)
         series.decided_reference = series.static_bounds = None
 
@@ -105,7 +107,6 @@ class ForwardChairman:
 
     def close(self, series):
         require(series.phase != CLOSED, "an open market")
-        series.announced_close = series.halt and series.previous_price
         series.note_last_orders(self.market.now)
         series.schedule.close(self.market.now)
         self.days.close(series)
@@ -125,7 +126,9 @@ class ForwardChairman:
         series.schedule.delay(seconds)
 
     def hours(self, series, day, times):
-        series.schedule.change_hours(self.market.now, day, times)
+        series.schedule.change_hours(self.market.now, day, times, usual_steps(day))
+        if series.phase == CLOSED:
+            self.days.expire_orders(series)
 
     def cancel_day(self, series, day):
         self.hours(series, day, ())

@@ -96,7 +96,7 @@ class ForwardComparison(Comparison):
         got = day.settlement, day.settlement_method
         same("settlement price and method", (price, method and int(method[0])), got)
         trades = series.trades
-        closing = trades[-1].price if trades and series.phase == CLOSED else series.announced_close
+        closing = trades[-1].price if trades and series.phase == CLOSED else None
         same("figures", figures(trades, closing), figures_of(instrument))
         got = {(member, each.decode()): n for (member, each), n in positions_of(instrument).items()}
         same("net positions", series.positions, got)

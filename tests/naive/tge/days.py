@@ -34,14 +34,15 @@ class ForwardDays:
         market = self.market
         while True:
             timed = [order for order in market.orders if order.terms.validity == "GTT"]
-            halted = [each for each in market.listed if self.review_time(each)]
+            listed = sorted(market.listed, key=lambda each: each.symbol)  # to number the trades
+            halted = [each for each in listed if self.review_time(each)]
             moments = [self.next_step, *(order.terms.expire_time for order in timed)]
             moments += [series.halt.review_at for series in halted]
             moment = min(moments)
             self.pass_time(min(moment, target))
             if moment > target:
                 return
-            stepping = [each for each in market.listed if each.schedule.next_step[0] == moment]
+            stepping = [each for each in listed if each.schedule.next_step[0] == moment]
             for series in stepping:
                 series.note_last_orders(moment)
             for order in timed:
@@ -98,7 +99,6 @@ class ForwardDays:
     def open(self, series):
         market = self.market
         series.previous_price, series.activities = series.reference, {}
-        series.announced_close = None
         series.source = series.settlement = series.boards_price = series.decided_reference = None
         series.schedule.take_step()
         for order in list(series.orders):  # TGE §48.6
@@ -115,12 +115,15 @@ class ForwardDays:
             self.market.change_phase(series, HALTED)
 
     def close(self, series):
-        market, next_day = self.market, series.schedule.trading_day
-        market.change_phase(series, CLOSED)
-        for order in list(series.orders):
-            if last_valid_day(order, market.now.date()) < next_day:
-                market.remove(order, "expired")
+        self.market.change_phase(series, CLOSED)
+        self.expire_orders(series)
         series.static_bounds, series.dynamic_bounds, series.decided_reference = None, {}, None
+
+    def expire_orders(self, series):
+        """Those that will not see the next trading day."""
+        for order in list(series.orders):
+            if last_valid_day(order, series.schedule.day) < series.schedule.trading_day:
+                self.market.remove(order, "expired")
 
     def follow_up(self):
         """After anything that can bear on another series."""

@@ -44,14 +44,9 @@ def settlement_prices(closed):
     for series in closed:
         if found := by_own_market(series, series.schedule.closed_at):
             settled[series] = corrected(series, *found)
-    by_own = dict(settled)
+    moves = [Fraction(found[0], series.previous_price) for series, found in settled.items()]
     for series in closed:
-        if series not in by_own:  # TGE §45.7
-            moves = [
-                Fraction(price, other.previous_price)
-                for other, (price, _, _) in by_own.items()
-                if other.schedule.closed_at <= series.schedule.closed_at
-            ]
+        if series not in settled:  # TGE §45.7
             settled[series] = corrected(series, series.previous_price * mean(moves or [1]), "3")
     return settled
 

@@ -70,7 +70,6 @@ class Series:
         self.phase_since = now
         self.halt = None
         self.last_orders = []  # as (side, limit)
-        self.announced_close = None
         self.suspension = None  # or whether it allows order entry
         self.restriction = Restriction()
         self.widths = Widths(self.schedule)

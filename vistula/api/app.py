@@ -52,9 +52,11 @@ def create_app(
     fix_port: int,
     is_stopping: Callable[[], bool],
     conformance: APIRouter | None = None,
+    root_path: str = "",
 ) -> Guard:
     # With no URL for the schema there are no interactive pages, which would load outside scripts.
     app = FastAPI(title="Vistula", version=__version__, openapi_url=None)
+    app.servers = [{"url": root_path}] if root_path else []
     app.state.simulator, app.state.access, app.state.fix_port = simulator, access, fix_port
     app.state.is_stopping, app.state.streams = is_stopping, 0
     for routes in _ROUTES:

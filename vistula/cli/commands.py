@@ -9,6 +9,7 @@ import typer
 from vistula import __version__
 from vistula.cli import conformance, ctl
 from vistula.cli.options import FIX_PORT, HOST, HTTP_PORT, Host, Port
+from vistula.settings.root_path import read_root_path
 
 app = typer.Typer(
     help="Vistula, a FIX 4.4 exchange simulator that follows the Warsaw markets' rulebooks.",
@@ -30,6 +31,13 @@ def _show_version(asked: bool) -> None:
 
         print(f"vistula {__version__} ({FORM})")
         raise typer.Exit
+
+
+def _root_path(text: str) -> str:
+    try:
+        return read_root_path(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 @app.callback()
@@ -58,6 +66,15 @@ def serve(
     exit_with_parent: Annotated[
         bool, typer.Option("--exit-with-parent", help="Stop when the parent process has gone.")
     ] = False,
+    root_path: Annotated[
+        str | None,
+        typer.Option(
+            envvar="VISTULA_ROOT_PATH",
+            metavar="PATH",
+            parser=_root_path,
+            help="The path under which a proxy serves it, such as /team-1.",
+        ),
+    ] = None,
 ) -> None:
     """Run a venue until SIGTERM or Ctrl-C."""
     import structlog
@@ -73,7 +90,7 @@ def serve(
         structlog.get_logger().warning("check this", detail=warning)
     token = os.environ.get("VISTULA_TOKEN")
     options = serving.Options(
-        host, fix_port, http_port, token, allow_open_sessions, exit_with_parent
+        host, fix_port, http_port, token, allow_open_sessions, exit_with_parent, root_path=root_path
     )
     serving.serve(loaded, data, options)
 

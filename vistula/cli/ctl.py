@@ -48,9 +48,13 @@ def _connect(
     context: typer.Context,
     url: Annotated[str, typer.Option(envvar="VISTULA_URL")] = "http://127.0.0.1:8080",
     token: Annotated[str | None, typer.Option(envvar="VISTULA_TOKEN")] = None,
+    ca: Annotated[
+        Path | None,
+        typer.Option(envvar="VISTULA_CA", metavar="FILE", help="The certificate to trust."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the answer in full.")] = False,
 ) -> None:
-    context.obj = _Control(Http(url, token), as_json)
+    context.obj = _Control(Http(url, token, ca), as_json)
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, time
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from vistula.control.http import Http, path_of
@@ -122,9 +123,16 @@ class Faults:
 class Venue:
     """A refused call raises `ApiError`; one that gets no answer, `VenueError`."""
 
-    def __init__(self, url: str = "http://127.0.0.1:8080", token: str | None = None) -> None:
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8080",
+        token: str | None = None,
+        *,
+        ca: Path | str | None = None,
+    ) -> None:
+        """For HTTPS, `ca` names a file of certificates to trust in place of the system's."""
         self.url = url
-        self._http = Http(url, token)
+        self._http = Http(url, token, ca)
         self.clock = Clock(self._http)
         self.chairman = Chairman(self._http)
 

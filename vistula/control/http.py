@@ -1,9 +1,12 @@
 """Requests to a venue's HTTP API."""
 
 import json
+import ssl
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from ipaddress import ip_address
+from pathlib import Path
 from typing import Any
-from urllib.parse import quote, urlencode, urlsplit
+from urllib.parse import SplitResult, quote, urlencode, urlsplit
 
 from vistula.errors import VenueError
 
@@ -19,9 +22,10 @@ class ApiError(VenueError):
 
 
 class Http:
-    def __init__(self, url: str, token: str | None) -> None:
+    def __init__(self, url: str, token: str | None, ca: Path | str | None = None) -> None:
         self._url = url if "://" in url else f"http://{url}"
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._tls = _trusting(ca) if ca else None
 
     def get(self, path: str, **query: object) -> Any:
         given = {key: value for key, value in query.items() if value is not None}
@@ -37,8 +41,7 @@ class Http:
         """Gives JSON decoded, and anything else as bytes."""
         try:
             url = urlsplit(self._url)
-            connect = HTTPSConnection if url.scheme == "https" else HTTPConnection
-            connection = connect(url.netloc, timeout=_TIMEOUT_SECONDS)
+            connection = self._connection(url)
             try:
                 headers = {**self._headers, "Content-Type": kind}
                 connection.request(method, url.path.rstrip("/") + path, body, headers)
@@ -46,6 +49,11 @@ class Http:
                 content = response.read()
             finally:
                 connection.close()
+        except ssl.SSLCertVerificationError as error:
+            raise VenueError(
+                f"the certificate of {self._url} is not trusted: {error.verify_message.rstrip('.')}"
+                + ("" if self._tls else ". Name the one to trust with --ca, or ca= in Python")
+            ) from None
         except (OSError, HTTPException, ValueError) as error:
             raise VenueError(f"no venue answers at {self._url}: {error}") from None
         is_json = "json" in response.getheader("Content-Type", "")
@@ -53,6 +61,33 @@ class Http:
         if response.status >= 400:
             raise ApiError(response.status, answer["detail"] if is_json else response.reason)
         return answer
+
+    def _connection(self, url: SplitResult) -> HTTPConnection:
+        if url.scheme != "https":
+            return HTTPConnection(url.netloc, timeout=_TIMEOUT_SECONDS)
+        if self._tls is not None:
+            # A certificate bears the name by which other machines know the venue.
+            self._tls.check_hostname = not _is_loopback(url.hostname or "")
+        return HTTPSConnection(url.netloc, timeout=_TIMEOUT_SECONDS, context=self._tls)
+
+
+def _trusting(ca: Path | str) -> ssl.SSLContext:
+    """Only the certificates in this file, which may be an authority's or the venue's own."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    try:
+        context.load_verify_locations(ca)
+    except OSError as error:
+        cause = "it holds none in PEM" if isinstance(error, ssl.SSLError) else error.strerror
+        raise VenueError(f"cannot read a certificate to trust from {ca}: {cause}") from None
+    return context
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 def path_of(*parts: object) -> str:

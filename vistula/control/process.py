@@ -5,6 +5,7 @@ import secrets
 import select
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Self
@@ -12,6 +13,7 @@ from typing import Self
 from vistula.control.handle import Venue
 from vistula.errors import VenueError
 from vistula.settings import bundled
+from vistula.settings.text import read_text
 
 _PATIENCE_SECONDS = 60
 
@@ -34,8 +36,9 @@ class VenueProcess(Venue):
         self._directory = TemporaryDirectory(prefix="vistula-")
         self._log = Path(self._directory.name, "log")
         self.token = secrets.token_urlsafe(12)
+        venue_file = Path(config or bundled.TEST_VENUE).resolve()
         options = {
-            "--config": Path(config or bundled.TEST_VENUE).resolve(),
+            "--config": venue_file,
             "--data": Path(data).resolve() if data else "data",
             "--host": host,
             "--fix-port": fix_port,
@@ -72,7 +75,10 @@ class VenueProcess(Venue):
         self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         self.fix_port, self.http_port = (int(each.rpartition(":")[2]) for each in (fix, http))
         name = f"[{self.host}]" if ":" in self.host else self.host
-        super().__init__(f"http://{name}:{self.http_port}", self.token)
+        ca = _https_certificate(venue_file)
+        super().__init__(
+            f"{'https' if ca else 'http'}://{name}:{self.http_port}", self.token, ca=ca
+        )
         self.comp_id: str = self.get("/api/venue")["comp_id"]
 
     def __enter__(self) -> Self:
@@ -97,3 +103,10 @@ class VenueProcess(Venue):
             self._process.kill()
             self._process.wait()
         self._directory.cleanup()
+
+
+def _https_certificate(venue_file: Path) -> Path | None:
+    tables = tomllib.loads(read_text(venue_file))
+    if tables.get("http", {}).get("https"):
+        return Path(venue_file.parent, tables["tls"]["certificate"])
+    return None

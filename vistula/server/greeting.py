@@ -11,8 +11,11 @@ from vistula.server.form import FORM
 _SHOWN = 14
 
 
-def greeting(sequencer: Sequencer, fix: str, http: str, new_token: str | None) -> str:
+def greeting(
+    sequencer: Sequencer, fix: str, http: str, root_path: str, new_token: str | None
+) -> str:
     venue, clock, config = sequencer.venue, sequencer.clock, sequencer.config
+    console = f"{'https' if config.https else 'http'}://{reachable(http)}{root_path}/"
     sessions = [
         f"{each.comp_id:<14} {each.settings.role:<12} member {each.settings.member}"
         for each in venue.sessions.values()
@@ -34,7 +37,7 @@ def greeting(sequencer: Sequencer, fix: str, http: str, new_token: str | None) -
             *_some(sessions),
             "  Instruments",
             *_some(instruments),
-            f"  Console      http://{reachable(http)}/" + f"#token={new_token}" * bool(new_token),
+            f"  Console      {console}" + f"#token={new_token}" * bool(new_token),
             *([f"  Token        {new_token} (made for this run)"] if new_token else []),
             f"  Clock        {format_instant(clock.now() // 1000 * 1000)} in Warsaw, {clock.mode}",
             f"  Data         {sequencer.store.directory.path}",

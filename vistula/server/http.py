@@ -2,7 +2,8 @@
 
 import asyncio
 import socket
-from collections.abc import Iterator
+import ssl
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
@@ -11,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from vistula.server.accepting import Acceptor
+from vistula.server.tls import TlsLayer
 
 _HEAD_SECONDS = 10.0
 _BODY_SECONDS = 60.0
@@ -44,7 +46,13 @@ class _Connection(H11Protocol):
 
 
 class HttpPort:
-    def __init__(self, app: ASGIApp, listener: socket.socket, most: int) -> None:
+    def __init__(
+        self, app: ASGIApp, listener: socket.socket, most: int, tls: ssl.SSLContext | None
+    ) -> None:
+        async def connect(make: Callable[[], _Connection], accepted: socket.socket) -> None:
+            protocol = TlsLayer(make(), tls) if tls else make()
+            await asyncio.get_running_loop().connect_accepted_socket(lambda: protocol, accepted)
+
         self._app = app
         config = uvicorn.Config(
             self._serve_request,
@@ -65,9 +73,9 @@ class HttpPort:
             listener,
             most,
             lambda: _Connection(self._server),
-            asyncio.get_running_loop().connect_accepted_socket,
+            connect,
             _is_idle,
-            _REFUSAL,
+            b"" if tls else _REFUSAL,
         )
 
     def tick(self, now: float) -> None:

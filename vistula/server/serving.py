@@ -19,6 +19,7 @@ from gateway import limits
 from gateway.session.acceptor import Link, LinkListener
 from vistula.api.access import Access, access_for, check_sessions
 from vistula.api.app import create_app
+from vistula.api.root_path import RootPath
 from vistula.errors import VenueError
 from vistula.runtime.recorder import is_small
 from vistula.runtime.simulator import Simulator
@@ -51,6 +52,7 @@ class Options:
     allow_open_sessions: bool = False
     exit_with_parent: bool = False
     conformance: ConformanceRun | None = None
+    root_path: str | None = None  # in place of the venue file's
 
 
 def serve(config: Config, data: Path, options: Options) -> None:
@@ -94,9 +96,11 @@ async def _run(
         return stopping.is_set() or sequencer.failure is not None
 
     room, routes = room_for_connections(), conformance.routes if conformance else None
-    app = create_app(simulator, access, fix.getsockname()[1], is_stopping, routes)
+    config = sequencer.config
+    root_path = config.file.http.root_path if options.root_path is None else options.root_path
+    app = create_app(simulator, access, fix.getsockname()[1], is_stopping, routes, root_path)
     await warm_up(app)
-    http_port = HttpPort(app, http, room.http)
+    http_port = HttpPort(RootPath(app, root_path), http, room.http, config.https)
     fix_acceptor = Acceptor(
         "FIX",
         fix,
@@ -115,7 +119,7 @@ async def _run(
     where = _address(fix), _address(http)
     new_token = access.token if access.token_is_new else None
     if conformance is None:
-        print(greeting(sequencer, *where, new_token), file=sys.stderr, flush=True)
+        print(greeting(sequencer, *where, root_path, new_token), file=sys.stderr, flush=True)
     print("ready fix={} http={}".format(*where), flush=True)
     if conformance is not None:
         host, _, fix_port = reachable(where[0]).rpartition(":")

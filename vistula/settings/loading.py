@@ -27,6 +27,7 @@ class Config:
     tls: ssl.SSLContext | None
     order_files: list[OrderFile]
     lists: list[InstrumentList]
+    https: ssl.SSLContext | None
 
     def warnings(self) -> list[str]:
         """What was guessed or left out in reading the files that the venue file names."""
@@ -60,7 +61,7 @@ def load_config(path: Path) -> Config:
     )
     tls = _tls(source, file.tls) if file.tls else None
     order_files = _order_files(source, file, [listing.symbol for listing in setup.listings])
-    return Config(path, file, setup, rulebooks, tls, order_files, lists)
+    return Config(path, file, setup, rulebooks, tls, order_files, lists, _https(source, file))
 
 
 def _order_files(source: TomlFile, file: VenueFile, listed: list[str]) -> list[OrderFile]:
@@ -152,6 +153,15 @@ def _makers(
                 f"{source.locate(('market_maker', index, *invalid.place))}: {invalid}"
             ) from None
     return tuple(makers)
+
+
+def _https(source: TomlFile, file: VenueFile) -> ssl.SSLContext | None:
+    """It asks for no client's certificate, which a browser or a probe would not have."""
+    if not file.http.https:
+        return None
+    if file.tls is None:
+        raise ConfigError(f"{source.locate(('http', 'https'))}: needs a certificate under [tls]")
+    return _tls(source, file.tls.model_copy(update={"client_ca": None}))
 
 
 def _tls(source: TomlFile, table: TlsTable) -> ssl.SSLContext:

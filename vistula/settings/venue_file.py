@@ -2,12 +2,21 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, SecretStr, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
 
 from engine.rulebook.debt import BondType
 from engine.rulebook.vocabulary import HaltingMethod, SelfTradePrevention
 from gateway.session.state import Role, SessionSettings
 from vistula.settings.models import Invalid, Model, problems, suggestion
+from vistula.settings.root_path import read_root_path
 from vistula.settings.text import is_encoding
 from vistula.settings.values import (
     Amount,
@@ -73,6 +82,8 @@ class ClockTable(Model):
 class HttpTable(Model):
     token: Secret | None = None
     allowed_hosts: tuple[str, ...] = ()
+    root_path: Annotated[str, AfterValidator(read_root_path)] = ""
+    https: Flag = False
 
 
 class TlsTable(Model):

@@ -135,7 +135,8 @@ async def stream(
         finally:
             state.streams -= 1
 
-    return StreamingResponse(counted(), media_type="text/event-stream")
+    unbuffered = {"X-Accel-Buffering": "no"}  # or nginx would hold the events back
+    return StreamingResponse(counted(), headers=unbuffered, media_type="text/event-stream")
 
 
 async def _follow(

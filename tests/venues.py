@@ -193,6 +193,7 @@ class Rig(Venue):
     def settle(self):
         while self.works and self.simulator.has_work:
             self.simulator.work()
+        self.raise_failure()
         if self.port.peers.held:  # whatever waits only because a turn ran out
             self.port.take_held_input()
         self.raise_failure()

@@ -273,7 +273,7 @@ class FixPort:
             peer.connection.session.numbers.next_in += len(first)
             self._follow(peer, chain(first, held.signals) if first else held.signals)
         self._read(peer, held.unread)
-        if peer.held is None:
+        if peer.link not in self.peers.held:
             peer.link.resume_reading()
 
     def _carry_over(self, peer: Peer, steps: Iterator[None]) -> None:

@@ -26,10 +26,11 @@ class Dictionary:
         self.title = title  # as errors name it
         self.fields: dict[int, Field] = {}
         self.message_names: dict[bytes, str] = {}
+        self.unread: set[bytes] = set()  # the types of message whose bodies are not described
         self._members: dict[str, list[str]] = {}
         self._messages: dict[bytes, Block] = {}
         for name in file_names:
-            for line in files("gateway.codec").joinpath(name).read_text("ascii").splitlines():
+            for line in _lines(name):
                 self._read(line)
         self.header = self._block(iter(["Header!"]))
         self.trailer = self._block(iter(["Trailer!"]))
@@ -62,6 +63,11 @@ class Dictionary:
             case ["field", tag, name, kind, *values]:
                 allowed = frozenset([value.encode() for value in values])
                 self.fields[int(tag)] = Field(int(tag), name, kind, allowed)
+            case ["fields", file_name, *ranges]:
+                wanted = {str(tag) for each in ranges for tag in _tags_in(each)}
+                for other in _lines(file_name):
+                    if other.startswith("field ") and other.split(" ", 2)[1] in wanted:
+                        self._read(other)
             case ["values", tag, *values]:
                 known = self.fields[int(tag)]
                 allowed = known.values | {value.encode() for value in values}
@@ -71,6 +77,9 @@ class Dictionary:
             case ["message", message_type, name, *members]:
                 self._members[message_type] = members
                 self.message_names[message_type.encode()] = name
+            case ["unread", message_type, name]:
+                self._read(f"message {message_type} {name}")
+                self.unread.add(message_type.encode())
             case ["insert", name, after, *members]:
                 position = self._members[name].index(after) + 1
                 self._members[name][position:position] = members
@@ -95,3 +104,13 @@ class Dictionary:
                     block.required.append(tag)
             else:
                 self._fill(block, iter(self._members[name]), needed)
+
+
+def _lines(file_name: str) -> list[str]:
+    return files("gateway.codec").joinpath(file_name).read_text("ascii").splitlines()
+
+
+def _tags_in(span: str) -> range:
+    """`7` or `7-9`"""
+    first, _, last = span.partition("-")
+    return range(int(first), int(last or first) + 1)

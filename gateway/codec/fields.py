@@ -12,6 +12,7 @@ _GRAMMARS = {
     **dict.fromkeys(_DECIMALS, Grammar.DECIMAL),
     **dict.fromkeys(_COUNTERS, Grammar.COUNTER),
     "int": Grammar.INTEGER,
+    "dayofmonth": Grammar.INTEGER,
     "char": Grammar.CHARACTER,
     "boolean": Grammar.BOOLEAN,
     "multiplevaluestring": Grammar.WORDS,
@@ -26,7 +27,7 @@ _PATTERNS = {grammar: re.compile(pattern) for grammar, pattern in PATTERNS.items
 
 _LONGEST = {
     **dict.fromkeys(_DECIMALS, limits.NUMBER_CHARACTERS),
-    **dict.fromkeys((*_COUNTERS, "int"), limits.COUNTER_DIGITS),
+    **dict.fromkeys((*_COUNTERS, "int", "dayofmonth"), limits.COUNTER_DIGITS),
 }
 
 

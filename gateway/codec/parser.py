@@ -15,7 +15,7 @@ from gateway.codec.framing import SOH, TRAILER_BYTES
 from gateway.codec.layouts import WRITTEN, writer_of
 from gateway.codec.leniency import HINT, needless_zeros, tidied
 from gateway.codec.message import Fault, Garbled, Message, RejectReason
-from gateway.codec.scan_rules import SECRETS, scan_rules
+from gateway.codec.scan_rules import SECRET_DATA, SECRETS, scan_rules
 from gateway.codec.text_limits import text_fault
 from gateway.codec.validation import validate
 from gateway.codec.wire import Scanner
@@ -105,7 +105,7 @@ def _masked(fields: list[tuple[int, bytes]]) -> bytes:
     """The same message with nothing in it that the journal must not hold."""
 
     def shown(tag: int, value: bytes) -> bytes:
-        if tag == tags.RAW_DATA:
+        if tag in SECRET_DATA:
             return b"*" * len(value)
         return b"***" if tag in SECRETS and value else value
 

@@ -7,7 +7,8 @@ from gateway.codec import tags
 from gateway.codec.dictionary import Block, Dictionary
 from gateway.codec.wire.tables import Grammar, Rule
 
-SECRETS: Final = frozenset({tags.PASSWORD, tags.NEW_PASSWORD, tags.RAW_DATA})
+SECRET_DATA: Final = (tags.RAW_DATA, tags.ENCRYPTED_PASSWORD, tags.ENCRYPTED_NEW_PASSWORD)
+SECRETS: Final = frozenset({tags.PASSWORD, tags.NEW_PASSWORD, *SECRET_DATA})
 
 
 def scan_rules(dictionary: Dictionary, message_type: bytes) -> list[Rule] | None:

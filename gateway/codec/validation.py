@@ -37,6 +37,8 @@ def validate(
     if block is None:
         text = f"MsgType(35) {quoted(message_type)} is not in {dictionary.title}"
         raise Fault(RejectReason.INVALID_MSG_TYPE, None, text)
+    if message_type in dictionary.unread:
+        known = [pair for pair in known if block.holds(pair[0])]
     for tag, value in known:
         if not (lenient and tag == tags.MD_ENTRY_TYPE):  # those that are not served are left out
             _check_field(dictionary, tag, value)

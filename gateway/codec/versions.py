@@ -12,8 +12,11 @@ from gateway.codec.wire.tables import Writer
 DEFAULT_VERSION: Final = "4.4"
 # Each one's BeginString(8), and the files of its dictionary.
 _VERSIONS: Final = {
+    "4.2": (b"FIX.4.2", ("fix42.txt", "fix42_additions.txt")),
     "4.4": (b"FIX.4.4", ("fix44.txt", "fix44_additions.txt")),
+    "5.0SP2": (b"FIXT.1.1", ("fix50sp2.txt", "fix50sp2_additions.txt")),
 }
+VERSION_NAMES: Final = {begin_string: name for name, (begin_string, _) in _VERSIONS.items()}
 _ENVELOPE: Final = (
     text(tags.MSG_TYPE),
     WRITTEN,  # SenderCompID(49) and TargetCompID(56)
@@ -52,3 +55,9 @@ def fix_version(name: str) -> Version:
 
 def default_version() -> Version:
     return fix_version(DEFAULT_VERSION)
+
+
+def version_of(frame: bytes) -> Version:
+    """The one that its BeginString(8) names, or else the default."""
+    begin_string = frame[len(b"8=") : frame.find(b"\x01")]
+    return fix_version(VERSION_NAMES.get(begin_string, DEFAULT_VERSION))

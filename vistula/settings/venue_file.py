@@ -105,6 +105,7 @@ class SessionTable(Model):
     require_short_codes: Flag = False
     self_trade_prevention: SelfTradePrevention | None = None
     capital_bonds: Flag = False
+    fix_version: Literal["4.2", "4.4", "5.0SP2"] = "4.4"
     lenient: Flag = False
     pending_states: Flag = False
     execution_reports: Flag = False
@@ -113,6 +114,8 @@ class SessionTable(Model):
     def _check_copies(self) -> Self:
         if self.execution_reports and self.role is not Role.DROP_COPY:
             raise Invalid('is for a session with role = "drop-copy"', "execution_reports")
+        if self.fix_version == "4.2" and self.role is Role.CLEARING:
+            raise Invalid("4.2 has no TradeCaptureReport for the clearing role", "fix_version")
         return self
 
     def build(self) -> SessionSettings:

@@ -165,6 +165,13 @@ class Application:
             steps = self._client_orders.forget_finished(session.comp_id)
             self._pacing.answer(session.comp_id, steps)
 
+    def forget(self, session: Session) -> None:
+        """It has been removed from the sessions."""
+        self._notes.unsubscribe(session)
+        self.to_reject.pop(session.comp_id, None)
+        self._notes.find_recipients()
+        self._reports.find_drop_copies()
+
     def end_subscriptions(self, session: Session) -> None:
         self._data.drop(session)
         self._status.drop(session)

@@ -21,7 +21,7 @@ def access_for(
 ) -> Access:
     http = config.file.http
     token = token or (http.token.get_secret_value() if http.token else None)
-    is_new = token is None and not loopback
+    is_new = token is None and (bool(config.file.user) or not loopback)
     hosts = frozenset(host.lower() for host in http.allowed_hosts)
     return Access(
         secrets.token_urlsafe(24) if is_new else token,

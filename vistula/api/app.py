@@ -24,7 +24,17 @@ from vistula.api.instruments import (
     stream,
     views,
 )
-from vistula.api.operations import bots, clock, faults, messages, metrics, sessions, venue
+from vistula.api.operations import (
+    bots,
+    clock,
+    faults,
+    messages,
+    metrics,
+    session_changes,
+    sessions,
+    users,
+    venue,
+)
 from vistula.api.trading import cancellations, decisions, members, orders, records, trades
 from vistula.errors import ConfigError, VenueError
 from vistula.runtime.simulator import Simulator
@@ -33,7 +43,7 @@ from vistula.settings.models import Invalid, describe_problems, suggestion
 _ROUTES = (
     *(clock, views, history, stream, listings, decisions, members, orders, trades),
     *(cancellations, offers, corporate_actions, positions, records, sessions, messages),
-    *(faults, bots, venue),
+    *(session_changes, users, faults, bots, venue),
 )
 _STATUS = {
     Reason.UNKNOWN_INSTRUMENT: 404,
@@ -110,7 +120,7 @@ def create_app(
     async def failed(request: Request, error: VenueError) -> JSONResponse:
         return error_response(422 if isinstance(error, ConfigError) else 503, str(error))
 
-    return Guard(app, access)
+    return Guard(app, access, lambda: app.state.simulator.users)
 
 
 async def _refuse_unknown_query(request: Request) -> None:

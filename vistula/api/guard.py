@@ -1,5 +1,6 @@
 """What a request must get past before any route sees it."""
 
+from collections.abc import Callable
 from hmac import compare_digest
 from ipaddress import ip_address
 from urllib.parse import urlsplit
@@ -9,6 +10,9 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from vistula.api.access import Access
+from vistula.api.permissions import ADMIN, Caller, may_ask
+from vistula.runtime.users import Users
+from vistula.venue.inputs import User
 
 _MOST_BYTES = 1024 * 1024
 _MOST_CSV_BYTES = 16 * _MOST_BYTES
@@ -22,9 +26,10 @@ _SAFETY_HEADERS = [
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, access: Access) -> None:
+    def __init__(self, app: ASGIApp, access: Access, users: Callable[[], Users]) -> None:
         self._app = app
         self._access = access
+        self._users = users
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_safely(message: Message) -> None:
@@ -36,7 +41,7 @@ class Guard:
             await send({"type": "websocket.close"})
             return
         most = _MOST_CSV_BYTES if scope["path"].endswith(_CSV_ROUTES) else _MOST_BYTES
-        refusal = self._refusal(scope["path"], Headers(scope=scope))
+        refusal = self._refusal(scope, scope["path"], Headers(scope=scope))
         body = [] if refusal else await _read_body(receive, most)
 
         async def receive_again() -> Message:
@@ -48,7 +53,7 @@ class Guard:
             refusal = _unless_json(Headers(scope=scope))
         await (refusal or self._app)(scope, receive_again, send_safely)
 
-    def _refusal(self, path: str, headers: Headers) -> JSONResponse | None:
+    def _refusal(self, scope: Scope, path: str, headers: Headers) -> JSONResponse | None:
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         if not self._is_served(host):
             return error_response(
@@ -56,17 +61,27 @@ class Guard:
             )
         if origin is not None and origin.lower().partition("://")[2] != host:
             return error_response(403, "a page from another origin may not use this venue")
-        token = self._access.token
-        if token is None or path in ("/", "/api/health") or path.startswith("/console/"):
+        if path in ("/", "/api/health") or path.startswith("/console/"):
             return None
         scheme, _, given = headers.get("authorization", "").partition(" ")
-        if scheme.lower() == "bearer" and compare_digest(given.encode("latin-1"), token.encode()):
-            return None
-        refusal = error_response(
-            401, "send the venue's token in the header 'Authorization: Bearer ...'"
-        )
-        refusal.headers["WWW-Authenticate"] = "Bearer"
-        return refusal
+        token = given.encode("latin-1") if scheme.lower() == "bearer" else b""
+        if (user := self._identify(token)) is None:
+            refusal = error_response(
+                401, "send the venue's token in the header 'Authorization: Bearer ...'"
+            )
+            refusal.headers["WWW-Authenticate"] = "Bearer"
+            return refusal
+        if not may_ask(user, scope["method"], path):
+            return error_response(403, f"a {user.role}'s token does not allow this request")
+        scope["caller"] = Caller(user, lambda: self._identify(token) == user)
+        return None
+
+    def _identify(self, token: bytes) -> User | None:
+        admins = self._access.token
+        if admins is not None and compare_digest(token, admins.encode()):
+            return ADMIN
+        user = self._users().holding(token) if token else None
+        return user or (ADMIN if admins is None else None)
 
     def _is_served(self, host: str) -> bool:
         """Another name may be a stranger's, pointed at loopback to get a page past the browser."""

@@ -63,7 +63,7 @@ class Trade:
     price: Decimal
     quantity: int
     kind: str
-    buyer: str
+    buyer: str  # with a member's or a viewer's token, a side that it may not see is None
     seller: str
     buy_order_id: int
     sell_order_id: int

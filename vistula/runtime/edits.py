@@ -37,7 +37,11 @@ def _session_conflicts(venue: Venue, new: Setup, live: Counter[str]) -> Iterator
         name, member = after.comp_id, venue.members.get(after.comp_id, after.member)
         if member != after.member and venue.holds_reports_for(name):
             yield f"session {name}, member: the session holds the reports of {member}"
-        elif live[name] and after.role is not venue.sessions[name].settings.role:
+        elif (
+            live[name]
+            and name in venue.sessions
+            and after.role is not venue.sessions[name].settings.role
+        ):
             yield f"session {name} has another role, but has {live[name]} live order(s)"
     kept = {settings.comp_id for settings in new.sessions}
     for name in (settings.comp_id for settings in venue.setup.sessions):

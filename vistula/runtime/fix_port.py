@@ -60,7 +60,9 @@ class Disconnection:
 class FixPort:
     def __init__(self, sequencer: Sequencer, peers: Peers) -> None:
         venue = sequencer.venue
-        self.passwords = Passwords(sequencer.config.passwords(), venue.password_digests)
+        self.passwords = Passwords(
+            sequencer.config.passwords(), venue.password_digests, venue.replaced_passwords
+        )
         self.refused_logons: deque[Disconnection] = deque(maxlen=_REFUSALS_KEPT)
         self.disconnections: dict[str, Disconnection] = {}  # each session's last
         self._sequencer = sequencer
@@ -179,6 +181,13 @@ class FixPort:
     def log_out(self, comp_id: str) -> None:
         """Within a batch."""
         self._connected(comp_id).connection.log_out("the operator ended the session", self._now())
+
+    def dismiss(self, comp_id: str, cause: str) -> None:
+        """Within a batch: a Logout, if it is logged on, whose answer is not waited for."""
+        self.peers.faults.pop(comp_id, None)
+        if (peer := self.peers.by_session.get(comp_id)) is not None:
+            peer.connection.log_out(cause, self._now())
+            self._follow(peer, peer.connection.lose(cause))
 
     def send_duplicates(self, comp_id: str, count: int) -> None:
         """Within a batch: the last messages again, unasked, with PossDupFlag(43)."""

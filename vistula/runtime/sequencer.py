@@ -160,9 +160,11 @@ class Sequencer:
         self.clock = Clock(ClockMode.MANUAL, 1, self.venue.exchange.clock.now)
         self.clock.paused = True
 
-    def reset(self, instant: int) -> None:
+    def reset(self, reset: Reset) -> None:
         self.commit()
-        self.take(Reset(instant))
+        self.take(reset)
+        for name in self.store.sent.latest.keys() - self.venue.sessions.keys():
+            del self.store.sent.latest[name]  # it may next be another member's
         self.commit()
         self.start_clock()
         self.is_behind, self._pruning = False, None

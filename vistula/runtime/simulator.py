@@ -15,11 +15,12 @@ from vistula.runtime.peers import Peers
 from vistula.runtime.recorder import Recorder
 from vistula.runtime.sequencer import Sequencer
 from vistula.runtime.startup import first_instant, recover, start
+from vistula.runtime.users import Users
 from vistula.settings.loading import Config
 from vistula.storage.directory import DataDirectory
 from vistula.storage.store import Store
 from vistula.venue.batch import TURN_SECONDS, Batch
-from vistula.venue.inputs import BotKind
+from vistula.venue.inputs import BotKind, Reset
 
 _log = structlog.get_logger()
 
@@ -41,6 +42,7 @@ class Simulator:
         self.sequencer = Sequencer(config, store, batch, recorder, peers, self.bots, wake)
         start(self.sequencer)
         self.port = FixPort(self.sequencer, peers)
+        self.users = Users(config.file.user, venue.user_changes)
         self.bots.start()
         self._round: Iterator[None] | None = None  # of the bots' turns, while it is under way
         self._lag_log = LagLog()
@@ -162,10 +164,11 @@ class Simulator:
         sequencer.clock.is_being_moved = False
         sequencer.clock.set(sequencer.venue.exchange.clock.now)
 
-    def reset(self) -> None:
+    def reset(self, *, keep_sessions: bool = False, keep_instruments: bool = False) -> None:
         """Within a batch. The venue becomes what a fresh data directory would give."""
         self.port.reset("the venue is being reset")
-        self.sequencer.reset(first_instant(self.sequencer.config))
+        instant = first_instant(self.sequencer.config)
+        self.sequencer.reset(Reset(instant, keep_sessions, keep_instruments))
         self.bots.start()
         self._round = None
         self._begin_task(self.bots.turns())

@@ -13,6 +13,7 @@ from vistula.settings.lists.reading import InstrumentList, check_defaults, read_
 from vistula.settings.models import Invalid, suggestion
 from vistula.settings.off_book import build_maker
 from vistula.settings.orders import OrderFile, read_order_file
+from vistula.settings.secrets import literal_variable
 from vistula.settings.toml_file import TomlFile
 from vistula.settings.venue_file import InstrumentListTable, InstrumentTable, TlsTable, VenueFile
 from vistula.venue.inputs import Setup
@@ -30,9 +31,21 @@ class Config:
     https: ssl.SSLContext | None
 
     def warnings(self) -> list[str]:
-        """What was guessed or left out in reading the files that the venue file names."""
+        """What was guessed or left out in reading, and what may not say what was meant."""
         of_lists = [line for each in self.lists for line in each.warnings]
-        return of_lists + [line for each in self.order_files for line in each.warnings]
+        of_orders = [line for each in self.order_files for line in each.warnings]
+        file = self.file
+        secrets = [
+            *((f"session {each.comp_id}", each.password, "password") for each in file.session),
+            *((f"user {each.name}", each.token, "token") for each in file.user),
+            ("[http]", file.http.token, "token"),
+        ]
+        of_secrets = [
+            f"{self.path}, {whose}: {warning}"
+            for whose, secret, key in secrets
+            if (warning := literal_variable(secret, key))
+        ]
+        return of_lists + of_orders + of_secrets
 
     def passwords(self) -> dict[str, str]:
         sessions = self.file.session
@@ -50,6 +63,7 @@ def load_config(path: Path) -> Config:
             place = source.locate(("session", index, "comp_id"))
             raise ConfigError(f"{place}: {session.comp_id} is already {seen[session.comp_id]}")
         seen[session.comp_id] = f"session {index + 1}"
+    _check_users(source, file)
     rulebooks = Rulebooks(path.parent)
     lists = _instrument_lists(source, file, rulebooks)
     setup = Setup(
@@ -62,6 +76,26 @@ def load_config(path: Path) -> Config:
     tls = _tls(source, file.tls) if file.tls else None
     order_files = _order_files(source, file, [listing.symbol for listing in setup.listings])
     return Config(path, file, setup, rulebooks, tls, order_files, lists, _https(source, file))
+
+
+def _check_users(source: TomlFile, file: VenueFile) -> None:
+    members = {session.member or session.comp_id for session in file.session}
+    names, tokens = set(), {file.http.token}
+    for index, user in enumerate(file.user):
+        if user.name in names:
+            key, cause = "name", f"there is a user {user.name} already"
+        elif user.token is None:
+            key, cause = "token", "is missing; give it, or token_env"
+        elif user.token in tokens:
+            key, cause = "token", "is also another user's, or the admin's"
+        elif user.member is not None and user.member not in members:
+            hint = suggestion(user.member, members)
+            key, cause = "member", f"{user.member} has no session; {hint}"
+        else:
+            names.add(user.name)
+            tokens.add(user.token)
+            continue
+        raise ConfigError(f"{source.locate(('user', index, key))}: {cause}")
 
 
 def _order_files(source: TomlFile, file: VenueFile, listed: list[str]) -> list[OrderFile]:

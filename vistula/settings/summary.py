@@ -11,6 +11,8 @@ def describe(config: Config) -> str:
     setup, lines = config.setup, []
     for session in setup.sessions:
         lines.append(f"session {session.comp_id}: {session.role}, member {session.member}")
+    for user in config.file.user:
+        lines.append(f"user {user.name}: {user.role}" + f" {user.member}" * bool(user.member))
     for listing in setup.listings:
         price, table = listing.reference_price, listing.debt.table
         coupon = listing.debt.coupon_rate

@@ -7,7 +7,6 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    SecretStr,
     ValidationError,
     model_validator,
 )
@@ -17,6 +16,7 @@ from engine.rulebook.vocabulary import HaltingMethod, SelfTradePrevention
 from gateway.session.state import Role, SessionSettings
 from vistula.settings.models import Invalid, Model, problems, suggestion
 from vistula.settings.root_path import read_root_path
+from vistula.settings.secrets import PasswordKeys, Secret, TokenKeys, from_environment
 from vistula.settings.text import is_encoding
 from vistula.settings.values import (
     Amount,
@@ -41,9 +41,8 @@ from vistula.settings.values import (
     read_whole,
 )
 from vistula.venue.clock import ClockMode
-from vistula.venue.inputs import BotKind
+from vistula.venue.inputs import BotKind, User, UserRole
 
-Secret = Annotated[SecretStr, Field(min_length=1)]
 _BOT_KEYS = {
     BotKind.MARKET_MAKER: ("interval_seconds", "size", "levels"),
     BotKind.FLOW: ("interval_seconds", "size"),
@@ -81,9 +80,32 @@ class ClockTable(Model):
 
 class HttpTable(Model):
     token: Secret | None = None
+    token_env: str | None = None
     allowed_hosts: tuple[str, ...] = ()
     root_path: Annotated[str, AfterValidator(read_root_path)] = ""
     https: Flag = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_token(cls, data: Any) -> Any:
+        return from_environment(data, "token")
+
+
+class UserTable(TokenKeys):
+    name: Name
+    role: UserRole = UserRole.MEMBER
+    member: Name | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.role is UserRole.MEMBER and self.member is None:
+            raise Invalid('is missing: role = "member" needs it', "member")
+        if self.role is not UserRole.MEMBER and self.member is not None:
+            raise Invalid(f'has no meaning with role = "{self.role}"', "member")
+        return self
+
+    def build(self) -> User:
+        return User(self.name, self.role, self.member)
 
 
 class TlsTable(Model):
@@ -92,11 +114,10 @@ class TlsTable(Model):
     client_ca: FileName | None = None
 
 
-class SessionTable(Model):
+class SessionTable(PasswordKeys):
     comp_id: Name
     member: Name | None = None
     role: Role = Role.TRADING
-    password: Secret | None = None
     reset_on_logon: Flag = False
     reset_daily: Flag = False
     cancel_on_disconnect: Flag = False
@@ -120,7 +141,7 @@ class SessionTable(Model):
 
     def build(self) -> SessionSettings:
         settings = {**dict(self), "member": self.member or self.comp_id}
-        del settings["password"]
+        del settings["password"], settings["password_env"]
         return SessionSettings(**settings)
 
 
@@ -242,6 +263,7 @@ class VenueFile(Model):
     http: HttpTable = HttpTable()
     tls: TlsTable | None = None
     session: Annotated[list[SessionTable], Field(min_length=1)]
+    user: list[UserTable] = []
     instrument: list[InstrumentTable] = []
     instrument_list: list[InstrumentListTable] = []
     market_maker: list[MarketMakerTable] = []

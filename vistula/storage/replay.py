@@ -32,6 +32,8 @@ _MAY_DIFFER = tuple(
     b"%d=" % tag
     for tag in (tags.TEXT, tags.BUSINESS_REJECT_REF_ID, tags.MIN_QTY, tags.ORD_REJ_REASON)
 )
+_REPEATED_ID = b"\x01103=6\x01"
+_MASS_CANCEL_REPORT, _NO_ORDER_ID = b"35=r\x01", b"\x0137=NONE\x01"
 _COMMITS = {"0.1.1": "ee10871"}
 _SHOWN_BYTES = 400
 
@@ -95,6 +97,10 @@ def _is_binding(message: bytes) -> bool:
 
 def _says_the_same(recorded: bytes, replayed: bytes) -> bool:
     """A later release may add fields and explain otherwise, but must give every other value."""
+    if _REPEATED_ID in recorded and _REPEATED_ID in replayed:  # a refusal, however it is put
+        return True
+    if recorded.startswith(_MASS_CANCEL_REPORT):
+        recorded = recorded.replace(_NO_ORDER_ID, SOH)
     fields = iter(replayed.split(SOH))
     kept = (field for field in recorded.split(SOH) if not field.startswith(_MAY_DIFFER))
     return bool(recorded) and all(field in fields for field in kept)

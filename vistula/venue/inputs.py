@@ -85,10 +85,45 @@ class SupplyLongCodes(Struct, tag=True):
 
 
 class AddSession(Struct, tag=True):
-    """One that the venue file does not list."""
+    """One that the venue file does not list; or new settings for any."""
 
     settings: SessionSettings
     password_digest: bytes | None
+
+
+class ChangePassword(Struct, tag=True):
+    session: str
+    digest: bytes
+    replaces: bytes  # a digest of the venue file's password at that time, if it had one
+
+
+class CancelSessionOrders(Struct, tag=True):
+    session: str
+
+
+class RemoveSession(Struct, tag=True):
+    """It is not connected, and nothing is queued for it."""
+
+    session: str
+
+
+class UserRole(StrEnum):
+    ADMIN = "admin"
+    MEMBER = "member"
+    VIEWER = "viewer"
+
+
+class User(Struct, frozen=True):
+    name: str
+    role: UserRole
+    member: str | None = None
+
+
+class ChangeUser(Struct, tag=True):
+    name: str
+    user: User | None  # none once it is removed
+    token_digest: bytes
+    replaces: bytes  # a digest of the venue file's entry at that time, if it had one
 
 
 class Place(Struct, tag=True, gc=False):
@@ -126,9 +161,11 @@ class SwitchBot(Struct, tag=True):
 
 
 class Reset(Struct, tag=True):
-    """Everything is forgotten, and the time is set. It comes first in its record."""
+    """The market is forgotten, and the time is set. It comes first in its record."""
 
     time: int
+    keep_sessions: bool = False
+    keep_instruments: bool = False
 
 
 Input = (
@@ -144,6 +181,10 @@ Input = (
     | AddInstrument
     | SupplyLongCodes
     | AddSession
+    | ChangePassword
+    | CancelSessionOrders
+    | RemoveSession
+    | ChangeUser
     | Place
     | Amend
     | Withdraw

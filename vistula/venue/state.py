@@ -1,5 +1,7 @@
 """The venue's state and what each input does to it. No clock, no sockets, no files."""
 
+from collections.abc import Iterable
+
 from msgspec.structs import replace
 
 from engine.day.listings import with_edits
@@ -19,6 +21,9 @@ from vistula.venue.inputs import (
     AddSession,
     Amend,
     BotKind,
+    CancelSessionOrders,
+    ChangePassword,
+    ChangeUser,
     Connected,
     ContinueAnswer,
     ContinueWork,
@@ -27,6 +32,7 @@ from vistula.venue.inputs import (
     Place,
     Received,
     RejectOrders,
+    RemoveSession,
     Reset,
     SessionMessage,
     Setup,
@@ -39,6 +45,7 @@ from vistula.venue.inputs import (
 from vistula.venue.snapshot import SavedVenue
 
 _WITHDRAWN = Cause(Reason.CANCELLED, "for the member, outside FIX")
+_SESSION_REMOVED = Cause(Reason.CANCELLED_BY_EXCHANGE, "its session was removed")
 
 
 class Venue:
@@ -47,7 +54,9 @@ class Venue:
         self.outbox = Outbox()
         self.pacing = Pacing()
         self.sessions: dict[str, Session] = {}
-        self.password_digests: dict[str, bytes] = {}  # of added sessions
+        self.password_digests: dict[str, bytes] = {}  # of those set over HTTP
+        self.replaced_passwords: dict[str, bytes] = {}  # digests of the file's, where they were
+        self.user_changes: dict[str, ChangeUser] = {}
         self._retired: dict[
             str, SequenceNumbers
         ] = {}  # a session that returns carries on from these
@@ -63,6 +72,12 @@ class Venue:
         venue.release, venue.setup, venue._retired = saved.release, saved.setup, saved.numbers
         venue.long_codes, venue.bot_switches = saved.long_codes, saved.bot_switches
         venue.password_digests, venue.members = saved.password_digests, saved.members
+        venue.replaced_passwords, venue.user_changes = saved.replaced_passwords, saved.user_changes
+        venue.removed_sessions = set(saved.removed_sessions)
+        venue._added_listings = saved.added_listings or []
+        if saved.added_listings is None:
+            unlisted = _not_in(saved.setup, (each.listing for each in venue.exchange.listed()))
+            venue._added_listings = [each for each in unlisted if each.series is None]
         venue._cut_slices(saved.slice_size)
         for settings in saved.sessions:
             venue._admit(settings).online = settings.comp_id in saved.online
@@ -87,6 +102,10 @@ class Venue:
             self.password_digests,
             self.bot_switches,
             self.pacing.slice_size,
+            self.replaced_passwords,
+            sorted(self.removed_sessions),
+            self.user_changes,
+            self._added_listings,
         )
 
     @property
@@ -156,7 +175,9 @@ class Venue:
                 with self.exchange.work.uncut():
                     return self._set_up(entry)
             case AddInstrument():
-                return self._publish(self.exchange.admit(entry.listing))
+                events = self.exchange.admit(entry.listing)
+                self._added_listings.append(entry.listing)
+                return self._publish(events)
             case SupplyLongCodes():
                 self.long_codes.setdefault(entry.member, {}).update(entry.codes)
             case AddSession():
@@ -164,12 +185,22 @@ class Venue:
                 if entry.password_digest is not None:
                     self.password_digests[entry.settings.comp_id] = entry.password_digest
                 self.application.note_configuration()
+            case ChangePassword():
+                self.password_digests[entry.session] = entry.digest
+                self.replaced_passwords[entry.session] = entry.replaces
+            case CancelSessionOrders():
+                command = CancelMany(_SESSION_REMOVED, session=entry.session)
+                return self._publish(self.exchange.cancel_many(command))
+            case RemoveSession():
+                self._remove(entry.session)
+            case ChangeUser():
+                self.user_changes[entry.name] = entry
             case RejectOrders():
                 self.application.to_reject[entry.session] = entry.count
             case SwitchBot():
                 self.bot_switches.setdefault(entry.symbol, {})[entry.kind] = entry.on
             case Reset():
-                return self._reset(entry.time)
+                return self._reset(entry)
             case Started():
                 self.release = entry.release
                 self._cut_slices(entry.slice_size)
@@ -193,23 +224,36 @@ class Venue:
         self._cut_slices(self.pacing.slice_size)
         self.setup = Setup("", 0, True, [], [])
         self.members: dict[str, str] = {}  # of every session that there has been
+        self.removed_sessions: set[str] = set()  # over HTTP
+        self._added_listings: list[Listing] = []  # as they were first listed
         self.long_codes: dict[str, dict[str, str]] = {}  # by member and short code
         self.bot_switches: dict[str, dict[BotKind, bool]] = {}  # by symbol, over the venue file
         self.application = Application(exchange, self.sessions, self.pacing)
         self.application.note_time()
 
-    def _reset(self, now: int) -> list[Event]:
-        """No session is connected."""
-        setup = self.setup
+    def _reset(self, reset: Reset) -> list[Event]:
+        """No session is connected. No password or token that was changed comes back."""
+        setup, removed = self.setup, self.removed_sessions
+        sessions = [each.settings for each in self.sessions.values()] if reset.keep_sessions else []
+        listings = _not_in(setup, self._added_listings) if reset.keep_instruments else []
         known = self._retired | {name: each.numbers for name, each in self.sessions.items()}
         self._retired = {
             name: SequenceNumbers(resets=each.resets + 1) for name, each in known.items()
         }
         self.sessions.clear()
         self.pacing.unfinished.clear()
-        self.password_digests.clear()
-        self._begin_with(Exchange(warsaw_calendar(), now))
+        self._begin_with(Exchange(warsaw_calendar(), reset.time))
         public = self.apply(setup)
+        for settings in sessions:
+            self._admit(settings)
+        for name in sorted(removed & self.sessions.keys()) if reset.keep_sessions else ():
+            self._remove(name)
+        for name in self.password_digests.keys() - self.sessions.keys():
+            self._forget_password(name)
+        if listings:
+            self._added_listings = listings
+            public += self._publish(self.exchange.list_instruments(listings))
+        self.application.note_configuration()
         for session in self.sessions.values():
             session.touch()
         return public
@@ -225,7 +269,21 @@ class Venue:
             self.sessions[settings.comp_id] = session
         session.configure(settings)
         self.members[settings.comp_id] = settings.member
+        self.removed_sessions.discard(settings.comp_id)
         return session
+
+    def _remove(self, comp_id: str) -> None:
+        session = self.sessions.pop(comp_id)
+        self._retired[comp_id] = session.numbers
+        self.removed_sessions.add(comp_id)
+        if all(each.comp_id != comp_id for each in self.setup.sessions):  # or a reset restores it
+            self._forget_password(comp_id)
+        self.pacing.unfinished.pop(comp_id, None)
+        self.application.forget(session)
+
+    def _forget_password(self, comp_id: str) -> None:
+        self.password_digests.pop(comp_id, None)
+        self.replaced_passwords.pop(comp_id, None)
 
     def _set_up(self, new: Setup) -> list[Event]:
         """Carries out what differs from the last venue file. No session is connected."""
@@ -235,10 +293,12 @@ class Venue:
         exchange.appoint_chairman(automatic=new.auto_chairman)
         kept = {settings.comp_id for settings in new.sessions}
         for settings in old.sessions:
-            if settings.comp_id not in kept:
+            if settings.comp_id not in kept and settings.comp_id in self.sessions:
                 self._retired[settings.comp_id] = self.sessions.pop(settings.comp_id).numbers
+        unedited = set(old.sessions)  # these stay as they have been changed over HTTP
         for settings in new.sessions:
-            self._admit(settings)
+            if settings not in unedited:
+                self._admit(settings)
 
         before = {listing.symbol: listing for listing in old.listings}
         changed = []
@@ -257,6 +317,11 @@ class Venue:
             exchange.forget_instrument(symbol)
         self.application.note_configuration()
         return public
+
+
+def _not_in(setup: Setup, listings: Iterable[Listing]) -> list[Listing]:
+    in_file = {each.symbol for each in setup.listings}
+    return [each for each in listings if each.symbol not in in_file]
 
 
 def _on_edited_markets(exchange: Exchange, old: Setup, new: Setup) -> list[Listing]:

@@ -9,6 +9,7 @@ from engine.book.instrument import Instrument
 from engine.rulebook.prices import format_price
 from gateway.codec.values import readable
 from vistula.api.batches import SequencerDep, current
+from vistula.api.permissions import Caller, CallerDep
 from vistula.api.turns import json_array, respond
 from vistula.runtime.sequencer import Sequencer
 
@@ -30,12 +31,12 @@ class Delivery(Position):
 
 
 @router.get("/instruments/{symbol}/positions", response_model=list[Position])
-async def read_positions(symbol: str, sequencer: SequencerDep) -> Response:
-    return await respond(sequencer, json_array(_positions(_series(sequencer, symbol))))
+async def read_positions(symbol: str, sequencer: SequencerDep, caller: CallerDep) -> Response:
+    return await respond(sequencer, json_array(_positions(caller, _series(sequencer, symbol))))
 
 
 @router.get("/instruments/{symbol}/delivery", response_model=list[Delivery])
-async def read_delivery_list(symbol: str, sequencer: SequencerDep) -> Response:
+async def read_delivery_list(symbol: str, sequencer: SequencerDep, caller: CallerDep) -> Response:
     instrument = _series(sequencer, symbol)
     if not instrument.schedule.ended:
         raise HTTPException(409, f"{symbol} has not expired yet")
@@ -48,7 +49,7 @@ async def read_delivery_list(symbol: str, sequencer: SequencerDep) -> Response:
             property_rights=abs(position.contracts) * size * _RIGHTS_PER_MWH,
             settlement_price=format_price(instrument.prices.last_close),
         )
-        for position in _positions(instrument)
+        for position in _positions(caller, instrument)
     )
     return await respond(sequencer, json_array(deliveries))
 
@@ -60,10 +61,10 @@ def _series(sequencer: Sequencer, symbol: str) -> Instrument:
     return instrument
 
 
-def _positions(instrument: Instrument) -> Iterator[Position]:
+def _positions(caller: Caller, instrument: Instrument) -> Iterator[Position]:
     return (
         Position(member=member, account=readable(account), contracts=contracts)
         for member, accounts in sorted(instrument.forwards.positions.items())
         for account, contracts in sorted(accounts.items())
-        if contracts
+        if contracts and caller.sees(member)
     )

@@ -22,6 +22,7 @@ from engine.rulebook.prices import format_price
 from gateway.publisher import Publisher
 from vistula.api.batches import SequencerDep, current
 from vistula.api.instruments.views import Depth, view_of
+from vistula.api.permissions import CallerDep
 from vistula.api.turns import give_way, in_turns
 from vistula.errors import VenueError
 from vistula.runtime.recorder import News
@@ -118,7 +119,11 @@ class _Subscription:
 
 @router.get("/stream", response_class=StreamingResponse)
 async def stream(
-    sequencer: SequencerDep, request: Request, symbols: str = "", depth: Depth = 10
+    sequencer: SequencerDep,
+    request: Request,
+    caller: CallerDep,
+    symbols: str = "",
+    depth: Depth = 10,
 ) -> StreamingResponse:
     """The events instrument, trade, trade-amended and news, for symbols separated by commas."""
     exchange, state = current(sequencer).exchange, request.app.state
@@ -126,11 +131,14 @@ async def stream(
     if state.streams >= _MOST_STREAMS:
         raise HTTPException(429, f"{_MOST_STREAMS} streams are open already")
 
+    def is_over() -> bool:
+        return state.is_stopping() or not caller.is_still_known()
+
     async def counted() -> AsyncIterator[bytes]:
         state.streams += 1
         try:
             with suppress(VenueError):  # it is stopping
-                async for piece in _follow(sequencer, named, depth, state.is_stopping):
+                async for piece in _follow(sequencer, named, depth, is_over):
                     yield piece
         finally:
             state.streams -= 1
@@ -140,10 +148,10 @@ async def stream(
 
 
 async def _follow(
-    sequencer: Sequencer, symbols: set[str], depth: int, is_stopping: Callable[[], bool]
+    sequencer: Sequencer, symbols: set[str], depth: int, is_over: Callable[[], bool]
 ) -> AsyncIterator[bytes]:
     subscription, quiet = _Subscription(sequencer, symbols, depth), 0
-    while not is_stopping():
+    while not is_over():
         await give_way(sequencer)
         quiet += 1
         async for piece in in_turns(sequencer, subscription.look()):

@@ -12,6 +12,7 @@ from gateway.codec.values import field
 from gateway.session.session import Session
 from vistula.api.batches import SimulatorDep, batch
 from vistula.api.operations.sessions import SessionView, find_session, session_view
+from vistula.api.permissions import CallerDep
 from vistula.api.shapes import Nothing
 from vistula.faults import sequence_numbers
 from vistula.faults.transmission import Faults
@@ -141,9 +142,14 @@ def _add_route(fault: Callable[[Simulator, Session, Any], None]) -> None:
     model = fault.__annotations__["body"]
     default = ... if model is NewNumbers else model()
 
-    async def inject(comp_id: str, simulator: SimulatorDep, body: model = default) -> SessionView:  # type: ignore[valid-type]
+    async def inject(
+        comp_id: str,
+        simulator: SimulatorDep,
+        caller: CallerDep,
+        body: model = default,  # type: ignore[valid-type]
+    ) -> SessionView:
         async with batch(simulator.sequencer) as venue:
-            session = find_session(venue, comp_id)
+            session = find_session(venue, comp_id, caller)
             fault(simulator, session, body)
         return session_view(simulator, session)
 

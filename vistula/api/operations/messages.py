@@ -9,7 +9,8 @@ from pydantic import BaseModel
 from engine.rulebook.calendar import format_instant
 from gateway.codec import message_types, tags
 from vistula.api.batches import SequencerDep, current
-from vistula.api.operations.sessions import find_session
+from vistula.api.operations.sessions import find_session, sessions_of
+from vistula.api.permissions import CallerDep
 from vistula.api.shapes import Limit
 from vistula.api.turns import json_array, respond
 from vistula.storage.message_log import (
@@ -48,6 +49,7 @@ class MessageView(BaseModel):
 @router.get("/messages", response_model=list[MessageView])
 async def list_messages(
     sequencer: SequencerDep,
+    caller: CallerDep,
     session: str | None = None,
     after: Annotated[int, Query(ge=0, description="The id of the last one already seen")] = 0,
     heartbeats: bool = True,
@@ -55,7 +57,8 @@ async def list_messages(
 ) -> Response:
     """Oldest first. Passwords are masked. What is resent on request is not listed again."""
     venue = current(sequencer)
-    names = [find_session(venue, session).comp_id] if session else list(venue.sessions)
+    asked = [find_session(venue, session, caller)] if session else sessions_of(venue, caller)
+    names = {each.comp_id for each in asked}
     beat = b"\x0135=%b\x01" % message_types.HEARTBEAT
 
     def listing() -> Iterator[str]:
@@ -64,8 +67,7 @@ async def list_messages(
             chosen += [
                 (number, message)
                 for number, message in messages
-                if session in (None, message.session)
-                and (heartbeats or beat not in message.raw[:32])
+                if message.session in names and (heartbeats or beat not in message.raw[:32])
             ]
             if len(chosen) >= limit:
                 break
@@ -76,7 +78,7 @@ async def list_messages(
 
 
 def _newest_first(
-    store: Store, sessions: list[str], after: int
+    store: Store, sessions: set[str], after: int
 ) -> Iterator[list[tuple[int, LoggedMessage]]]:
     """Record by record."""
     first = after // _PER_RECORD

@@ -15,6 +15,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from vistula.api.batches import SequencerDep, current
+from vistula.api.operations.sessions import sessions_of
+from vistula.api.permissions import Caller, CallerDep
 from vistula.api.turns import respond
 from vistula.runtime.sequencer import Sequencer
 
@@ -23,9 +25,9 @@ _SAMPLES_IN_A_STEP = 50
 
 
 @router.get("/metrics", response_class=Response)
-async def read_metrics(sequencer: SequencerDep) -> Response:
+async def read_metrics(sequencer: SequencerDep, caller: CallerDep) -> Response:
     current(sequencer)
-    return await respond(sequencer, _exposition(sequencer), CONTENT_TYPE_LATEST)
+    return await respond(sequencer, _exposition(sequencer, caller), CONTENT_TYPE_LATEST)
 
 
 class _Families(Collector):
@@ -36,10 +38,10 @@ class _Families(Collector):
         return self._families
 
 
-def _exposition(sequencer: Sequencer) -> Iterator[str]:
+def _exposition(sequencer: Sequencer, caller: Caller) -> Iterator[str]:
     yield _text(ProcessCollector(registry=None).collect())
     yield _text(_totals(sequencer))
-    listed, sessions = sequencer.venue.exchange.listed(), list(sequencer.venue.sessions.values())
+    listed, sessions = sequencer.venue.exchange.listed(), sessions_of(sequencer.venue, caller)
     resting = (
         ((each.symbol,), sum(level.count for level in (*each.bids, *each.asks))) for each in listed
     )

@@ -9,10 +9,10 @@ from engine.rulebook.calendar import format_instant
 from gateway.session.session import Session
 from gateway.session.state import Role
 from vistula.api.batches import SimulatorDep, batch, current
+from vistula.api.permissions import Caller, CallerDep
 from vistula.api.turns import json_array, respond
 from vistula.faults.transmission import Faults
 from vistula.runtime.fix_port import Disconnection
-from vistula.runtime.passwords import digest_of
 from vistula.runtime.simulator import Simulator
 from vistula.settings.models import Invalid
 from vistula.settings.venue_file import SessionTable
@@ -53,8 +53,8 @@ class SessionView(BaseModel):
 
 
 @router.get("/sessions", response_model=list[SessionView])
-async def list_sessions(simulator: SimulatorDep) -> Response:
-    sessions = list(current(simulator.sequencer).sessions.values())
+async def list_sessions(simulator: SimulatorDep, caller: CallerDep) -> Response:
+    sessions = sessions_of(current(simulator.sequencer), caller)
     views = (session_view(simulator, each) for each in sessions)
     return await respond(simulator.sequencer, json_array(views))
 
@@ -64,31 +64,47 @@ async def add_session(body: SessionTable, simulator: SimulatorDep, request: Requ
     """Takes the keys of a venue file's [[session]]."""
     if body.password is None and request.app.state.access.needs_passwords:
         raise Invalid("is needed beyond loopback", "password")
-    digest = digest_of(body.password.get_secret_value().encode()) if body.password else None
+    password = body.password.get_secret_value().encode() if body.password else None
+    change = simulator.port.passwords.change(body.comp_id, password) if password else None
     async with batch(simulator.sequencer) as venue:
         if body.comp_id in (venue.setup.comp_id, *venue.sessions):
             raise HTTPException(409, f"{body.comp_id} is in use")
-        if venue.holds_reports_for(body.comp_id):
+        settings, former = body.build(), venue.members.get(body.comp_id)
+        if body.comp_id in venue.removed_sessions and former != settings.member:
+            raise HTTPException(409, f"{body.comp_id} was a session of {former}, and stays so")
+        if venue.holds_reports_for(body.comp_id) and body.comp_id not in venue.removed_sessions:
             raise HTTPException(409, f"{body.comp_id} was a session; list it in the venue file")
-        simulator.sequencer.take(AddSession(body.build(), digest))
+        simulator.sequencer.take(AddSession(settings, None))
+        if change is not None:
+            simulator.sequencer.take(change)
     return session_view(simulator, venue.sessions[body.comp_id])
 
 
 @router.get("/sessions/{comp_id}")
-async def read_session(comp_id: str, simulator: SimulatorDep) -> SessionView:
-    return session_view(simulator, find_session(current(simulator.sequencer), comp_id))
+async def read_session(comp_id: str, simulator: SimulatorDep, caller: CallerDep) -> SessionView:
+    return session_view(simulator, find_session(current(simulator.sequencer), comp_id, caller))
 
 
 @router.get("/refused-logons")
-async def list_refused_logons(simulator: SimulatorDep) -> list[EndingView]:
+async def list_refused_logons(simulator: SimulatorDep, caller: CallerDep) -> list[EndingView]:
     """The latest, oldest first."""
-    return [_disconnection_view(each) for each in simulator.port.refused_logons]
+    own = {each.comp_id for each in sessions_of(simulator.sequencer.venue, caller)}
+    refusals = simulator.port.refused_logons
+    return [
+        _disconnection_view(each) for each in refusals if caller.is_admin or each.session in own
+    ]
 
 
-def find_session(venue: Venue, comp_id: str) -> Session:
-    if comp_id not in venue.sessions:
+def sessions_of(venue: Venue, caller: Caller) -> list[Session]:
+    return [each for each in venue.sessions.values() if caller.sees(each.settings.member)]
+
+
+def find_session(venue: Venue, comp_id: str, caller: Caller | None = None) -> Session:
+    """For a caller, another member's is as if it did not exist."""
+    session = venue.sessions.get(comp_id)
+    if session is None or not (caller is None or caller.sees(session.settings.member)):
         raise HTTPException(404, f"{comp_id} is not a session of this venue")
-    return venue.sessions[comp_id]
+    return session
 
 
 def session_view(simulator: Simulator, session: Session) -> SessionView:

@@ -5,6 +5,7 @@ from pydantic import BaseModel
 
 from vistula.api.batches import SimulatorDep, batch
 from vistula.api.operations.clock import ClockView, clock_view
+from vistula.settings.models import Model
 
 router = APIRouter(tags=["venue"])
 
@@ -14,6 +15,11 @@ class VenueView(BaseModel):
     fix_port: int
     tls: bool
     conformance: bool
+
+
+class Kept(Model):
+    keep_sessions: bool = False
+    keep_instruments: bool = False
 
 
 @router.get("/venue")
@@ -29,8 +35,8 @@ async def read_venue(simulator: SimulatorDep, request: Request) -> VenueView:
 
 
 @router.post("/reset")
-async def reset(simulator: SimulatorDep) -> ClockView:
-    """Logs everyone out, and starts again as on a fresh data directory."""
+async def reset(simulator: SimulatorDep, body: Kept | None = None) -> ClockView:
+    """Logs everyone out, and starts again as on a fresh data directory. The users stay."""
     async with batch(simulator.sequencer):
-        simulator.reset()
+        simulator.reset(**dict(body or Kept()))
     return clock_view(simulator.sequencer)

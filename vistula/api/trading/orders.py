@@ -15,6 +15,7 @@ from engine.rulebook.vocabulary import OrderType, Side, Status, Validity
 from gateway.codec.values import readable, write_average
 from gateway.session.state import Role
 from vistula.api.batches import SequencerDep, batch, current
+from vistula.api.permissions import Caller, CallerDep
 from vistula.api.shapes import Limit, price_text
 from vistula.api.turns import json_array, respond
 from vistula.settings.models import Model
@@ -59,6 +60,7 @@ class Change(Model):
 @router.get("/orders", response_model=list[OrderView])
 async def list_orders(
     sequencer: SequencerDep,
+    caller: CallerDep,
     symbol: str | None = None,
     member: str | None = None,
     session: str | None = None,
@@ -66,7 +68,7 @@ async def list_orders(
     limit: Limit = 1000,
 ) -> Response:
     """The live ones and those finished today, oldest first."""
-    exchange = current(sequencer).exchange
+    exchange, member = current(sequencer).exchange, caller.narrowed(member)
     if symbol is not None:
         exchange.instrument(symbol)
 
@@ -89,8 +91,11 @@ async def list_orders(
 
 
 @router.post("/orders")
-async def place_order(body: NewOrder, sequencer: SequencerDep) -> OrderView:
+async def place_order(body: NewOrder, sequencer: SequencerDep, caller: CallerDep) -> OrderView:
     """For any member. If it has a trading session, that gets the order's reports."""
+    if not caller.is_admin:
+        named = body.member if "member" in body.model_fields_set else None
+        body = body.model_copy(update={"member": caller.narrowed(named)})
     async with batch(sequencer) as venue:
         ids = venue.exchange.ids
         name = b"HTTP-%d" % (ids.last_order_id + 1)
@@ -100,14 +105,16 @@ async def place_order(body: NewOrder, sequencer: SequencerDep) -> OrderView:
 
 
 @router.get("/orders/{id}")
-async def read_order(id: int, sequencer: SequencerDep) -> OrderView:
-    return _view(_find(current(sequencer).exchange, id))
+async def read_order(id: int, sequencer: SequencerDep, caller: CallerDep) -> OrderView:
+    return _view(find_order(current(sequencer).exchange, caller, id))
 
 
 @router.post("/orders/{id}/modify")
-async def modify_order(id: int, body: Change, sequencer: SequencerDep) -> OrderView:
+async def modify_order(
+    id: int, body: Change, sequencer: SequencerDep, caller: CallerDep
+) -> OrderView:
     async with batch(sequencer) as venue:
-        order = _find(venue.exchange, id)
+        order = find_order(venue.exchange, caller, id)
         quantity, limit = body.quantity or order.terms.quantity, body.price or order.terms.limit
         terms = order.terms.but(quantity=quantity, limit=limit)
         sequencer.take(
@@ -117,9 +124,9 @@ async def modify_order(id: int, body: Change, sequencer: SequencerDep) -> OrderV
 
 
 @router.post("/orders/{id}/cancel")
-async def cancel_order(id: int, sequencer: SequencerDep) -> OrderView:
+async def cancel_order(id: int, sequencer: SequencerDep, caller: CallerDep) -> OrderView:
     async with batch(sequencer) as venue:
-        order = _find(venue.exchange, id)
+        order = find_order(venue.exchange, caller, id)
         sequencer.take(Withdraw(id))
     return _view(order)
 
@@ -136,8 +143,9 @@ def _origin(venue: Venue, body: NewOrder) -> Origin:
     return Origin(body.member, "")
 
 
-def _find(exchange: Exchange, order_id: int) -> Order:
-    if (order := exchange.orders.get(order_id)) is None:
+def find_order(exchange: Exchange, caller: Caller, order_id: int) -> Order:
+    """Another member's is as if it did not exist."""
+    if (order := exchange.orders.get(order_id)) is None or not caller.sees(order.origin.member):
         raise HTTPException(404, f"there is no order {order_id} today")
     return order
 

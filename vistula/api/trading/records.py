@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from vistula.api.aside import aside
 from vistula.api.batches import SequencerDep, batch, current, settled
+from vistula.api.permissions import CallerDep
 from vistula.api.trading.members import check_member
 from vistula.api.turns import PiecesResponse, give_way
 from vistula.api.uploads import CSV_BODY, SOURCE, Upload, read_upload
@@ -40,9 +41,10 @@ async def list_records(sequencer: SequencerDep) -> RecordList:
 
 @router.get("/records/{day}/{name}.csv", response_class=Response)
 async def read_record(
-    day: Day, name: str, sequencer: SequencerDep, member: str | None = None
+    day: Day, name: str, sequencer: SequencerDep, caller: CallerDep, member: str | None = None
 ) -> Response:
     """Every member's rows, as the clearing house takes them, or one member's."""
+    member = caller.narrowed(member)
     venue, archive = await settled(sequencer), sequencer.recorder.archive
     if name not in archive.names:
         raise HTTPException(404, f"there is no record {name}; {suggestion(name, archive.names)}")
@@ -64,12 +66,15 @@ async def read_record(
 
 
 @router.post("/members/{member}/long-codes", openapi_extra=CSV_BODY)
-async def supply_long_codes(member: str, content: Upload, sequencer: SequencerDep) -> Stored:
+async def supply_long_codes(
+    member: str, content: Upload, sequencer: SequencerDep, caller: CallerDep
+) -> Stored:
     """A CSV file with the columns short_code and long_code."""
 
     def read(text: str) -> Iterable[tuple[str, str]]:
         return read_long_codes(text, SOURCE, sequencer.venue.long_codes.get(member, {})).items()
 
+    caller.check_acts_for(member)
     await check_member(sequencer, member)
     async with sequencer.operators.uploading:
         pieces, stored = await read_upload(sequencer, content, read), 0

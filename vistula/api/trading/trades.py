@@ -19,6 +19,7 @@ from engine.rulebook.calendar import format_instant
 from engine.rulebook.prices import format_price
 from engine.rulebook.vocabulary import Side, TradeKind
 from vistula.api.batches import SequencerDep, batch, current
+from vistula.api.permissions import Caller, CallerDep
 from vistula.api.shapes import Limit, NewPrice, deadline_text
 from vistula.api.turns import json_array, respond
 from vistula.runtime.sequencer import Sequencer
@@ -36,10 +37,11 @@ class TradeView(BaseModel):
     quantity: int
     kind: TradeKind
     aggressor: Side | None
-    buyer: str
-    seller: str
-    buy_order_id: int
-    sell_order_id: int
+    # A side is null where the token may not see it.
+    buyer: str | None
+    seller: str | None
+    buy_order_id: int | None
+    sell_order_id: int | None
     cancelled: bool
 
 
@@ -72,11 +74,15 @@ class CorrectionRuling(Model):
 @router.get("/trades", response_model=list[TradeView])
 async def list_trades(
     sequencer: SequencerDep,
+    caller: CallerDep,
     symbol: str | None = None,
     member: str | None = None,
+    public: bool = False,
     limit: Limit = 1000,
 ) -> Response:
-    """Today's, oldest first."""
+    """Today's, oldest first. A member's token gives its own, or with `public` everyone's."""
+    if member is not None or not public:
+        member = caller.narrowed(member)
     exchange = current(sequencer).exchange
     instruments = [exchange.instrument(symbol)] if symbol else list(exchange.instruments.values())
 
@@ -92,7 +98,7 @@ async def list_trades(
                 views.clear()
                 break
             if member is None or member in _members(instrument, trade):
-                views.append(_view(instrument, trade).model_dump_json())
+                views.append(_view(caller, instrument, trade).model_dump_json())
             if len(views) == limit:
                 break
             yield ""
@@ -102,48 +108,58 @@ async def list_trades(
 
 
 @router.post("/trades/{id}/cancel")
-async def cancel_trade(id: int, sequencer: SequencerDep) -> TradeView:
+async def cancel_trade(id: int, sequencer: SequencerDep, caller: CallerDep) -> TradeView:
     """At once, with no procedure."""
-    return _view(*await _decide(sequencer, id, decisions.CancelTrade(id)))
+    return _view(caller, *await _decide(sequencer, caller, id, decisions.CancelTrade(id)))
 
 
 @router.post("/trades/{id}/reprice")
-async def reprice_trade(id: int, body: NewPrice, sequencer: SequencerDep) -> TradeView:
+async def reprice_trade(
+    id: int, body: NewPrice, sequencer: SequencerDep, caller: CallerDep
+) -> TradeView:
     """At once, with no procedure."""
-    return _view(*await _decide(sequencer, id, decisions.RepriceTrade(id, body.price)))
+    return _view(
+        caller, *await _decide(sequencer, caller, id, decisions.RepriceTrade(id, body.price))
+    )
 
 
 @router.post("/trades/{id}/objections")
-async def object_to_note(id: int, body: NoteObjection, sequencer: SequencerDep) -> TradeView:
+async def object_to_note(
+    id: int, body: NoteObjection, sequencer: SequencerDep, caller: CallerDep
+) -> TradeView:
     """A party objects to its contract note."""
-    return _view(*await _decide(sequencer, id, decisions.ObjectToNote(id, **dict(body))))
+    caller.check_acts_for(body.member)
+    return _view(
+        caller, *await _decide(sequencer, caller, id, decisions.ObjectToNote(id, **dict(body)))
+    )
 
 
 @router.get("/trades/{id}/correction")
-async def read_correction(id: int, sequencer: SequencerDep) -> CorrectionView:
-    return _correction_view(*_find(current(sequencer).exchange, id))
+async def read_correction(id: int, sequencer: SequencerDep, caller: CallerDep) -> CorrectionView:
+    return _correction_view(caller, *_find(current(sequencer).exchange, caller, id))
 
 
 @router.post("/trades/{id}/correction")
 async def apply_to_correct(
-    id: int, body: CorrectionApplication, sequencer: SequencerDep
+    id: int, body: CorrectionApplication, sequencer: SequencerDep, caller: CallerDep
 ) -> CorrectionView:
     """A party applies to correct a block trade. Both must, in the same terms."""
+    caller.check_acts_for(body.member)
     return _correction_view(
-        *await _decide(sequencer, id, decisions.ApplyToCorrect(id, **dict(body)))
+        caller, *await _decide(sequencer, caller, id, decisions.ApplyToCorrect(id, **dict(body)))
     )
 
 
 @router.post("/trades/{id}/correction/decision")
 async def rule_on_correction(
-    id: int, body: CorrectionRuling, sequencer: SequencerDep
+    id: int, body: CorrectionRuling, sequencer: SequencerDep, caller: CallerDep
 ) -> CorrectionView:
     return _correction_view(
-        *await _decide(sequencer, id, decisions.RuleOnCorrection(id, body.approve))
+        caller, *await _decide(sequencer, caller, id, decisions.RuleOnCorrection(id, body.approve))
     )
 
 
-def _view(instrument: Instrument, trade: Trade) -> TradeView:
+def _view(caller: Caller, instrument: Instrument, trade: Trade) -> TradeView:
     buyer, seller = _members(instrument, trade)
     return TradeView(
         id=trade.id,
@@ -153,10 +169,10 @@ def _view(instrument: Instrument, trade: Trade) -> TradeView:
         quantity=trade.quantity,
         kind=trade.kind,
         aggressor=trade.aggressor,
-        buyer=buyer,
-        seller=seller,
-        buy_order_id=trade.buy_id,
-        sell_order_id=trade.sell_id,
+        buyer=buyer if caller.sees(buyer) else None,
+        seller=seller if caller.sees(seller) else None,
+        buy_order_id=trade.buy_id if caller.sees(buyer) else None,
+        sell_order_id=trade.sell_id if caller.sees(seller) else None,
         cancelled=trade.cancelled,
     )
 
@@ -165,23 +181,24 @@ def _members(instrument: Instrument, trade: Trade) -> list[str]:
     return [order.origin.member for order in parties(instrument, trade)]
 
 
-def _find(exchange: Exchange, trade_id: int) -> tuple[Instrument, Trade]:
+def _find(exchange: Exchange, caller: Caller, trade_id: int) -> tuple[Instrument, Trade]:
     for instrument in exchange.instruments.values():
-        if (trade := find_trade(instrument, trade_id)) is not None:
+        trade = find_trade(instrument, trade_id)
+        if trade is not None and any(map(caller.sees, _members(instrument, trade))):
             return instrument, trade
     raise HTTPException(404, f"there is no trade {trade_id} today")
 
 
 async def _decide(
-    sequencer: Sequencer, trade_id: int, decision: decisions.InstrumentDecision
+    sequencer: Sequencer, caller: Caller, trade_id: int, decision: decisions.InstrumentDecision
 ) -> tuple[Instrument, Trade]:
     async with batch(sequencer) as venue:
-        instrument, trade = _find(venue.exchange, trade_id)
+        instrument, trade = _find(venue.exchange, caller, trade_id)
         sequencer.take(decisions.Decide((instrument.symbol,), decision))
     return instrument, trade
 
 
-def _correction_view(instrument: Instrument, trade: Trade) -> CorrectionView:
+def _correction_view(caller: Caller, instrument: Instrument, trade: Trade) -> CorrectionView:
     for each in reversed(instrument.off_book.corrections):
         if each.trade_id == trade.id:
             return CorrectionView(
@@ -190,7 +207,7 @@ def _correction_view(instrument: Instrument, trade: Trade) -> CorrectionView:
                 price=format_price(each.price),
                 quantity=each.quantity,
                 settlement_date=each.settlement_date,
-                awaited=each.awaited,
+                awaited=list(filter(caller.sees, each.awaited)),
                 due=deadline_text(each.due),
             )
     raise HTTPException(404, f"no one has applied to correct trade {trade.id}")

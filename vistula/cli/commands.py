@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from vistula import __version__
-from vistula.cli import conformance, ctl
+from vistula.cli import client, conformance, ctl
 from vistula.cli.options import FIX_PORT, HOST, HTTP_PORT, Host, Port
 from vistula.settings.root_path import read_root_path
 
@@ -16,13 +16,15 @@ app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 100},
 )
 app.add_typer(ctl.app, name="ctl")
 app.add_typer(conformance.app, name="conformance")
 
 _DEFAULT_DATA = Path("vistula-data")
 Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data directory.")]
-DataArgument = Annotated[Path | None, typer.Argument(metavar="[DIR]", help="The same as --data.")]
+DataArgument = Annotated[Path | None, typer.Argument(metavar="DIR", help="The same as --data.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -95,9 +97,12 @@ def serve(
     serving.serve(loaded, data, options)
 
 
+app.command()(client.client)
+
+
 @app.command()
 def init(
-    directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+    directory: Annotated[Path, typer.Argument(metavar="DIR")] = Path(),
     force: Annotated[bool, typer.Option("--force", help="Overwrite what is there.")] = False,
 ) -> None:
     """Write a commented venue file, QuickFIX client settings, and two examples."""
@@ -109,7 +114,7 @@ def init(
 
 @app.command()
 def check(
-    file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("venue.toml"),
+    file: Annotated[Path, typer.Argument(metavar="FILE")] = Path("venue.toml"),
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="The same as FILE.")] = None,
 ) -> None:
     """Validate a venue file and all that it names, and show what was read."""

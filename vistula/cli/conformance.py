@@ -12,7 +12,7 @@ import typer
 from vistula.cli.options import FIX_PORT, HOST, HTTP_PORT, Host, Port
 from vistula.errors import VenueError
 
-app = typer.Typer(help="Certify a member's system.", no_args_is_help=True)
+app = typer.Typer(help="Certify a member's system.", no_args_is_help=True, rich_markup_mode=None)
 Market = Annotated[str | None, typer.Option(help="Only this market's cases, run on it.")]
 Profiles = Annotated[
     list[str] | None, typer.Option("--profile", help="order-entry, drop-copy or market-data.")

@@ -6,13 +6,48 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from vistula.control.http import Http, path_of
 
-app = typer.Typer(help="Control a running venue.", no_args_is_help=True)
-Terms = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", show_default=False)]
+
+class _Commands(TyperGroup):
+    """Takes --json after a command's name too."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, sorted(args, key=lambda each: each != "--json"))
+
+
+app = typer.Typer(
+    cls=_Commands, help="Control a running venue.", no_args_is_help=True, rich_markup_mode=None
+)
+Terms = Annotated[list[str] | None, typer.Argument(metavar="KEY=VALUE", show_default=False)]
 Optional = Annotated[str | None, typer.Argument(show_default=False)]
-Filter = Annotated[str | None, typer.Option(show_default=False)]
+Filter = Annotated[str | None, typer.Option(metavar="NAME", help="Only this one's.")]
+Limit = Annotated[int, typer.Option(metavar="N", help="At most so many.")]
+_JSON_HELP = "Print the answer in full, as JSON."
+ACTIONS = (
+    "halt",
+    "end-halt",
+    "extend-halt [seconds=]",
+    "reference-price price=",
+    "collars [lower=] [upper=] [dynamic=]",
+    "collar-width percent= [until=] [dynamic=]",
+    "lift-collars [until=] [dynamic=]",
+    "restore-collars",
+    "price-limits multiple=",
+    "settlement-price price=",
+    "close",
+    "suspend [order_entry=]",
+    "resume",
+    "delay seconds=",
+    "hours day= times=",
+    "cancel-day day=",
+    "restrict-orders [types=] [validities=] [conditions=] [until=]",
+    "invalidate [start=] [end=] [cancel_orders=]",
+    "designations numbers=",
+    "conditions conditions= [member=]",
+)
 _COLUMNS = {
     "instruments": "symbol market phase reference_price last_price top tov volume",
     "sessions": "comp_id member role online next_in next_out",
@@ -46,13 +81,18 @@ class _Control:
 @app.callback()
 def _connect(
     context: typer.Context,
-    url: Annotated[str, typer.Option(envvar="VISTULA_URL")] = "http://127.0.0.1:8080",
-    token: Annotated[str | None, typer.Option(envvar="VISTULA_TOKEN")] = None,
+    url: Annotated[
+        str, typer.Option(envvar="VISTULA_URL", metavar="URL", help="The venue's HTTP address.")
+    ] = "http://127.0.0.1:8080",
+    token: Annotated[
+        str | None,
+        typer.Option(envvar="VISTULA_TOKEN", metavar="TEXT", help="The admin's, or a user's."),
+    ] = None,
     ca: Annotated[
         Path | None,
         typer.Option(envvar="VISTULA_CA", metavar="FILE", help="The certificate to trust."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the answer in full.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help=_JSON_HELP)] = False,
 ) -> None:
     context.obj = _Control(Http(url, token, ca), as_json)
 
@@ -83,8 +123,8 @@ def orders(
     context: typer.Context,
     symbol: Filter = None,
     member: Filter = None,
-    live: bool = False,
-    limit: int = 50,
+    live: Annotated[bool, typer.Option("--live/--no-live", help="Only live ones.")] = False,
+    limit: Limit = 50,
 ) -> None:
     """List the latest orders."""
     context.obj.table("orders", symbol=symbol, member=member, live=live, limit=limit)
@@ -92,16 +132,15 @@ def orders(
 
 @app.command()
 def trades(
-    context: typer.Context, symbol: Filter = None, member: Filter = None, limit: int = 50
+    context: typer.Context, symbol: Filter = None, member: Filter = None, limit: Limit = 50
 ) -> None:
     """List today's latest trades."""
     context.obj.table("trades", symbol=symbol, member=member, limit=limit)
 
 
-@app.command("buy")
-@app.command("sell")
+@app.command("sell", help="Sell: SYMBOL QUANTITY, a price, and terms such as member=BRK2.")
+@app.command("buy", help="Buy: SYMBOL QUANTITY, a price, and terms such as member=BRK2.")
 def place(context: typer.Context, symbol: str, quantity: str, terms: Terms = None) -> None:
-    """Place an order: SYMBOL QUANTITY, then a price, and terms such as member=BRK2."""
     terms = [each if "=" in each else f"price={each}" for each in terms or ()]
     context.obj.post(
         "orders", terms=terms, symbol=symbol, side=context.info_name, quantity=quantity
@@ -122,7 +161,10 @@ def cancel_trade(context: typer.Context, trade_id: int) -> None:
 
 @app.command()
 def clock(context: typer.Context, change: Optional = None) -> None:
-    """Show the clock, or change it: 16:50, 2027-01-07T09:00, +90 (seconds), 60x, pause, resume."""
+    """Show the clock, or change it.
+
+    A change is 16:50, 2027-01-07T09:00, +90 (seconds), 60x, pause or resume.
+    """
     control = context.obj
     if change is None:
         control.show(control.http.get("/api/clock"))
@@ -143,16 +185,15 @@ def next_phase(context: typer.Context, symbol: Optional = None) -> None:
     context.obj.post("clock", "next-phase", symbol=symbol)
 
 
-@app.command("halt")
-@app.command("end-halt")
-@app.command("suspend")
-@app.command("resume")
+@app.command("resume", help="End an instrument's suspension.")
+@app.command("suspend", help="Suspend trading in an instrument; orders may still be entered.")
+@app.command("end-halt", help="End an instrument's halt with its auction.")
+@app.command("halt", help="Halt an instrument, as if a collar had been reached.")
 def decide_simply(context: typer.Context, symbol: str) -> None:
-    """The chairman's decision of this name, on an instrument."""
     context.obj.post("instruments", symbol, context.info_name)
 
 
-@app.command()
+@app.command(epilog="\b\nActions:\n" + "\n".join(f"  {each}" for each in ACTIONS))
 def decide(context: typer.Context, symbol: str, action: str, terms: Terms = None) -> None:
     """Any decision on an instrument, such as: ACME collars lower=95 upper=105."""
     context.obj.post("instruments", symbol, action, terms=terms)
@@ -160,21 +201,34 @@ def decide(context: typer.Context, symbol: str, action: str, terms: Terms = None
 
 @app.command()
 def fault(context: typer.Context, session: str, name: str, terms: Terms = None) -> None:
-    """A fault on a session: drop, logout, skip, sequence, sequence-reset, test-request, duplicate,
-    lose, garble, delay, withhold-heartbeats, reject or clear. Such as: BRK1 skip count=5."""
+    """Set a fault on a session, such as: BRK1 skip count=5.
+
+    The faults are drop, logout, skip, sequence, sequence-reset, test-request, duplicate, lose,
+    garble, delay, withhold-heartbeats, reject and clear.
+    """
     context.obj.post("sessions", session, "faults", name, terms=terms)
 
 
 @app.command()
 def bots(context: typer.Context, symbol: str, terms: Terms = None) -> None:
-    """Show or switch an instrument's bots, or those of all: ACME flow=off counterparty=on."""
+    """Show or switch an instrument's bots, or those of all.
+
+    Such as: ACME flow=off counterparty=on.
+    """
     context.obj.post(*(() if symbol == "all" else ("instruments", symbol)), "bots", terms=terms)
 
 
 @app.command()
-def reset(context: typer.Context) -> None:
+def reset(
+    context: typer.Context,
+    keep_sessions: Annotated[bool, typer.Option("--keep-sessions", help="As they stand.")] = False,
+    keep_instruments: Annotated[
+        bool, typer.Option("--keep-instruments", help="Those that were added.")
+    ] = False,
+) -> None:
     """Log everyone out, and start again as on a fresh data directory."""
-    context.obj.post("reset")
+    kept = {"keep_sessions": keep_sessions, "keep_instruments": keep_instruments}
+    context.obj.post("reset", **{key: True for key in kept if kept[key]})
 
 
 @app.command()

@@ -6,5 +6,5 @@ import typer
 
 HOST, FIX_PORT, HTTP_PORT = "127.0.0.1", 9878, 8080
 
-Host = Annotated[str, typer.Option(help="The address to listen on.")]
-Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
+Host = Annotated[str, typer.Option(metavar="HOST", help="The address to listen on.")]
+Port = Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 picks a free one.")]

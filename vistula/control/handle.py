@@ -1,10 +1,14 @@
 """A typed handle on a running venue. Each call returns once the venue has sent what it caused."""
 
+import asyncio
 from datetime import date, datetime, time
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
+from vistula.client.asynchronous import AsyncClient
+from vistula.client.blocking import Client
 from vistula.control.http import Http, path_of
 from vistula.control.results import Instrument, Order, Session, Trade, read
 
@@ -143,6 +147,14 @@ class Venue:
     def post(self, path: str, /, **body: object) -> Any:
         return self._http.post(path, **body)
 
+    def client(self, comp_id: str = "BRK1", **options: Any) -> Client:
+        """Logged on, with its numbers reset. The options are those of `Client`."""
+        return Client(**self._client_options(comp_id) | options).log_on()
+
+    async def async_client(self, comp_id: str = "BRK1", **options: Any) -> AsyncClient:
+        found = await asyncio.to_thread(self._client_options, comp_id)
+        return await AsyncClient(**found | options).log_on()
+
     def faults(self, comp_id: str) -> Faults:
         return Faults(self._http, comp_id)
 
@@ -207,8 +219,19 @@ class Venue:
         content: bytes = self.get(path_of("records", day, f"{name}.csv"), member=member)
         return content.decode("utf-8-sig")
 
-    def reset(self) -> None:
-        self.post("/api/reset")
+    def reset(self, *, keep_sessions: bool = False, keep_instruments: bool = False) -> None:
+        kept = {"keep_sessions": keep_sessions, "keep_instruments": keep_instruments}
+        self.post("/api/reset", **{key: True for key in kept if kept[key]})
+
+    def _client_options(self, comp_id: str) -> dict[str, Any]:
+        venue, settings = self.get("/api/venue"), self.get(path_of("sessions", comp_id, "settings"))
+        return {
+            "host": urlsplit(self.url if "://" in self.url else f"//{self.url}").hostname,
+            "port": venue["fix_port"],
+            "sender": comp_id,
+            "target": venue["comp_id"],
+            "fix_version": settings.get("fix_version", "4.4"),
+        }
 
     def _place(self, **order: object) -> Order:
         return read(Order, self.post("/api/orders", **order))

@@ -1,7 +1,11 @@
 import asyncio
 
+import pytest
+
 from gateway import limits
 from gateway.session.acceptor import Link
+
+pytestmark = pytest.mark.asyncio
 
 
 class Peer(asyncio.Transport):
@@ -35,39 +39,30 @@ class Peer(asyncio.Transport):
         self.at_end = True
 
 
-def test_resend_gives_way_after_each_piece_and_later_output_waits_for_it():
-    async def run():
-        peer, written = Peer(), []
-        peer.link.stream(iter([b"1", b"2", b"3"]))
-        peer.link.write(b"later")
-        peer.link.close()
-        for _ in range(4):
-            written.append(len(peer.unread))
-            await asyncio.sleep(0)
-        return written, peer.unread, peer.at_end
-
-    assert asyncio.run(run()) == ([0, 1, 2, 3], [b"1", b"2", b"3", b"later"], True)
-
-
-def test_resend_goes_no_faster_than_the_client_reads():
-    async def run():
-        peer = Peer()
-        peer.link.pause_writing()
-        peer.link.stream(iter([b"1"]))
+async def test_resend_gives_way_after_each_piece_and_later_output_waits_for_it():
+    peer, written = Peer(), []
+    peer.link.stream(iter([b"1", b"2", b"3"]))
+    peer.link.write(b"later")
+    peer.link.close()
+    for _ in range(4):
+        written.append(len(peer.unread))
         await asyncio.sleep(0)
-        before = list(peer.unread)
-        peer.link.resume_writing()
-        await asyncio.sleep(0)
-        return before, peer.unread
-
-    assert asyncio.run(run()) == ([], [b"1"])
+    assert (written, peer.unread, peer.at_end) == ([0, 1, 2, 3], [b"1", b"2", b"3", b"later"], True)
 
 
-def test_client_that_has_stopped_reading_is_cut_off_and_a_slow_one_is_not():
-    async def connect():
-        return Peer(), Peer(), Peer()
+async def test_resend_goes_no_faster_than_the_client_reads():
+    peer = Peer()
+    peer.link.pause_writing()
+    peer.link.stream(iter([b"1"]))
+    await asyncio.sleep(0)
+    before = list(peer.unread)
+    peer.link.resume_writing()
+    await asyncio.sleep(0)
+    assert (before, peer.unread) == ([], [b"1"])
 
-    stopped, slow, idle = asyncio.run(connect())
+
+async def test_client_that_has_stopped_reading_is_cut_off_and_a_slow_one_is_not():
+    stopped, slow, idle = Peer(), Peer(), Peer()
     idle.link.write(b"x" * limits.BACKLOG_BYTES)
     for _ in range(20):
         stopped.link.write(b"x" * 2**20)
@@ -80,22 +75,24 @@ def test_client_that_has_stopped_reading_is_cut_off_and_a_slow_one_is_not():
     assert (stopped.aborted, slow.aborted, idle.aborted) == (True, False, False)
 
 
-def test_paced_output_waits_in_the_journal_for_a_client_that_keeps_reading():
-    async def run():
-        slow, stopped, piece = Peer(), Peer(), b"x" * 2**20
+async def test_paced_output_waits_in_the_journal_for_a_client_that_keeps_reading():
+    slow, stopped, piece = Peer(), Peer(), b"x" * 2**20
+    for peer in (slow, stopped):
+        peer.link.write(piece * 10)
+        peer.link.pause_writing()
+    for second in range(5):
+        slow.unread = [b"x" * (1000 - second)]
         for peer in (slow, stopped):
-            peer.link.write(piece * 10)
-            peer.link.pause_writing()
-        for second in range(5):
-            slow.unread = [b"x" * (1000 - second)]
-            for peer in (slow, stopped):
-                for _ in range(20):
-                    peer.link.write_paced(piece, iter([b"stored"]))
-                peer.link.check_backlog(second)
-        slow.unread = []
-        slow.link.resume_writing()
-        for _ in range(200):
-            await asyncio.sleep(0)
-        return slow.aborted, stopped.aborted, slow.unread.count(b"stored"), len(slow.unread)
-
-    assert asyncio.run(run()) == (False, True, 96, 100)
+            for _ in range(20):
+                peer.link.write_paced(piece, iter([b"stored"]))
+            peer.link.check_backlog(second)
+    slow.unread = []
+    slow.link.resume_writing()
+    for _ in range(200):
+        await asyncio.sleep(0)
+    assert (slow.aborted, stopped.aborted, slow.unread.count(b"stored"), len(slow.unread)) == (
+        False,
+        True,
+        96,
+        100,
+    )

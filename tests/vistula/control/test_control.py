@@ -1,16 +1,24 @@
 """The Python handle, the pytest plugin, and the commands init, check and ctl."""
 
+import json
 import os
+import re
 import subprocess
 import sys
 from datetime import datetime
 from decimal import Decimal
 
 import pytest
+from typer.testing import CliRunner
 
 from tests.fix_client import Client, Socket, check
 from tests.venues import venue_file, vistula
 from vistula import ApiError, Level, Venue, VenueError, VenueProcess
+from vistula.api.trading.decisions import ACTIONS
+from vistula.cli import ctl
+from vistula.cli.commands import app
+
+HELP_PAGES = ("ctl decide", "ctl", "ctl orders", "serve", "conformance run", "")
 
 
 def test_handle_drives_clock_orders_chairman_and_faults(vistula_venue):
@@ -91,12 +99,16 @@ def test_plugin_works_beside_a_projects_own_modules_and_imports_late(tmp_path):
         "def test_own_modules(vistula_venue):\n"
         "    vistula_venue.sell('ACME', 1, '100')\n"
         "    assert config.OWN and engine.OWN and gateway.OWN\n"
+        "def test_that_fails(vistula_venue):\n"
+        "    assert vistula_venue.client('BRK2').buy('ACME', 1, '100.001').has('150=0')\n"
     )
     keys = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path)}}
     done = subprocess.run(
         [sys.executable, "-m", "pytest"], capture_output=True, text=True, timeout=120, **keys
     )
-    assert " 3 passed" in done.stdout, done.stdout
+    assert "1 failed, 3 passed" in done.stdout, done.stdout
+    log, messages = done.stdout.split("Vistula's log")[1].split("Vistula's last FIX messages")
+    assert "session='BRK2'" in log and "BRK2 out ExecutionReport" in messages
     assert "instrument ACME: share on GlobalConnect" in vistula("check", **keys).stdout
     again = vistula("init", **keys)
     assert again.returncode == 1 and "--force" in again.stderr
@@ -119,6 +131,7 @@ def test_ctl_covers_the_common_calls(serve):
 
     assert "status resting" in ctl("sell ACME 10 10.50 member=BRK1")
     assert ctl("book ACME") == "side price quantity orders ask 10.50 10 1"
+    assert json.loads(ctl("orders --live --json"))[0]["price"] == "10.50"
     assert "phase halted" in ctl("halt ACME")
     assert "upper_collar 11.00" in ctl("decide ACME collars upper=11")
     assert "next_out 9" in ctl("fault BRK1 skip count=5")
@@ -130,3 +143,15 @@ def test_ctl_covers_the_common_calls(serve):
     assert ctl("post orders/cancel member=BRK2") == "cancelled []"
     assert ctl("buy NONE 1") == "vistula: UNKNOWN_INSTRUMENT: NONE is not listed here"
     check(client.take(), "150=0", "35=0|34=8")
+
+
+def test_help_is_plain_and_lists_each_decision_with_its_keys():
+    described = {line.split()[0]: set(re.findall(r"(\w+)=", line)) for line in ctl.ACTIONS}
+    assert described == {name: set(body.model_fields) for name, (body, *_) in ACTIONS.items()}
+    pages = [CliRunner().invoke(app, [*each.split(), "--help"]).output for each in HELP_PAGES]
+    assert not any("bool" in each for each in pages)
+    assert "collar-width percent=" in pages[0]
+    summaries = [
+        line.split(maxsplit=1)[1] for line in pages[1].split("Commands:")[1].splitlines()[1:]
+    ]
+    assert len(set(summaries)) == len(summaries)

@@ -13,6 +13,7 @@ from gateway.codec import message_types
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.codec.values import quoted, write_instant
+from gateway.dialects.dialect import Request
 from gateway.feeds.contract_notes import ContractNotes
 from gateway.feeds.market_data import MarketData
 from gateway.feeds.market_status import MarketStatus
@@ -98,26 +99,44 @@ class Application:
 
     def handle(self, session: Session, message: Message) -> list[Event]:
         """Gives the public events that the message caused."""
-        role = session.settings.role
-        handler = self._handlers[role].get(message.type)
-        if handler is not None:
+        if session.dialect is not None:
+            return self._handle_translated(session, message, session.dialect.read(message))
+        handler = self._handlers[session.settings.role].get(message.type)
+        if handler is None:
+            self._refuse_type(session, message, message.type)
+            return []
+        events = handler(session, message)
+        return [] if events is None else self.publisher.publish(events)
+
+    def _handle_translated(self, session: Session, sent: Message, request: Request) -> list[Event]:
+        message, refusal, lacking = request
+        handler, events = self._handlers[session.settings.role].get(message.type), None
+        if handler is None:
+            self._refuse_type(session, sent, message.type)
+        elif lacking:
+            text = f"MISSING_FIELD: {lacking} is needed"
+            business_reject(session, sent, business_rejects.FIELD_MISSING, text)
+        elif refusal is not None:
+            self._orders[message.type](session, message, refusal)
+        else:
             events = handler(session, message)
-            return [] if events is None else self.publisher.publish(events)
+        return [] if events is None else self.publisher.publish(events)
+
+    def _refuse_type(self, session: Session, message: Message, read_as: bytes) -> None:
         name = session.version.dictionary.message_names[message.type]
-        if message.type in self._handlers[Role.TRADING]:
-            text = f"NOT_AUTHORISED: a {role} session may not send {name}"
+        if read_as in self._handlers[Role.TRADING]:
+            text = f"NOT_AUTHORISED: a {session.settings.role} session may not send {name}"
             business_reject(session, message, business_rejects.NOT_AUTHORISED, text)
         elif message.type != message_types.BUSINESS_REJECT:  # to answer it could start a loop
             text = f"UNSUPPORTED: the venue does not serve {name}"
             business_reject(session, message, business_rejects.UNSUPPORTED_MESSAGE_TYPE, text)
-        return []
 
     def must_wait(self, session: Session, message: Message) -> bool:
         """Whether a message cannot be handled until more of the unfinished work is done."""
         return session.comp_id in self._pacing.unfinished or (
             bool(self._exchange.work.waiting)
             and message.type in self._orders
-            and self._waiting.must_wait(session, message)
+            and self._waiting.must_wait(session, _read(session, message).message)
         )
 
     def unfinished_instrument(self, session: Session, message: Message) -> str | None:
@@ -131,7 +150,8 @@ class Application:
     def refuse_throttled(self, session: Session, message: Message) -> None:
         limit = session.settings.throttle
         refusal = Refusal(Reason.THROTTLED, f"the session may send {limit} messages a second")
-        if message.type in self._orders and session.settings.role is Role.TRADING:
+        is_answerable = not _read(session, message).lacking
+        if message.type in self._orders and session.settings.role is Role.TRADING and is_answerable:
             self._orders[message.type](session, message, refusal)
         elif message.type != message_types.BUSINESS_REJECT:
             business_reject(session, message, business_rejects.OTHER, str(refusal))
@@ -219,3 +239,7 @@ class Application:
             self._data.subscribe(subscription)
         for status_subscription in saved.status_subscriptions:
             self._status.subscribe(status_subscription)
+
+
+def _read(session: Session, message: Message) -> Request:
+    return Request(message) if session.dialect is None else session.dialect.read(message)

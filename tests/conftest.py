@@ -1,6 +1,5 @@
 import os
 import re
-import subprocess
 import sys
 
 import pytest
@@ -14,6 +13,7 @@ pytest.register_assert_rewrite("tests.fix_client", "tests.floor", "tests.venues"
 
 from tests import fix_client  # noqa: E402
 from tests.floor import Floor  # noqa: E402
+from tests.layouts import objections, translations  # noqa: E402
 from tests.venues import Rig, Served, venue_file  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -85,11 +85,12 @@ def logs():
 
 @pytest.fixture(scope="session", autouse=True)
 def quickfix_accepts_every_layout_that_the_venue_sent():
+    """And each of FIX 4.4 as a session of another version would have been sent it."""
     yield
-    if fix_client.LAYOUTS_SEEN:
-        messages = "".join(
-            f"{raw.hex()}\n" for raw in fix_client.LAYOUTS_SEEN.values() if raw.isascii()
-        )
-        command = [sys.executable, "-m", "tests.quickfix_process", "validate"]
-        judged = subprocess.run(command, input=messages, capture_output=True, text=True, timeout=60)
-        assert (judged.returncode, judged.stdout) == (0, ""), judged.stderr
+    seen = [raw for raw in fix_client.LAYOUTS_SEEN.values() if raw.isascii()]
+    translated = [each for raw in seen for each in translations(raw)]
+    # QuickFIX takes seconds to load FIX 5.0 SP2, so these go to it only where it must do so anyway.
+    if any(raw.startswith(b"8=FIXT") for raw in seen):
+        seen += translated
+    if seen:
+        assert objections(seen) == ""

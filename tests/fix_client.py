@@ -4,14 +4,20 @@ import re
 import socket
 import time
 from collections import deque
+from functools import cache
 
-from gateway.codec.dictionary import Dictionary
 from gateway.codec.parser import Parser
+from gateway.codec.versions import VERSION_NAMES, stock_dictionary
 
-_STOCK = Parser(Dictionary("FIX 4.4", "fix44.txt"))
-_FRAME = re.compile(rb"8=FIX\.4\.4\x019=(\d+)\x01")
+FIX42, FIX44, FIXT = "FIX.4.2", "FIX.4.4", "FIXT.1.1"
+_FRAME = re.compile(rb"8=(FIX[T.\d]+)\x019=(\d+)\x01")
 # One message of each layout that any test was sent, for QuickFIX to judge at the end.
 LAYOUTS_SEEN = {}
+
+
+@cache
+def stock_parser(begin_string):
+    return Parser(stock_dictionary(VERSION_NAMES[begin_string]))
 
 
 def stamp(offset=0):
@@ -75,8 +81,9 @@ def check(replies, *wanted):
 class Client:
     """`wire` has `write(data)`, and `read()` for what has come, or None once it is closed."""
 
-    def __init__(self, wire, sender, target="VISTULA", number=1):
+    def __init__(self, wire, sender, target="VISTULA", number=1, begin=FIX44):
         self.wire, self.sender, self.target, self.number = wire, sender, target, number
+        self.begin = begin
         self.closed = False
         self._buffer = b""
         self._inbox = deque()
@@ -90,7 +97,7 @@ class Client:
         header = {"sender": self.sender, "target": self.target, "at": stamp(), **header}
         head = "|49={sender}|56={target}|34={0}|52={at}|".format(number, **header).encode()
         content = (message_type + head + body + b"|" * bool(body)).replace(b"|", b"\x01")
-        return wrap(content, header.get("begin", "FIX.4.4"))
+        return wrap(content, header.get("begin", self.begin))
 
     def send(self, text, number=None, **header):
         self.wire.write(self.frame(text, number, **header))
@@ -100,6 +107,8 @@ class Client:
         return self.take()
 
     def log_on(self, extra="", heartbeat=30):
+        if self.begin == FIXT and "1137=" not in extra:
+            extra = f"{extra}|1137=9".lstrip("|")
         self.send(f"35=A|98=0|108={heartbeat}{'|' * bool(extra)}{extra}")
         check([self.next()], "35=A")
         return self
@@ -110,7 +119,7 @@ class Client:
         limit = "" if price is None else f"|44={price}"
         return (
             f"35=D|11={id or f'{self.sender}-{self._ids}'}|55={symbol}|54={side}|60={stamp()}"
-            f"|38={quantity}{limit}|{terms}"
+            f"{self._handling}|38={quantity}{limit}|{terms}"
         ).rstrip("|")
 
     def buy(self, *args, **keys):
@@ -123,7 +132,13 @@ class Client:
         return self.ask(f"35=F|41={original}|11={id}|{extra}|54={side}|60={stamp()}")
 
     def replace(self, original, id, terms, side=1, symbol="ACME"):
-        return self.ask(f"35=G|41={original}|11={id}|55={symbol}|54={side}|60={stamp()}|{terms}")
+        names = f"41={original}|11={id}|55={symbol}|54={side}"
+        return self.ask(f"35=G|{names}|60={stamp()}{self._handling}|{terms}")
+
+    @property
+    def _handling(self):
+        """FIX 4.2 requires HandlInst."""
+        return "|21=1" if self.begin == FIX42 else ""
 
     def next(self):
         """The next message, or None once the connection is closed."""
@@ -147,14 +162,14 @@ class Client:
         self._buffer += data or b""
         start = 0
         while head := _FRAME.match(self._buffer, start):
-            end = head.end() + int(head[1]) + 7
+            end = head.end() + int(head[2]) + 7
             if end > len(self._buffer):
                 break
             raw, start = self._buffer[start:end], end
             assert raw[-7:] == b"10=%03d\x01" % (sum(raw[:-7]) % 256), raw
-            message = _STOCK.parse(raw)
+            message = stock_parser(head[1]).parse(raw)
             assert message.fault is None, (message.fault, raw)
-            LAYOUTS_SEEN.setdefault((message.type, *dict(message.fields.items())), raw)
+            LAYOUTS_SEEN.setdefault((head[1], message.type, *dict(message.fields.items())), raw)
             self._inbox.append(Reply(raw))
         self._buffer = self._buffer[start:]
         return bool(data)

@@ -5,8 +5,8 @@ import subprocess
 import sys
 import threading
 
-from tests.fix_client import Client, Reply
-from tests.quickfix_process import STOCK_DICTIONARY
+from tests.fix_client import FIX42, FIX44, FIXT, Client, Reply
+from tests.quickfix_process import STOCK_DICTIONARY, STOCK_FILES
 
 SETTINGS = """
 [DEFAULT]
@@ -23,11 +23,17 @@ FileStorePath={store}
 UseDataDictionary=Y
 DataDictionary={dictionary}
 """
+_OF_VERSION = {
+    FIX42: "BeginString=FIX.4.2\nDataDictionary={}\n",
+    FIX44: "",
+    FIXT: "BeginString=FIXT.1.1\nDefaultApplVerID=FIX.5.0SP2\n"
+    "TransportDataDictionary={}\nAppDataDictionary={}\n",
+}
 
 
 class QuickFixClient(Client):
-    def __init__(self, process, sender):
-        super().__init__(None, sender)
+    def __init__(self, process, sender, begin):
+        super().__init__(None, sender, begin=begin)
         self._process = process
         self.happenings = queue.Queue()
         self._early = []
@@ -62,9 +68,14 @@ class QuickFixClient(Client):
 
 
 class QuickFix:
-    def __init__(self, directory, port, *senders):
+    def __init__(self, directory, port, *senders, versions=None):
+        """`versions` gives the BeginString of each sender that does not speak FIX 4.4."""
+        begins = dict.fromkeys(senders, FIX44) | (versions or {})
         text = SETTINGS.format(port=port, store=directory / "store", dictionary=STOCK_DICTIONARY)
-        sessions = "".join(f"[SESSION]\nSenderCompID={sender}\n" for sender in senders)
+        sessions = "".join(
+            f"[SESSION]\nSenderCompID={sender}\n" + _OF_VERSION[begin].format(*STOCK_FILES[begin])
+            for sender, begin in begins.items()
+        )
         (directory / "quickfix.cfg").write_text(text + sessions)
         self._process = subprocess.Popen(
             [sys.executable, "-m", "tests.quickfix_process", "run", directory / "quickfix.cfg"],
@@ -72,7 +83,9 @@ class QuickFix:
             stdout=subprocess.PIPE,
             text=True,
         )
-        self.clients = {sender: QuickFixClient(self._process, sender) for sender in senders}
+        self.clients = {
+            sender: QuickFixClient(self._process, sender, begins[sender]) for sender in senders
+        }
         self.rejects = []  # that QuickFIX sent
         self._reader = threading.Thread(target=self._read)
         self._reader.start()

@@ -5,21 +5,45 @@
 """
 
 import sys
+from functools import cache
 from pathlib import Path
 
-STOCK_DICTIONARY = Path(sys.prefix) / "share" / "quickfix" / "FIX44.xml"
+STOCK = Path(sys.prefix) / "share" / "quickfix"
+STOCK_DICTIONARY = STOCK / "FIX44.xml"
+# By BeginString: that of the transport, and that of the application.
+STOCK_FILES = {
+    "FIX.4.2": (STOCK / "FIX42.xml",) * 2,
+    "FIX.4.4": (STOCK_DICTIONARY,) * 2,
+    "FIXT.1.1": (STOCK / "FIXT11.xml", STOCK / "FIX50SP2.xml"),
+}
 
 
-def validate(fix, dictionary):
+@cache
+def load(fix, path):
+    return fix.DataDictionary(str(path))
+
+
+def validate(fix, own=None):
+    """`own` is an application dictionary to use in place of the stock one."""
     for line in sys.stdin:
         text = bytes.fromhex(line).decode()
+        transport, application = STOCK_FILES[text[2 : text.index("\x01")]]
+        if transport == application:
+            transport = application = load(fix, own or application)
+        else:
+            is_session_level = text.split("\x01")[2][3:] in list("012345A")
+            transport = load(fix, transport)
+            application = transport if is_session_level else load(fix, own or application)
         try:
-            dictionary.validate(fix.Message(text, dictionary, True))
+            message = fix.Message(text, transport, application, True)
+            fix.DataDictionary.validate(message, transport, application)
         except Exception as error:
             print(type(error).__name__, error, text.replace("\x01", "|"))
 
 
-def run(fix, dictionary, settings_path):
+def run(fix, settings_path):
+    sessions = {}
+
     def tell(session, what, message=None):
         text = message.toString().replace("\x01", "|") if message else ""
         sys.stdout.write(f"{session.getSenderCompID().getValue()} {what} {text}\n")
@@ -27,7 +51,7 @@ def run(fix, dictionary, settings_path):
 
     class Application(fix.Application):
         def onCreate(self, session):
-            pass
+            sessions[session.getSenderCompID().getValue()] = session.getBeginString().getValue()
 
         def onLogon(self, session):
             tell(session, "logon")
@@ -50,9 +74,10 @@ def run(fix, dictionary, settings_path):
     try:
         for line in sys.stdin:
             sender, text = line.rstrip("\n").split(" ", 1)
-            framed = f"8=FIX.4.4|9=0|{text}|10=000|".replace("|", "\x01")
-            message = fix.Message(framed, dictionary, False)
-            fix.Session.sendToTarget(message, fix.SessionID("FIX.4.4", sender, "VISTULA"))
+            begin = sessions[sender]
+            framed = f"8={begin}|9=0|{text}|10=000|".replace("|", "\x01")
+            message = fix.Message(framed, *[load(fix, each) for each in STOCK_FILES[begin]], False)
+            fix.Session.sendToTarget(message, fix.SessionID(begin, sender, "VISTULA"))
     finally:
         initiator.stop(True)
 
@@ -60,5 +85,4 @@ def run(fix, dictionary, settings_path):
 if __name__ == "__main__":
     import quickfix
 
-    stock = quickfix.DataDictionary(str(STOCK_DICTIONARY))
-    {"validate": validate, "run": run}[sys.argv[1]](quickfix, stock, *sys.argv[2:])
+    {"validate": validate, "run": run}[sys.argv[1]](quickfix, *sys.argv[2:])

@@ -41,8 +41,7 @@ class Version:
     def writer(self, layout: Layout) -> Writer:
         writer = self._writers.get(layout)
         if writer is None:
-            allowed = self.dictionary.message(layout.message_type)
-            assert allowed is not None, f"{self.dictionary.title} has no {layout.message_type!r}"
+            allowed = default_version().dictionary.message(layout.message_type)
             writer = self._writers[layout] = writer_of(layout.members, allowed)
         return writer
 
@@ -51,6 +50,12 @@ class Version:
 def fix_version(name: str) -> Version:
     begin_string, files = _VERSIONS[name]
     return Version(begin_string, Dictionary(f"FIX {name}", *files))
+
+
+@cache
+def stock_dictionary(name: str) -> Dictionary:
+    """Without the venue's additions, which are inbound only."""
+    return Dictionary(f"FIX {name}", _VERSIONS[name][1][0])
 
 
 def default_version() -> Version:

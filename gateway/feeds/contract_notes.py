@@ -41,6 +41,8 @@ class ContractNotes:
     def find_recipients(self) -> None:
         self.recipients = {}
         for session in self._sessions.values():
+            if message_types.TRADE_REPORT not in session.version.dictionary.message_names:
+                continue
             if session.settings.role is Role.CLEARING:
                 self.recipients.setdefault(_EVERYONE, []).append(session)
             elif session.settings.role is Role.DROP_COPY or session.comp_id in self.subscriptions:

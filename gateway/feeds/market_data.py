@@ -16,7 +16,7 @@ from gateway.codec.layouts import WRITTEN, Layout, number
 from gateway.codec.leniency import HINT
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
-from gateway.codec.values import field, quoted
+from gateway.codec.values import field, quoted, write_instant
 from gateway.feeds.market_entries import ENTRY_TYPES, write_change, write_entry
 from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscription
 from gateway.session.session import Session
@@ -72,9 +72,11 @@ class _Subscriber:
     def reads_as(self, other: "_Subscriber") -> bool:
         return self.session.version is other.session.version and self.kinds == other.kinds
 
-    def send_snapshot(self, instrument: bytes, entries: list[bytes]) -> None:
+    def send_snapshot(self, instrument: bytes, entries: list[bytes], now: int) -> None:
         write = self.session.version.writer(_SNAPSHOT)
         body = write(self._head, instrument, len(entries), b"".join(entries))
+        if self.session.dialect is not None:  # FIX 5.0 asks for it
+            body += field(tags.LAST_UPDATE_TIME, write_instant(now))
         self.session.send(message_types.SNAPSHOT, body)
 
     def send_increment(self) -> None:
@@ -221,7 +223,7 @@ class MarketData:
             for entry in snapshot(self._exchange.instruments[symbol], subscriber.depth)
             if entry.kind in subscriber.wanted
         ]
-        subscriber.send_snapshot(self._securities.fields[symbol], entries)
+        subscriber.send_snapshot(self._securities.fields[symbol], entries, self._exchange.clock.now)
         return len(entries)
 
 

@@ -54,8 +54,8 @@ class SecurityList:
             except Refusal:
                 return []
         if scope == _BY_TYPE:
-            wanted = to_text(fields.get(tags.SECURITY_TYPE, b""))
-            return [each for each in instruments if each.listing.security_type == wanted]
+            types = to_text(fields.get(tags.SECURITY_TYPE, b"")).split(" ")
+            return [each for each in instruments if each.listing.security_type in types]
         if scope == _BY_MARKET:
             wanted = to_text(fields.get(tags.TRADING_SESSION_ID, b""))
             return [each for each in instruments if each.listing.market.id == wanted]

@@ -130,6 +130,9 @@ class ClientOrders:
             raise Refusal(Reason.UNKNOWN_ORDER, text)
         if order := by_order_id or by_client_id:
             return order
+        if not client_id:  # FIX 5.0 allows that
+            named = "that the request names" if order_id is None else quoted(order_id)
+            raise Refusal(Reason.UNKNOWN_ORDER, f"{member} has no order {named}")
         return self._find_elsewhere(member, client_id)
 
     def _find_elsewhere(self, member: str, client_id: bytes) -> Order:
@@ -145,7 +148,7 @@ class ClientOrders:
 
     def find_original(self, session: Session, fields: Fields) -> Order:
         """The order that a cancel or a replace is about."""
-        return self.find(session, fields[tags.ORIG_CL_ORD_ID], fields.get(tags.ORDER_ID))
+        return self.find(session, fields.get(tags.ORIG_CL_ORD_ID, b""), fields.get(tags.ORDER_ID))
 
     def _own(self, member: str, order_id: int | None) -> Order | None:
         order = self._exchange.orders.get(order_id or NO_ORDER)

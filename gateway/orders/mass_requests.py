@@ -20,6 +20,7 @@ from gateway.session.session import Session
 
 # MassCancelRequestType(530) and MassStatusReqType(585)
 _FOR_SECURITY, _FOR_MARKET, _FOR_ALL = 1, 6, 7
+_FOR_SEGMENT: Final = b"9"  # in 530, how FIX 5.0 asks for a market
 _MASS_CANCEL_REJECT_REASONS: Final = {Reason.UNSUPPORTED: 0, Reason.UNKNOWN_INSTRUMENT: 1}
 _OTHER: Final = 99
 _LOOKED_AT_IN_A_STEP: Final = 50
@@ -68,7 +69,9 @@ class MassRequests:
             explanation = f"by request {to_text(client_id)} of {session.comp_id}"
             cause = Cause(Reason.KILLED if kill else Reason.MASS_CANCEL, explanation)
             side = read_side(fields) if tags.SIDE in fields else None
-            symbols = self._symbols_in_scope(int(scope), fields)
+            symbols = self._symbols_in_scope(
+                _FOR_MARKET if scope == _FOR_SEGMENT else int(scope), fields
+            )
             command = CancelMany(
                 cause, session.settings.member, None, symbols, side, kill, not kill
             )

@@ -142,7 +142,7 @@ class OrderEntry:
         details = field(tags.ORD_STATUS_REQ_ID, fields.get(tags.ORD_STATUS_REQ_ID))
         try:
             order_id = fields.get(tags.ORDER_ID)
-            order = self._client_orders.find(session, fields[tags.CL_ORD_ID], order_id)
+            order = self._client_orders.find(session, fields.get(tags.CL_ORD_ID, b""), order_id)
         except Refusal as refusal:
             self._reports.refuse_status(session, message, refusal, details)
         else:
@@ -158,7 +158,7 @@ class OrderEntry:
         """The request must describe the order as it now stands (GC §51.2)."""
         if not order.remaining:
             raise Refusal(Reason.TOO_LATE, f"the order is already {order.status}")
-        given = fields[tags.ORIG_CL_ORD_ID]
+        given = fields.get(tags.ORIG_CL_ORD_ID, order.client_id)
         if given != order.client_id and fields.get(tags.ORDER_ID) != b"%d" % order.id:
             text = f"{quoted(given)} has been replaced by {quoted(order.client_id)}"
             raise Refusal(Reason.UNKNOWN_ORDER, text)

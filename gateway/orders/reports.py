@@ -15,7 +15,8 @@ from gateway.codec.message import Message
 from gateway.codec.message_types import EXECUTION_REPORT
 from gateway.codec.securities import Securities, echo_instrument
 from gateway.codec.values import YES, field, write_average
-from gateway.codec.versions import default_version
+from gateway.codec.versions import DEFAULT_VERSION, default_version
+from gateway.dialects.dialect import dialect
 from gateway.orders.descriptions import Descriptions
 from gateway.session.session import Session
 from gateway.session.state import Role
@@ -192,7 +193,11 @@ class Reports:
         body = self._no_order(request, refusal, REJECTED, self._next_id(), b"")
         session.send(EXECUTION_REPORT, request.reply_route() + body)
         for drop_copy in self._drop_copies.get(session.settings.member, ()):
-            drop_copy.send(EXECUTION_REPORT, body + _COPY)
+            copy = body + _COPY
+            if session.dialect is not None and drop_copy.dialect is None:
+                # It may echo a value that only the request's version has.
+                copy = dialect(DEFAULT_VERSION).write(EXECUTION_REPORT, copy)[0][1]
+            drop_copy.send(EXECUTION_REPORT, copy)
 
     def refuse_status(
         self, session: Session, request: Message, refusal: Refusal, details: bytes
@@ -210,7 +215,7 @@ class Reports:
             request.reply_route()
             + field(tags.ORDER_ID, _NO_ORDER_ID if order is None else order.id)
             + field(tags.CL_ORD_ID, fields[tags.CL_ORD_ID])
-            + field(tags.ORIG_CL_ORD_ID, fields[tags.ORIG_CL_ORD_ID])
+            + field(tags.ORIG_CL_ORD_ID, fields.get(tags.ORIG_CL_ORD_ID))
             + field(tags.ORD_STATUS, REJECTED if order is None else order_status(order))
             + field(tags.TRANSACT_TIME, self.transact_time)
             + field(tags.CXL_REJ_RESPONSE_TO, 1 if request.type == message_types.CANCEL else 2)

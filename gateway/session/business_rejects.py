@@ -11,6 +11,7 @@ from gateway.session.session import Session
 OTHER: Final = 0
 UNKNOWN_ID: Final = 1
 UNSUPPORTED_MESSAGE_TYPE: Final = 3
+FIELD_MISSING: Final = 5
 NOT_AUTHORISED: Final = 6
 
 _REQUEST_IDS: Final = (

@@ -10,12 +10,15 @@ from gateway.codec import message_types, tags
 from gateway.codec.framing import TRAILER_BYTES, own_frames
 from gateway.codec.layouts import WRITTEN, constant, text, writer_of
 from gateway.codec.values import YES, field
+from gateway.codec.versions import VERSION_NAMES
+from gateway.dialects.dialect import dialect
 from gateway.session.session import Session
 
 POSS_RESEND: Final = field(tags.POSS_RESEND, YES)
 _MESSAGES_PER_PIECE: Final = 200
 _HEADER: Final = re.compile(
-    rb"8=[^\x01]+\x019=\d+\x0135=([^\x01]+)\x01[^\x01]+\x01[^\x01]+\x0134=(\d+)\x0152=([^\x01]+)\x01"
+    rb"8=([^\x01]+)\x019=\d+\x0135=([^\x01]+)\x01[^\x01]+\x01[^\x01]+\x0134=(\d+)\x01"
+    rb"52=([^\x01]+)\x01"
 )
 _write_duplicate: Final = writer_of(
     (constant(tags.POSS_DUP_FLAG, YES), text(tags.ORIG_SENDING_TIME), WRITTEN)
@@ -27,6 +30,7 @@ Stored = Iterable[bytes]
 
 
 class SentMessage(Struct, gc=False):
+    begin_string: bytes
     type: bytes
     number: int
     sending_time: bytes
@@ -37,7 +41,19 @@ def sent_messages(data: bytes) -> Iterator[SentMessage]:
     for raw in own_frames(data):
         header = _HEADER.match(raw)
         assert header is not None
-        yield SentMessage(header[1], int(header[2]), header[3], raw[header.end() : -TRAILER_BYTES])
+        body = raw[header.end() : -TRAILER_BYTES]
+        yield SentMessage(header[1], header[2], int(header[3]), header[4], body)
+
+
+def _convert(message: SentMessage, session: Session) -> None:
+    """Where the session's version has been edited since the message was stored."""
+    if message.begin_string != session.version.begin_string:
+        source = dialect(VERSION_NAMES[message.begin_string])
+        mark = POSS_RESEND if message.body.startswith(POSS_RESEND) else b""
+        message.type, body = dialect(session.settings.fix_version).convert(
+            message.type, message.body.removeprefix(mark), source
+        )
+        message.body = mark + body
 
 
 def resend(
@@ -60,6 +76,7 @@ def resend(
         piece = []
         for count, message in enumerate(sent_messages(run), 1):
             if first <= message.number <= last and message.type not in message_types.GAP_FILLED:
+                _convert(message, session)
                 if message.number > expected:
                     piece.append(gap_fill(expected, message.number))
                 piece.append(
@@ -74,11 +91,14 @@ def resend(
         yield gap_fill(expected, last + 1)
 
 
-def missed_reports(stored: Stored, first: int, last: int) -> Iterator[SentMessage]:
+def missed_reports(
+    session: Session, stored: Stored, first: int, last: int
+) -> Iterator[SentMessage]:
     """What a client that resets its numbers would otherwise never get, marked PossResend(97)."""
     for run in stored:
         for message in sent_messages(run):
             is_report = message.type not in message_types.GAP_FILLED | {message_types.REJECT}
             if is_report and first <= message.number <= last:
+                _convert(message, session)
                 message.body = POSS_RESEND + message.body.removeprefix(POSS_RESEND)
                 yield message

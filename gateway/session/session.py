@@ -2,9 +2,11 @@
 
 from engine.model.order_details import Origin
 from gateway.codec import tags
+from gateway.codec.message_types import SESSION_LEVEL
 from gateway.codec.parser import Parser
 from gateway.codec.values import field
-from gateway.codec.versions import default_version
+from gateway.codec.versions import DEFAULT_VERSION, fix_version
+from gateway.dialects.dialect import Dialect, dialect
 from gateway.session.state import Role, SequenceNumbers, SessionSettings
 
 
@@ -23,6 +25,7 @@ class Session:
         "_pending",
         "comp_id",
         "comp_ids",
+        "dialect",
         "numbers",
         "online",
         "origin",
@@ -44,7 +47,9 @@ class Session:
 
     def configure(self, settings: SessionSettings) -> None:
         self.settings = settings
-        self.version = default_version()
+        name = settings.fix_version
+        self.version = fix_version(name)
+        self.dialect: Dialect | None = None if name == DEFAULT_VERSION else dialect(name)
         self.origin = Origin(
             settings.member,
             self.comp_id,
@@ -57,8 +62,13 @@ class Session:
     def parser(self) -> Parser:
         return self.version.parser(self.settings.tolerate_user_tags, self.settings.lenient)
 
-    def send(self, message_type: bytes, body: bytes) -> None:
-        """Numbers a message and queues it. The body may begin with further header fields."""
+    def send(self, message_type: bytes, body: bytes, is_translated: bool = False) -> None:
+        """Numbers a message and queues it. The body may begin with further header fields. That of
+        an application message is in the terms of FIX 4.4, unless it is translated already."""
+        if self.dialect is not None and not is_translated and message_type not in SESSION_LEVEL:
+            for translated_type, translated in self.dialect.write(message_type, body):
+                self.send(translated_type, translated, is_translated=True)
+            return
         number, write = self.numbers.next_out, self.version.write_message
         self.numbers.next_out = number + 1
         if not self._pending:

@@ -44,8 +44,8 @@ def repeat_reports(sent: SentIndex, session: Session, count: int) -> None:
     last = session.numbers.next_out - 1
     first = max(last - _LOOKED_BACK, 1)
     stored = sent.read(session.comp_id, first, last)
-    reports = list(missed_reports(stored, first, last))[-count:]
+    reports = list(missed_reports(session, stored, first, last))[-count:]
     if not reports:
         raise Refusal(Reason.DECISION_NOT_POSSIBLE, f"{session.comp_id} has been sent no report")
     for report in reports:
-        session.send(report.type, report.body)
+        session.send(report.type, report.body, is_translated=True)

@@ -314,7 +314,7 @@ class FixPort:
                 self._admit(peer, session, reset=signal.reset)
             case LoggedOn():
                 for message_type, body in peer.missed:
-                    session.send(message_type, body)
+                    session.send(message_type, body, is_translated=True)
                 peer.missed = []
                 if session.numbers.carried_over:
                     peer.carrying_over = carry_over(sequencer.store.sent, session)

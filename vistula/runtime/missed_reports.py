@@ -25,7 +25,7 @@ def take_missed(sent: SentIndex, session: Session) -> list[tuple[bytes, bytes]]:
         position = sent.position_of(comp_id, first)
         numbers.carried_over.append(MissedReports(numbers.resets, first, last, position))
         return []
-    reports = missed_reports(sent.read(comp_id, first, last), first, last)
+    reports = missed_reports(session, sent.read(comp_id, first, last), first, last)
     return [(each.type, each.body) for each in reports]
 
 
@@ -34,8 +34,8 @@ def carry_over(sent: SentIndex, session: Session) -> Iterator[None]:
     while session.numbers.carried_over:
         missed = session.numbers.carried_over[0]
         for run in sent.read_missed(session.comp_id, missed):
-            for report in missed_reports([run], missed.first, missed.last):
-                session.send(report.type, report.body)
+            for report in missed_reports(session, [run], missed.first, missed.last):
+                session.send(report.type, report.body, is_translated=True)
                 missed.first = report.number + 1
                 yield None
             yield None

@@ -35,13 +35,22 @@ from vistula.api.operations import (
     users,
     venue,
 )
-from vistula.api.trading import cancellations, decisions, members, orders, records, trades
+from vistula.api.trading import (
+    cancellations,
+    decisions,
+    members,
+    order_histories,
+    orders,
+    records,
+    trades,
+)
 from vistula.errors import ConfigError, VenueError
 from vistula.runtime.simulator import Simulator
 from vistula.settings.models import Invalid, describe_problems, suggestion
 
 _ROUTES = (
-    *(clock, views, history, stream, listings, decisions, members, orders, trades),
+    *(clock, views, history, stream, listings, decisions, members),
+    *(order_histories, orders, trades),  # /orders/search goes before /orders/{id}
     *(cancellations, offers, corporate_actions, positions, records, sessions, messages),
     *(session_changes, users, faults, bots, venue),
 )

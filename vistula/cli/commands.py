@@ -133,21 +133,35 @@ def log(
     data: Data = _DEFAULT_DATA,
     session: Annotated[str | None, typer.Option(help="Only this session's messages.")] = None,
     cl_ord_id: Annotated[
-        str | None, typer.Option("--cl-ord-id", "--clordid", help="Only those with this ClOrdID.")
+        str | None,
+        typer.Option("--cl-ord-id", "--clordid", help="Only the orders that had this ClOrdID."),
+    ] = None,
+    order_id: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=10**18, help="One order's history, and its end."),
     ] = None,
     raw: Annotated[bool, typer.Option("--raw", help="Tag numbers only, as on the wire.")] = False,
 ) -> None:
-    """Print stored FIX traffic, with field names."""
-    from vistula.storage.inspection import stored_records
-    from vistula.storage.message_log import concerns, describe, logged_messages
+    """Print stored FIX traffic with field names, or the history of one order."""
+    from vistula.history import printing
 
-    client_id = None if cl_ord_id is None else os.fsencode(cl_ord_id)
-    for _, record in stored_records(directory or data):
-        for message in logged_messages(record):
-            if session in (None, message.session) and (
-                not client_id or concerns(message, client_id)
-            ):
-                print(describe(message, raw=raw))
+    data = directory or data
+    if order_id is not None and cl_ord_id:
+        raise typer.BadParameter("give either this or --cl-ord-id", param_hint="--order-id")
+    if order_id is not None:
+        lines = printing.order_lines(data, order_id, session, raw=raw)
+        asked = f" of order {order_id} since the last reset"
+    elif cl_ord_id:
+        lines = printing.client_id_lines(data, os.fsencode(cl_ord_id), session, raw=raw)
+        asked = f" with ClOrdID {cl_ord_id!r}"
+    else:
+        lines, asked = printing.all_lines(data, session, raw=raw), ""
+    line = None
+    for line in lines:
+        print(line)
+    if line is None:
+        where = "" if session is None else f" on session {session!r}"
+        typer.echo(f"vistula: {data} holds no message{asked}{where}", err=True)
 
 
 @app.command()

@@ -46,11 +46,6 @@ def logged_messages(record: Record) -> Iterator[LoggedMessage]:
         )
 
 
-def concerns(message: LoggedMessage, client_id: bytes) -> bool:
-    ids = (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.BUSINESS_REJECT_REF_ID)
-    return client_id in message.raw and any((tag, client_id) in message.fields() for tag in ids)
-
-
 def is_refusal(fields: Mapping[int, bytes]) -> bool:
     return (
         fields[tags.MSG_TYPE] in _REJECTS

@@ -38,6 +38,7 @@ PUBLIC = {
 OWN = re.compile(
     r"GET /api/(orders|cancellations|records|messages|refused-logons|sessions)"
     r"|GET /api/(orders|cancellations|sessions)/{}|GET /api/orders/{}/history"
+    r"|GET /api/orders/(search|histories)"
     r"|GET /api/records/{}/{}.csv|GET /api/instruments/{}/(positions|delivery)"
     r"|POST /api/(orders|cancellations)|POST /api/orders/{}/(modify|cancel)"
     r"|POST /api/cancellations/{}/(answers|withdraw)|POST /api/trades/{}/objections"

@@ -53,6 +53,7 @@ async def list_messages(
     session: str | None = None,
     after: Annotated[int, Query(ge=0, description="The id of the last one already seen")] = 0,
     heartbeats: bool = True,
+    text: Annotated[str, Query(max_length=200, description="Words that each must hold")] = "",
     limit: Limit = 100,
 ) -> Response:
     """Oldest first. Passwords are masked. What is resent on request is not listed again."""
@@ -60,15 +61,17 @@ async def list_messages(
     asked = [find_session(venue, session, caller)] if session else sessions_of(venue, caller)
     names = {each.comp_id for each in asked}
     beat = b"\x0135=%b\x01" % message_types.HEARTBEAT
+    words = set(text.casefold().split())
 
     def listing() -> Iterator[str]:
         chosen: list[tuple[int, LoggedMessage]] = []
         for messages in _newest_first(sequencer.store, names, after):
-            chosen += [
-                (number, message)
-                for number, message in messages
-                if message.session in names and (heartbeats or beat not in message.raw[:32])
-            ]
+            for number, message in messages:
+                if message.session in names and (heartbeats or beat not in message.raw[:32]):
+                    if not words or _has_words(message, words):
+                        chosen.append((number, message))
+                    if words:
+                        yield ""
             if len(chosen) >= limit:
                 break
             yield ""
@@ -91,6 +94,14 @@ def _newest_first(
         yield [each for each in numbered if each[0] > after][::-1]
 
 
+def _has_words(message: LoggedMessage, words: set[str]) -> bool:
+    """In its name, or in a field written as `11=A` or as `ClOrdID=A`."""
+    fields = message.fields()
+    pairs = (f"{tag}={shown(value)} {field_name(tag)}={shown(value)}" for tag, value in fields)
+    text = " ".join([message_name(fields[2][1]), *pairs]).casefold()
+    return all(word in text for word in words)
+
+
 def _view(number: int, message: LoggedMessage) -> MessageView:
     fields = message.fields()
     by_tag, message_type = dict(fields), fields[2][1]
@@ -102,5 +113,9 @@ def _view(number: int, message: LoggedMessage) -> MessageView:
         type=shown(message_type),
         name=message_name(message_type),
         reason=shown(by_tag.get(tags.TEXT, b"")) if is_refusal(by_tag) else None,
-        fields=[FieldView(tag=tag, name=field_name(tag), value=shown(v)) for tag, v in fields],
+        fields=field_views(message),
     )
+
+
+def field_views(message: LoggedMessage) -> list[FieldView]:
+    return [FieldView(tag=tag, name=field_name(tag), value=shown(v)) for tag, v in message.fields()]

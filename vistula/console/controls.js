@@ -1,5 +1,6 @@
 // The order ticket and the chairman's controls.
 
+import { agreed, isAdmin, me } from "./access.js";
 import { get, named, post } from "./api.js";
 import { byId, cell, count, fill, html, onClick, showOutcome } from "./dom.js";
 
@@ -23,6 +24,7 @@ const WITH_VALUE = {
 const OWN_ORDERS_SHOWN = 5;
 const ticket = byId("ticket");
 let symbol;
+let market;
 let bots = {};
 let ownOrders = [];
 
@@ -33,29 +35,47 @@ export function setPrice(price) {
 export async function refreshControls(view) {
   if (symbol !== view.symbol) setPrice(view.last_price ?? view.reference_price);
   symbol = view.symbol;
+  market = { id: view.market, name: view.market_name };
+  if (isAdmin()) await refreshChairman(view);
+  if (me.role !== "viewer") await refreshOwnOrders();
+}
+
+async function refreshChairman(view) {
+  const isMarketWide = byId("whole-market").checked;
   fill(byId("decisions"), Object.entries(DECISIONS).map(([action, [label, applies]]) =>
-    html("button", { "data-action": action, disabled: !applies(view.phase) }, label)));
+    html("button", { "data-action": action, disabled: !isMarketWide && !applies(view.phase) }, label)));
   bots = await get(`${named("instruments", symbol)}/bots`);
-  fill(byId("bots"), [html("span", { class: "quiet" }, "Bots"), ...Object.entries(bots).map(([kind, on]) =>
+  fill(byId("bots"), Object.entries(bots).map(([kind, on]) =>
     html("button", { "data-bot": kind, "aria-pressed": `${on}`, class: on ? "up" : "quiet" },
-      `${on ? "●" : "○"} ${kind}`))]);
+      `${on ? "●" : "○"} ${kind}`)));
+}
+
+async function refreshOwnOrders() {
   const known = await Promise.all(ownOrders.map((id) => get(`orders/${id}`).catch(() => id)));
   ownOrders = ownOrders.filter((id) => !known.includes(id));
   fill(byId("own-orders").tBodies[0], known.filter((order) => order.id).map((order) => html(
     "tr", { title: order.symbol },
+    cell(html("button", { "data-history": order.id, title: "Its history" }, order.id)),
     cell(order.side, order.side === "buy" ? "up" : "down"),
     cell(`${count(order.filled)}/${count(order.quantity)}`, "n"), cell(order.price ?? order.type, "n"),
-    cell(order.status, "quiet"),
-    cell(order.remaining > 0 && html("button", { "data-order": order.id }, "Cancel")),
+    cell(order.status, "quiet clipped"),
+    cell(order.remaining > 0 && html("button", { "data-order": order.id, title: "Cancel" }, "×")),
   )));
 }
 
-const decide = (action, body) => showOutcome(byId("chairman-result"), async () => {
-  await post(`${named("instruments", symbol)}/${action}`, body);
-});
+function decide(what, action, body, isMarketWide = byId("whole-market").checked) {
+  const path = isMarketWide ? named("markets", market.id) : named("instruments", symbol);
+  const where = isMarketWide ? `every instrument on ${market.name}` : symbol;
+  return showOutcome(byId("chairman-result"), async () => {
+    if (await agreed(`${what}, in ${where}? This affects everyone who trades there.`)) {
+      await post(`${path}/${action}`, body);
+    }
+  });
+}
 
-onClick(byId("decisions"), "action", decide);
-onClick(byId("bots"), "bot", (kind) => decide("bots", { [kind]: !bots[kind] }));
+onClick(byId("decisions"), "action", (action) => decide(DECISIONS[action][0], action));
+onClick(byId("bots"), "bot", (kind) =>
+  decide(`Switch the ${kind} bot ${bots[kind] ? "off" : "on"}`, "bots", { [kind]: !bots[kind] }, false));
 onClick(byId("own-orders"), "order", (id) => showOutcome(byId("ticket-result"), async () => {
   await post(`orders/${id}/cancel`);
 }));
@@ -64,7 +84,8 @@ byId("decision-form").addEventListener("submit", (event) => {
   event.preventDefault();
   const form = new FormData(event.target);
   const [action, key] = WITH_VALUE[form.get("action")];
-  decide(action, { [key]: form.get("value") });
+  const label = event.target.querySelector("option:checked").text;
+  decide(`${label}: ${form.get("value")}`, action, { [key]: form.get("value") });
 });
 
 ticket.addEventListener("submit", (event) => {

@@ -1,12 +1,15 @@
 // The market page: every instrument in brief, and the chosen one in full.
 
+import { agreed, isAdmin } from "./access.js";
 import { get, named, post } from "./api.js";
 import { drawCurves, drawPrices } from "./charts.js";
 import { refreshControls, setPrice } from "./controls.js";
 import { badge, byId, cell, clockTime, count, fill, html, note, onClick, quiet, showOutcome } from "./dom.js";
 
 const CALLS = ["opening-call", "closing-call", "halted", "suspended"];
-const RUNGS = 10;
+const RUNG_PIXELS = 21;
+const TRADES = 30;
+const TRADES_SEARCHED = 500;
 const CURVE_LEVELS = 200;
 let symbol;
 
@@ -18,22 +21,45 @@ export async function refreshMarket(venue, clock) {
   drawOverview(all);
   if (!symbol) return;
   const path = named("instruments", symbol);
+  const rungs = fittingRungs();
   const inCall = CALLS.includes(all.find((each) => each.symbol === symbol).phase);
   const [view, schedule, prices, trades, news] = await Promise.all([
-    get(path, { depth: inCall ? CURVE_LEVELS : RUNGS }),
+    get(path, { depth: inCall ? CURVE_LEVELS : rungs }),
     get(`${path}/schedule`),
     get(`${path}/prices`),
-    get("trades", { symbol, limit: 30 }),
+    latestTrades(),
     get("news"),
   ]);
   drawSummary(view, schedule);
-  drawLadder(view);
+  drawLadder(view, rungs);
   drawTape(trades);
   drawNews(news);
   byId("curves-figure").hidden = !inCall;
   if (inCall) drawCurves(byId("curves"), view);
   drawPrices(byId("price-chart"), view, prices, clock.time, byId("to-scale").checked);
   await refreshControls(view);
+}
+
+const isBot = (member) => member.startsWith("BOT-");
+
+// Only the admin is told who traded. A member who hides the others' trades is left with its own.
+async function latestTrades() {
+  if (!byId("hide-bots").checked) return get("trades", { symbol, public: true, limit: TRADES });
+  if (!isAdmin()) return get("trades", { symbol, limit: TRADES });
+  const trades = await get("trades", { symbol, limit: TRADES_SEARCHED });
+  return trades.filter((trade) => !isBot(trade.buyer) || !isBot(trade.seller)).slice(-TRADES);
+}
+
+// On each side, less the heading and the middle row.
+const fittingRungs = () =>
+  Math.max(Math.floor((byId("ladder").parentElement.clientHeight / RUNG_PIXELS - 2) / 2), 1);
+
+// The tick, and any other that applies within the collars.
+function ticks({ tick_bands: bands, lower_collar: lower, upper_collar: upper }) {
+  const met = bands.filter((band, place) =>
+    !(upper && Number(band.start) > Number(upper)) && !(lower && Number(bands[place + 1]?.start) <= Number(lower)));
+  if (met.length < 2) return met[0]?.tick;
+  return met.map((band, place) => `${band.tick} ${place ? `from ${band.start}` : `below ${met[1].start}`}`).join(", ");
 }
 
 function change(view) {
@@ -45,7 +71,13 @@ function change(view) {
 
 const levelPrice = (level) => level && (level.price ?? "MO");
 
-function drawOverview(all) {
+function drawOverview(listed) {
+  const words = byId("instrument-search").value.toLowerCase().split(" ");
+  const all = listed.filter((each) => {
+    const text = [each.symbol, each.name, each.isin, each.market_name, each.phase].join(" ").toLowerCase();
+    return words.every((word) => text.includes(word));
+  });
+  byId("no-instrument").hidden = all.length > 0;
   const markets = [...new Set(all.map((each) => each.market_name))];
   fill(byId("overview").tBodies[0], markets.flatMap((market) => [
     html("tr", { class: "group" }, html("td", { colspan: 6 }, market)),
@@ -60,9 +92,10 @@ function drawOverview(all) {
 
 function drawSummary(view, schedule) {
   const { text, style } = change(view);
+  const about = [view.marker, view.name, view.isin, view.market_name].filter(Boolean).join(" · ");
   fill(byId("title"), [
     html("strong", {}, view.symbol),
-    quiet([view.name, view.market_name, view.isin, view.marker].filter(Boolean).join(" · ")),
+    html("span", { class: "quiet", title: about }, about),
     badge(view.phase),
     html("span", { class: "last" }, view.last_price ?? "–"),
     html("span", { class: style }, text),
@@ -78,7 +111,7 @@ function drawSummary(view, schedule) {
     Close: view.closing_price,
     Settlement: view.settlement_price,
     Volume: count(view.volume),
-    Tick: view.tick,
+    Tick: ticks(view) ?? view.tick,
     TOP: view.top,
     TOV: view.tov && count(view.tov),
     "Halt review": schedule.halt_review && clockTime(schedule.halt_review),
@@ -91,8 +124,8 @@ function drawSummary(view, schedule) {
     `${step.time.slice(11, 16)} ${step.auction ? "auction, " : ""}${step.phase}`)));
 }
 
-function drawLadder(view) {
-  const [bids, asks] = [view.bids.slice(0, RUNGS), view.asks.slice(0, RUNGS)];
+function drawLadder(view, rungs) {
+  const [bids, asks] = [view.bids.slice(0, rungs), view.asks.slice(0, rungs)];
   const most = Math.max(...[...bids, ...asks].map((level) => level.quantity));
   const rung = (level, side) => {
     const size = cell(count(level.quantity), side === "bid" ? "bid n" : "ask");
@@ -105,20 +138,22 @@ function drawLadder(view) {
   const blank = () => html("tr", {}, html("td", { colspan: 5 }, "\u00a0"));
   const middle = view.top ? `TOP ${view.top} · TOV ${count(view.tov)}` : `last ${view.last_price ?? "–"}`;
   fill(byId("ladder").tBodies[0], [
-    ...Array.from({ length: RUNGS - asks.length }, blank),
+    ...Array.from({ length: rungs - asks.length }, blank),
     ...asks.reverse().map((level) => rung(level, "ask")),
     html("tr", { class: "middle" }, html("td", { colspan: 5, class: view.top ? "c warn" : "c quiet" }, middle)),
     ...bids.map((level) => rung(level, "bid")),
+    ...Array.from({ length: rungs - bids.length }, blank),
   ]);
 }
 
 function drawTape(trades) {
+  byId("no-trade").hidden = trades.length > 0;
   const styles = { buy: "up", sell: "down" };
   fill(byId("tape").tBodies[0], trades.reverse().map((trade) => html(
     "tr", { class: trade.cancelled && "cancelled", title: `${trade.kind} trade ${trade.id}` },
     cell(clockTime(trade.time), "quiet"), cell(trade.price, `n ${styles[trade.aggressor] ?? "warn"}`),
     cell(count(trade.quantity), "n"), cell(trade.buyer), cell(trade.seller),
-    cell(!trade.cancelled && html("button", { "data-trade": trade.id, title: "Cancel this trade" }, "×")),
+    cell(isAdmin() && !trade.cancelled && html("button", { "data-trade": trade.id, title: "Cancel this trade" }, "×")),
   )));
 }
 
@@ -131,5 +166,5 @@ function drawNews(news) {
 onClick(byId("overview"), "symbol", (chosen) => { symbol = chosen; });
 onClick(byId("ladder"), "price", setPrice);
 onClick(byId("tape"), "trade", (id) => showOutcome(byId("chairman-result"), async () => {
-  await post(`trades/${id}/cancel`);
+  if (await agreed(`Cancel trade ${id}, for both of its parties?`)) await post(`trades/${id}/cancel`);
 }));

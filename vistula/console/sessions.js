@@ -26,7 +26,8 @@ export async function refreshSessions() {
   fill(byId("session-list").tBodies[0], sessions.map(sessionRow));
   const lines = refusals.reverse().map((each) =>
     note(quiet(`${clockTime(each.wall_time)} ${each.peer} `), html("span", { class: "bad" }, each.cause)));
-  fill(byId("refusals"), lines.length ? lines : [note(quiet("None."))]);
+  byId("refusals-panel").hidden = !lines.length;
+  fill(byId("refusals"), lines);
   byId("faults").firstChild.textContent = chosen ? `Fault on ${chosen}:` : "Choose a session for a fault:";
   for (const button of byId("faults").querySelectorAll("button")) button.disabled = !chosen;
   await refreshLog();
@@ -48,7 +49,9 @@ function sessionRow(session) {
 }
 
 async function refreshLog() {
-  const query = { heartbeats: byId("log-heartbeats").checked, ...(chosen && { session: chosen }) };
+  const query = {
+    heartbeats: byId("log-heartbeats").checked, text: byId("log-search").value, ...(chosen && { session: chosen }),
+  };
   if (log.filter !== JSON.stringify(query)) {
     log = { filter: JSON.stringify(query), after: 0 };
     byId("log").replaceChildren();
@@ -57,8 +60,12 @@ async function refreshLog() {
   const messages = await get("messages", { ...query, after: log.after });
   log.after = messages.at(-1)?.id ?? log.after;
   byId("log").prepend(...messages.reverse().map(logLine));
+  byId("no-message").hidden = byId("log").children.length > 0;
   while (byId("log").children.length > LINES_KEPT) byId("log").lastChild.remove();
 }
+
+export const fieldTable = (fields) => html("table", { class: "fields mono" }, fields.map((field) =>
+  html("tr", {}, cell(field.tag, "n quiet"), cell(field.name), cell(field.value, "wrap"))));
 
 function logLine(message) {
   const brief = message.fields.filter((field) => !ENVELOPE.includes(field.tag))
@@ -71,14 +78,15 @@ function logLine(message) {
     message.reason === null ? quiet(brief) : html("span", { class: "bad" }, message.reason || brief)));
   line.addEventListener("toggle", () => {
     byId("log-hold").checked = true;
-    line.append(html("table", {}, message.fields.map((field) =>
-      html("tr", {}, cell(field.tag, "n quiet"), cell(field.name), cell(field.value, "wrap")))));
+    line.append(fieldTable(message.fields));
   }, { once: true });
   return line;
 }
 
 export async function refreshConnect(venue) {
   const sessions = await get("sessions");
+  byId("api-address").textContent = new URL("api/", location.href).href;
+  if (!sessions.length) return;
   const first = sessions.find((each) => each.role === "trading") ?? sessions[0];
   const settings = [
     "[SESSION]", "ConnectionType=initiator", "BeginString=FIX.4.4",

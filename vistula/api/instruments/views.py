@@ -1,5 +1,6 @@
 """Instruments as the public sees them."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from pydantic import BaseModel
 from engine.book.instrument import Instrument
 from engine.exchange import Exchange
 from engine.rulebook.prices import format_price
+from engine.rulebook.ticks import TickTable
 from engine.rulebook.vocabulary import Phase
 from marketdata.entries import Entry, Kind
 from marketdata.status import status_of
@@ -27,6 +29,11 @@ class LevelView(BaseModel):
     orders: int
 
 
+class TickBand(BaseModel):
+    start: str
+    tick: str
+
+
 class InstrumentView(BaseModel):
     symbol: str
     name: str | None
@@ -35,6 +42,7 @@ class InstrumentView(BaseModel):
     market_name: str
     currency: str
     tick: str
+    tick_bands: list[TickBand]  # that tick's band and those on either side, lowest first
     trading_unit: int
     previous_price: str
     phase: Phase
@@ -107,6 +115,10 @@ def _without_levels(instrument: Instrument) -> InstrumentView:
         market_name=listing.market.name,
         currency=listing.currency,
         tick=format_price(listing.ticks.tick_at(statistics.last or status.reference)),
+        tick_bands=[
+            TickBand(start=format_price(start), tick=format_price(tick))
+            for start, tick in _bands_around(listing.ticks, statistics.last or status.reference)
+        ],
         trading_unit=listing.trading_unit,
         previous_price=format_price(previous or status.reference),
         phase=status.phase,
@@ -129,6 +141,11 @@ def _without_levels(instrument: Instrument) -> InstrumentView:
         bids=[],
         asks=[],
     )
+
+
+def _bands_around(table: TickTable, price: int) -> list[tuple[int, int]]:
+    place = bisect_right(table.starts, price) - 1
+    return list(zip(table.starts, table.ticks, strict=True))[max(place - 1, 0) : place + 2]
 
 
 def _levels(entries: dict[int, Entry]) -> Iterator[str]:

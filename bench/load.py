@@ -118,7 +118,7 @@ class CountedFlow(Flow):
     def take(self):
         try:
             data = self.session.read()
-        except BlockingIOError:
+        except OSError:  # fewer came than were due
             self.check()
             raise
         self._received.append(data)

@@ -7,6 +7,8 @@ and knows how many reports each request is due.
 """
 
 import random
+from bisect import bisect_left
+from operator import attrgetter
 from typing import NamedTuple
 
 _ACCOUNTS, _TRADERS = 5000, 40
@@ -20,9 +22,9 @@ class Request(NamedTuple):
 
 
 class _Order:
-    def __init__(self, name, party, sign, cents, quantity):
+    def __init__(self, number, name, party, sign, cents, quantity):
         self.name, self.party, self.sign, self.cents = name, party, sign, cents
-        self.quantity = self.remaining = quantity
+        self.number, self.quantity, self.remaining = number, quantity, quantity
 
 
 def order_flow(count, seed):
@@ -55,7 +57,7 @@ class _Flow:
         cents = round(self._middle) - sign * (1 + min(int(self._chance.expovariate(1 / 25)), 200))
         if self._levels[-sign] and sign * (cents - self._best(-sign)) >= 0:
             cents = self._best(-sign) - sign
-        order = _Order(self._name(), self._party(), sign, cents, self._quantity())
+        order = _Order(self._count, self._name(), self._party(), sign, cents, self._quantity())
         self._levels[sign].setdefault(cents, []).append(order)
         self._live.append(order)
         return Request("D", self._order_body(order, "0"), 1)
@@ -66,7 +68,7 @@ class _Flow:
         queue = self._levels[-sign][cents]
         wanted = queue[0].remaining if self._chance.random() < 0.7 else self._quantity()
         wanted = min(wanted, sum(each.remaining for each in queue))
-        order, reports = _Order(self._name(), self._party(), sign, cents, wanted), 1
+        order, reports = _Order(self._count, self._name(), self._party(), sign, cents, wanted), 1
         while wanted:
             taken = min(wanted, queue[0].remaining)
             wanted, queue[0].remaining, reports = (
@@ -98,7 +100,7 @@ class _Flow:
         )
 
     def _remove(self, order):
-        self._live.remove(order)
+        del self._live[bisect_left(self._live, order.number, key=attrgetter("number"))]
         levels = self._levels[order.sign]
         levels[order.cents].remove(order)
         if not levels[order.cents]:
@@ -125,7 +127,7 @@ class _Flow:
 
     def _quantity(self):
         chance = self._chance
-        return 100 * chance.randint(1, 10) if chance.random() < 0.6 else chance.randint(1, 600)
+        return 100 * chance.randint(1, 9) if chance.random() < 0.6 else chance.randint(1, 600)
 
     def _time(self):
         seconds, fraction = divmod(self._microseconds, 10**6)

@@ -93,7 +93,7 @@ def _market(instrument: Instrument, value: bytes, fields: Fields) -> str | None:
 
 def _exchange(instrument: Instrument, value: bytes, fields: Fields) -> str | None:
     """Clients have names of their own for a venue, so only another exchange's MIC is refused."""
-    is_here = value in (*_WARSAW_MICS, instrument.listing.mic.encode())
+    is_here = value in _WARSAW_MICS or value == instrument.listing.mic.encode()
     return None if is_here or not _EXCHANGE_MIC.fullmatch(value) else "but that is not this venue"
 
 

@@ -1,9 +1,10 @@
 PYTHON ?= python3
+ENGINE ?= docker
 BIN := .venv/bin
 # A file's tests stay on one worker, so that its module fixtures are made once.
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run install test test-compiled test-versions lint bench compare
+.PHONY: run install test test-compiled test-versions test-manifests test-image lint bench compare
 
 run: .venv/serving
 	@echo "This is the plain Python form. For load tests, use the compiled one, which is several" >&2
@@ -22,6 +23,14 @@ test-compiled: build/compiled
 # Installs Vistula with the lowest versions that it allows, and on Python 3.13, and trades on each.
 test-versions: build/compiled
 	$(BIN)/python -m tests.versions build/compiled/dist/*.whl
+
+# Checks the Kubernetes manifests against the schema of the API.
+test-manifests: .venv/testing
+	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml
+
+# Builds the image, trades with it, and restarts it on its data. ENGINE may also be podman.
+test-image: .venv/serving
+	$(BIN)/python -m tests.image $(ENGINE) $(ARGS)
 
 lint: .venv/testing
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@
 
 import argparse
 
-from bench import rates, sandbox, scale, servers, stalls
+from bench import footprint, rates, sandbox, scale, servers, stalls
 
 ONCE = {
     "peers": rates.against_peers,
@@ -17,6 +17,7 @@ FOR_EACH_FORM = {
     "day": scale.long_day,
     "resend": scale.long_resend,
     "stalls": stalls.stalls,
+    "footprint": footprint.footprint,
 }
 PARTS = ONCE | FOR_EACH_FORM
 

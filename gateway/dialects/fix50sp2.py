@@ -200,10 +200,10 @@ def _read_mass_cancel(request: Part) -> None:
     if not scope.isdigit() or scope == b"8":
         advice = "ask for one instrument (1), all orders (7) or one market segment (9)"
         raise unserved(_name(tags.MASS_CANCEL_REQUEST_TYPE), scope, advice)
-    if scope in (_FOR_SESSION, _FOR_SEGMENT) and _MARKET_SEGMENT_ID not in request:
+    _read_market(request)
+    if scope in (_FOR_SESSION, _FOR_SEGMENT) and tags.TRADING_SESSION_ID not in request:
         raise Refusal(Reason.MISSING_FIELD, f"name the market in {_name(_MARKET_SEGMENT_ID)}")
     _check_served({_NO_TARGET_PARTY_IDS: (b"0",)}, request)
-    _read_market(request)
 
 
 def _read_list_request(request: Part) -> None:

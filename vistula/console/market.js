@@ -9,7 +9,6 @@ import { badge, byId, cell, clockTime, count, fill, html, note, onClick, quiet, 
 const CALLS = ["opening-call", "closing-call", "halted", "suspended"];
 const RUNG_PIXELS = 21;
 const TRADES = 30;
-const TRADES_SEARCHED = 500;
 const CURVE_LEVELS = 200;
 let symbol;
 
@@ -27,7 +26,7 @@ export async function refreshMarket(venue, clock) {
     get(path, { depth: inCall ? CURVE_LEVELS : rungs }),
     get(`${path}/schedule`),
     get(`${path}/prices`),
-    latestTrades(),
+    get("trades", { symbol, public: true, bots: !byId("hide-bots").checked, limit: TRADES }),
     get("news"),
   ]);
   drawSummary(view, schedule);
@@ -38,16 +37,6 @@ export async function refreshMarket(venue, clock) {
   if (inCall) drawCurves(byId("curves"), view);
   drawPrices(byId("price-chart"), view, prices, clock.time, byId("to-scale").checked);
   await refreshControls(view);
-}
-
-const isBot = (member) => member.startsWith("BOT-");
-
-// Only the admin is told who traded. A member who hides the others' trades is left with its own.
-async function latestTrades() {
-  if (!byId("hide-bots").checked) return get("trades", { symbol, public: true, limit: TRADES });
-  if (!isAdmin()) return get("trades", { symbol, limit: TRADES });
-  const trades = await get("trades", { symbol, limit: TRADES_SEARCHED });
-  return trades.filter((trade) => !isBot(trade.buyer) || !isBot(trade.seller)).slice(-TRADES);
 }
 
 // On each side, less the heading and the middle row.

@@ -1,6 +1,6 @@
 // The sessions page with its faults and FIX log, and the page on how to connect.
 
-import { get, named, post } from "./api.js";
+import { get, hasToken, named, post } from "./api.js";
 import { badge, byId, cell, clockTime, fill, html, note, onClick, quiet, showOutcome } from "./dom.js";
 
 const FAULTS = {
@@ -16,6 +16,7 @@ const FAULTS = {
 };
 const ENVELOPE = [8, 9, 10, 35, 49, 52, 56];
 const LINES_KEPT = 300;
+const SEARCH_MILLISECONDS = 2000;
 const outcome = html("span", { role: "status" });
 let chosen;
 let log = { filter: "", after: 0 };
@@ -56,8 +57,9 @@ async function refreshLog() {
     log = { filter: JSON.stringify(query), after: 0 };
     byId("log").replaceChildren();
     byId("log-title").textContent = chosen ? `FIX log of ${chosen}` : "FIX log";
-  } else if (byId("log-hold").checked) return;
+  } else if (byId("log-hold").checked || (query.text && Date.now() - log.at < SEARCH_MILLISECONDS)) return;
   const messages = await get("messages", { ...query, after: log.after });
+  log.at = Date.now();
   log.after = messages.at(-1)?.id ?? log.after;
   byId("log").prepend(...messages.reverse().map(logLine));
   byId("no-message").hidden = byId("log").children.length > 0;
@@ -86,6 +88,7 @@ function logLine(message) {
 export async function refreshConnect(venue) {
   const sessions = await get("sessions");
   byId("api-address").textContent = new URL("api/", location.href).href;
+  if (hasToken()) byId("schema").removeAttribute("href"); // a link cannot send the token
   if (!sessions.length) return;
   const first = sessions.find((each) => each.role === "trading") ?? sessions[0];
   const settings = [

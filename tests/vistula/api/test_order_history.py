@@ -1,6 +1,6 @@
 """An order's history, over HTTP and from `vistula log`."""
 
-from tests.fix_client import stamp
+from tests.fix_client import FIX42, stamp
 from vistula.cli.commands import log
 
 ORDER = {"symbol": "ACME", "side": "buy", "quantity": 100, "price": "10"}
@@ -89,6 +89,24 @@ def test_requests_of_one_read_each_come_before_their_answer(rig):
         *("cancel B for A", "cancelled, 0 filled and 0 left"),
     ]
     assert history["client_order_ids"] == ["A", "B"]
+
+
+def test_fills_are_read_from_the_reports_of_fix_42(make_rig):
+    rig = make_rig(brk1='fix_version = "4.2"')
+    rig.log_on("BRK1", begin=FIX42).buy(100, "10")
+    for quantity in (10, 20):
+        rig.post("/api/orders", {**ORDER, "side": "sell", "quantity": quantity})
+    rig.post("/api/trades/1/cancel")
+    rig.post("/api/trades/2/reprice", {"price": "9.99"})
+    assert fills(rig.get("/api/orders/1/history")) == [(10, "10.00", True), (20, "9.99", False)]
+
+
+def test_bots_orders_and_the_trades_between_them_can_be_left_out(rig):
+    for member, side in (("MAKER", "buy"), ("FLOW", "sell"), ("MAKER", "buy")):
+        rig.post("/api/orders", {**ORDER, "member": f"BOT-{member}", "side": side})
+    rig.log_on("BRK1").sell(5, "10")
+    assert [each["id"] for each in rig.get("/api/trades?bots=false")] == [2]
+    assert [each["id"] for each in rig.get("/api/orders/search?bots=false")] == [4]
 
 
 def test_order_with_no_session_has_its_fills_and_its_end_on_a_later_day(rig):

@@ -27,6 +27,7 @@ from vistula.storage.store import Store
 router = APIRouter(tags=["sessions"])
 _PER_RECORD = 2**20  # a message's id is its record's position and its place in the record
 _MOST_RECORDS = 1000
+_MOST_SEARCHED = 2000
 
 
 class FieldView(BaseModel):
@@ -65,14 +66,16 @@ async def list_messages(
 
     def listing() -> Iterator[str]:
         chosen: list[tuple[int, LoggedMessage]] = []
+        searched = 0
         for messages in _newest_first(sequencer.store, names, after):
             for number, message in messages:
                 if message.session in names and (heartbeats or beat not in message.raw[:32]):
                     if not words or _has_words(message, words):
                         chosen.append((number, message))
                     if words:
+                        searched += 1
                         yield ""
-            if len(chosen) >= limit:
+            if len(chosen) >= limit or searched >= _MOST_SEARCHED:
                 break
             yield ""
         yield from json_array(_view(*each) for each in reversed(chosen[:limit]))

@@ -15,7 +15,7 @@ from vistula.api.batches import SequencerDep, current
 from vistula.api.operations.messages import FieldView, field_views
 from vistula.api.permissions import CallerDep
 from vistula.api.shapes import Limit
-from vistula.api.trading.orders import OrderView, _view
+from vistula.api.trading.orders import OrderView, is_bot_order, order_view
 from vistula.api.turns import PiecesResponse, json_array, respond
 from vistula.history.outcome import History
 from vistula.history.search import Histories
@@ -86,11 +86,11 @@ async def search_orders(
                 for order in some
                 if (order.remaining or not live)
                 and caller.sees(order.origin.member)
-                and (bots or not _is_bots(order))
+                and (bots or not is_bot_order(order))
                 and (not words or _has_words(order, words))
             ]
             yield ""
-        yield from json_array(map(_view, reversed(chosen[:limit])))
+        yield from json_array(map(order_view, reversed(chosen[:limit])))
 
     return await respond(sequencer, listing())
 
@@ -152,10 +152,6 @@ async def _answer(
         return (data[start : start + _PIECE_BYTES] for start in range(0, len(data), _PIECE_BYTES))
 
     return PiecesResponse(await aside(sequencer, work), "application/json")
-
-
-def _is_bots(order: Order) -> bool:
-    return not order.origin.session and order.origin.member.startswith("BOT-")
 
 
 def _has_words(order: Order, words: set[str]) -> bool:

@@ -85,7 +85,7 @@ async def list_orders(
                 and session in (None, order.origin.session)
             ]
             yield ""
-        yield from json_array(map(_view, reversed(chosen[:limit])))
+        yield from json_array(map(order_view, reversed(chosen[:limit])))
 
     return await respond(sequencer, listing())
 
@@ -101,12 +101,12 @@ async def place_order(body: NewOrder, sequencer: SequencerDep, caller: CallerDep
         name = b"HTTP-%d" % (ids.last_order_id + 1)
         sequencer.take(Place(body.command(_origin(venue, body), name)))
         order = venue.exchange.orders[ids.last_order_id]
-    return _view(order)
+    return order_view(order)
 
 
 @router.get("/orders/{id}")
 async def read_order(id: int, sequencer: SequencerDep, caller: CallerDep) -> OrderView:
-    return _view(find_order(current(sequencer).exchange, caller, id))
+    return order_view(find_order(current(sequencer).exchange, caller, id))
 
 
 @router.post("/orders/{id}/modify")
@@ -120,7 +120,7 @@ async def modify_order(
         sequencer.take(
             Amend(Modify(order.origin, order.client_id, id, terms, order.data, body.confirmed))
         )
-    return _view(order)
+    return order_view(order)
 
 
 @router.post("/orders/{id}/cancel")
@@ -128,7 +128,7 @@ async def cancel_order(id: int, sequencer: SequencerDep, caller: CallerDep) -> O
     async with batch(sequencer) as venue:
         order = find_order(venue.exchange, caller, id)
         sequencer.take(Withdraw(id))
-    return _view(order)
+    return order_view(order)
 
 
 def _origin(venue: Venue, body: NewOrder) -> Origin:
@@ -150,7 +150,11 @@ def find_order(exchange: Exchange, caller: Caller, order_id: int) -> Order:
     return order
 
 
-def _view(order: Order) -> OrderView:
+def is_bot_order(order: Order) -> bool:
+    return not order.origin.session and order.origin.member.startswith("BOT-")
+
+
+def order_view(order: Order) -> OrderView:
     terms, filled = order.terms, order.filled
     return OrderView(
         id=order.id,

@@ -21,6 +21,7 @@ from engine.rulebook.vocabulary import Side, TradeKind
 from vistula.api.batches import SequencerDep, batch, current
 from vistula.api.permissions import Caller, CallerDep
 from vistula.api.shapes import Limit, NewPrice, deadline_text
+from vistula.api.trading.orders import is_bot_order
 from vistula.api.turns import json_array, respond
 from vistula.runtime.sequencer import Sequencer
 from vistula.settings.models import Model
@@ -78,9 +79,11 @@ async def list_trades(
     symbol: str | None = None,
     member: str | None = None,
     public: bool = False,
+    bots: bool = True,
     limit: Limit = 1000,
 ) -> Response:
-    """Today's, oldest first. A member's token gives its own, or with `public` everyone's."""
+    """Today's, oldest first. A member's token gives its own, or with `public` everyone's.
+    Without `bots`, those between two bots are left out."""
     if member is not None or not public:
         member = caller.narrowed(member)
     exchange = current(sequencer).exchange
@@ -97,7 +100,8 @@ async def list_trades(
             if exchange.day != day:  # their orders are being forgotten
                 views.clear()
                 break
-            if member is None or member in _members(instrument, trade):
+            is_hidden = not bots and all(map(is_bot_order, parties(instrument, trade)))
+            if not is_hidden and (member is None or member in _members(instrument, trade)):
                 views.append(_view(caller, instrument, trade).model_dump_json())
             if len(views) == limit:
                 break

@@ -138,6 +138,7 @@ def _read_everything(trial):
         *("/api/instruments", "/api/instruments/S0", "/api/instruments/S0/prices?points=5000"),
         *("/api/orders?limit=10000", "/api/orders?member=NOBODY", "/api/trades?limit=10000"),
         *("/api/trades?member=NOBODY", "/api/messages?limit=10000", "/api/records"),
+        *("/api/orders/1/history", "/api/orders/histories?client_order_id=NONE"),
         *(f"/api/records/{_DAY}/{name}.csv" for name in ("orders", "contract-notes")),
     ):
         trial.http(path)

@@ -69,8 +69,7 @@ def take_effect(instrument: Instrument, action: CorporateAction) -> None:
         instrument.announce(f"the {action.kind} is called off, as the instrument {cause}")
         return
     if action.kind is ActionKind.TRADING_SYSTEM:  # NC §55, §66: the orders stay
-        _change_own_term(instrument, "trading_system", action.trading_system)
-        instrument.announce(f"it now trades in the {action.trading_system} system")
+        _change_system(instrument, action)
         return
     explanation = f"orders lapse with the {action.kind}"
     instrument.cancel_all(Reason.CORPORATE_ACTION, explanation, action.kind)
@@ -196,8 +195,7 @@ def _carry_out_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
         _suspend(instrument, action)
     elif outcome is _Outcome.HALVED:
         _change_terms(instrument, trading_system=WEEKLY)
-        if action.resumes is not None:
-            add_action(instrument, _return_from_weekly(action, action.resumes))
+        _plan_return_from_weekly(instrument, action)
     if marker := _marker(action):
         instrument.issuer.markers[marker] = instrument.schedule.day
     instrument.announce(
@@ -217,12 +215,36 @@ def _undo_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
         lift(instrument, _ground_kind(action), action.id)
     if _outcome(instrument, adjustment) is _Outcome.HALVED:
         _change_terms(instrument, trading_system=action.trading_system)
-        back = action.resumes and _return_from_weekly(action, action.resumes)
-        issuer.actions = [each for each in issuer.actions if replace(each, id=0) != back]
+        day = action.resumes or date.max
+        own = [each for each in _returns_from_weekly(instrument) if each.last_day == day][-1:]
+        issuer.actions = [each for each in issuer.actions if each not in own]
 
 
-def _return_from_weekly(bonus: CorporateAction, last_day: date) -> CorporateAction:
-    return CorporateAction(ActionKind.TRADING_SYSTEM, last_day, trading_system=bonus.trading_system)
+def _change_system(instrument: Instrument, action: CorporateAction) -> None:
+    issuer = instrument.issuer
+    returns = [each for each in _returns_from_weekly(instrument) if each.id != action.id]
+    if action.resumes is None:  # NC §117la.2: the Board's choice ends the weekly period
+        issuer.actions = [each for each in issuer.actions if each not in returns]
+    elif any(each.last_day > action.last_day for each in returns):
+        return  # the shares of another bonus issue do not trade yet
+    _change_own_term(instrument, "trading_system", action.trading_system)
+    instrument.announce(f"it now trades in the {action.trading_system} system")
+
+
+def _plan_return_from_weekly(instrument: Instrument, bonus: CorporateAction) -> None:
+    """NC §117la.1. Where the periods of two issues overlap, the later end counts."""
+    planned = _returns_from_weekly(instrument)
+    if bonus.resumes is not None or planned:
+        day = bonus.resumes or date.max
+        system = planned[0].trading_system if planned else bonus.trading_system
+        back = CorporateAction(ActionKind.TRADING_SYSTEM, day, resumes=day, trading_system=system)
+        add_action(instrument, back)
+
+
+def _returns_from_weekly(instrument: Instrument) -> list[CorporateAction]:
+    """Their `resumes` tells them from the changes of system that the Board has decided."""
+    actions = instrument.issuer.actions
+    return [each for each in actions if each.kind is ActionKind.TRADING_SYSTEM and each.resumes]
 
 
 def _marker(action: CorporateAction) -> str:

@@ -180,6 +180,10 @@ class Days:
 
     def hold_auction(self, auction, price):
         market = self.market
+        if auction == AT_LAST:
+            self.go_on()
+            market.follow_last_price()
+            return
         if price:
             self.keep_widened_collars(price)
             market.uncross(price, auction)

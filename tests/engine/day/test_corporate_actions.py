@@ -120,6 +120,24 @@ def test_large_bonus_issue_holds_trading_back_until_its_shares_trade(
     assert floor.view("phase") == "continuous"
 
 
+@pytest.mark.parametrize(
+    ("second", "phases"),
+    [
+        (shares("bonus-shares", 1, 2, resumes="2027-01-12"), ["opening-call", "continuous"]),
+        (shares("bonus-shares", 1, 2), ["opening-call", "opening-call"]),
+        ({"kind": "trading-system", "trading_system": "single-price-twice"}, ["opening-call"] * 2),
+    ],
+)
+def test_end_of_one_weekly_period_overrides_nothing_later(make_floor, second, phases):
+    floor = make_floor("NC")
+    floor.post(ACTIONS, shares("bonus-shares", 1, 2, resumes="2027-01-08", **TODAY))
+    floor.post(ACTIONS, {**second, "last_day": "2027-01-07"})
+    for day, phase in zip(("2027-01-11", "2027-01-14"), phases, strict=True):
+        floor.at(f"{day}T10:00")
+        assert floor.view("phase") == phase
+        assert len(floor.get(ACTIONS)) <= 1
+
+
 def test_tick_and_trading_system_change_between_days(make_floor, how):
     """GC §66, §67; NC §55, §66, §70e"""
     floor = make_floor("NC")

@@ -62,8 +62,9 @@ def after(action, rules, price):
                 rules = replace(rules, bonus_shares=(*rules.bonus_shares, bonus))
             if exact < LOWEST_PRICE:  # NC §117j.2-5
                 rules = suspended(rules, action, date.max, action.resumes or date.min)
-            elif 2 * rules.nearest(exact) < price and rules.market == "newconnect":  # NC §117la
-                rules = replace(rules, weekly_through=action.resumes or date.max)
+            elif 2 * exact < price and rules.market == "newconnect":  # NC §117la
+                through = max(rules.weekly_through, action.resumes or date.max)
+                rules = replace(rules, weekly_through=through)
         case "tick-change":  # the night's prices are all on the new ticks
             return rules, price
         case "trading-system":  # NC §55, §66

@@ -27,6 +27,7 @@ class Application:
     answers: dict
     stage: str = OPEN
     resumes_at: datetime | None = None
+    board_has_ruled: bool = False
 
     @property
     def is_pending(self):
@@ -140,8 +141,10 @@ class Applications:
 
     def rule(self, id, cancel, by_board):
         if by_board:  # GC §77.5
-            application = self.find(id, OPEN, AGREED, LAPSED)
+            application = self.find(id, OPEN, AGREED, LAPSED, REFUSED)
+            require(not application.board_has_ruled, "the Board's first ruling")  # GC §81.1
             require(self.market.now <= application.filed + FOR_THE_BOARD, "a decision in time")
+            application.board_has_ruled = True
         else:
             application = self.find(id, AGREED) if cancel else self.find(id, OPEN, AGREED)
         self.end(application, DONE if cancel else REFUSED)

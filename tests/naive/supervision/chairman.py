@@ -123,7 +123,7 @@ class Chairman:
         market, grounds = self.market, self.market.suspensions.grounds(self.schedule.trading_day)
         lifts = grounds or ACTION in market.suspensions.grounds()
         require(lifts and grounds.keys() <= {BOARD, ACTION}, "a suspension that can be lifted")
-        require(market.now.date() >= market.rules.resumes_from, "no date to wait for")
+        require(self.schedule.trading_day >= market.rules.resumes_from, "no date to wait for")
         market.suspensions.by_board = None
         self.days.issuer.lift_suspension()
         self.days.follow_suspensions()

@@ -4,7 +4,9 @@ from dataclasses import replace
 from datetime import date
 
 from ..admission import require
+from ..orders import Trade
 from ..prices import NewBounds, NewReference
+from ..rules import HIGHEST_PRICE
 from ..schedule import business_day
 from ..timetables import CLOSED
 from . import actions
@@ -33,17 +35,19 @@ class Issuer:
             require((action.redeemed or 0) + promised < rules.issued, "part of the issue")
         if action.kind == "trading-system":
             require(action.trading_system in rules.timetables, "a system of the market")
+        now = self.market.prices.now
+        close = now.reference if now.follows_close else now.previous_close
         if action.ticks:
-            new = actions.with_ticks(rules, action)
-            now = self.market.prices.now
-            close = now.reference if now.follows_close else now.previous_close
-            require(new.tick(close) <= close, "a tick within the last close")
+            require(actions.with_ticks(rules, action).tick(close) <= close, "a tick within it")
+        if action.kind == "reverse-split":
+            require(close * action.old_shares <= HIGHEST_PRICE * action.new_shares, "a price")
         self.coming.append(action)
         if schedule.phase == CLOSED:
             self.take_actions()
 
     def close(self):
-        if self.market.suspensions.grounds():  # NC §106.1
+        has_traded = any(type(entry) is Trade for entry in self.market.prices.entries)
+        if self.market.suspensions.grounds() and not has_traded:  # NC §106.1
             self.shown_markers = {marker for marker in self.shown_markers if marker[0] != "pw"}
         self.rules_at_close, self.overnight = self.market.rules, []
         self.take_actions()

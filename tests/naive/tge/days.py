@@ -68,14 +68,14 @@ class ForwardDays:
             return higher if lower != higher and self.draws_higher(series.symbol) else lower, volume
         return None
 
-    def try_auction(self, series):
+    def try_auction(self, series, at_the_close=False):
         if found := self.halting_price(series):
             if not series.allows_trade(found[0]):  # TGE §49.8
                 return False
             if len(set(halting_prices(series)[:2])) == 2:
                 self.market.seen.append("drawn halting prices")
             self.market.uncross(series, found[0])
-        if series.schedule.phase != CLOSED:
+        if not at_the_close:
             self.market.change_phase(series, CONTINUOUS)
         return True
 
@@ -91,9 +91,9 @@ class ForwardDays:
         if series.phase == CLOSED:
             self.open(series)
             return
-        series.schedule.take_step()
         if series.halt:  # TGE §43.3
-            self.try_auction(series)
+            self.try_auction(series, at_the_close=True)
+        series.schedule.take_step()
         self.close(series)
 
     def open(self, series):
@@ -136,6 +136,7 @@ class ForwardDays:
             latest = market.listed[-1]
             after = datetime.combine(series.expiry, time.max)
             market.listed.append(Series(next_expiry(latest.expiry), None, after, latest))
+            market.listed[-1].schedule.changed_hours = dict(series.schedule.changed_hours)
             market.listed.remove(series)
             market.expired.append(series)
             market.seen.append("series expired")

@@ -281,7 +281,7 @@ def _fits_in_rows(answer: object) -> bool:
 
 
 def _is_told(key: str, value: object) -> bool:
-    return value is not None and key not in ("bids", "asks")  # `book` shows those
+    return value is not None and key not in ("bids", "asks", "tick_bands")  # each is a table
 
 
 def _print_rows(rows: list[Any]) -> None:

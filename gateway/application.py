@@ -9,7 +9,7 @@ from engine.exchange import Exchange
 from engine.model.causes import Cause, Reason, Refusal
 from engine.model.commands import CancelMany, Enter
 from engine.model.events import Event
-from gateway.codec import message_types
+from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.codec.values import quoted, write_instant
@@ -32,6 +32,12 @@ from gateway.session.business_rejects import business_reject
 from gateway.session.session import Session
 from gateway.session.state import Role
 from gateway.snapshot import SavedApplication
+
+_STALE = (
+    "SENT_BEFORE_RESET: it was first sent before the sequence numbers were reset, so it is not "
+    "carried out now; ask for the order's status, and send a new request if you still want it"
+)
+_WITH_ONE_ID = (message_types.NEW_ORDER, message_types.CANCEL, message_types.REPLACE)
 
 Handler = Callable[[Session, Message], None]
 LongHandler = Callable[[Session, Message], Iterator[int]]
@@ -155,6 +161,19 @@ class Application:
             self._orders[message.type](session, message, refusal)
         elif message.type != message_types.BUSINESS_REJECT:
             business_reject(session, message, business_rejects.OTHER, str(refusal))
+
+    def refuse_stale(self, session: Session, message: Message) -> None:
+        """Not as a rejected order: it may well have traded when it was first sent."""
+        used = self._client_orders.used_by(session.comp_id)
+        if (
+            message.type in _WITH_ONE_ID
+            and session.settings.role is Role.TRADING
+            and used.get(message.fields[tags.CL_ORD_ID]) is not None
+        ):
+            refusal = Refusal(Reason.DUPLICATE_CLORDID, "it was first sent before a reset")
+            self._orders[message.type](session, message, refusal)
+        elif message.type != message_types.BUSINESS_REJECT:
+            business_reject(session, message, business_rejects.OTHER, _STALE)
 
     def place(self, command: Enter) -> list[Event]:
         """An order that did not come over FIX. Its session, if it has one, gets its reports."""

@@ -68,12 +68,16 @@ class QuickFixClient(Client):
 
 
 class QuickFix:
-    def __init__(self, directory, port, *senders, versions=None):
-        """`versions` gives the BeginString of each sender that does not speak FIX 4.4."""
+    def __init__(self, directory, port, *senders, versions=None, own=None):
+        """`versions` gives the BeginString of each sender that does not speak FIX 4.4, and `own`
+        any further settings of its own."""
         begins = dict.fromkeys(senders, FIX44) | (versions or {})
         text = SETTINGS.format(port=port, store=directory / "store", dictionary=STOCK_DICTIONARY)
         sessions = "".join(
-            f"[SESSION]\nSenderCompID={sender}\n" + _OF_VERSION[begin].format(*STOCK_FILES[begin])
+            f"[SESSION]\nSenderCompID={sender}\n"
+            + _OF_VERSION[begin].format(*STOCK_FILES[begin])
+            + (own or {}).get(sender, "")
+            + "\n"
             for sender, begin in begins.items()
         )
         (directory / "quickfix.cfg").write_text(text + sessions)

@@ -178,6 +178,11 @@ LAST_RPT_REQUESTED: Final = 912
 NEW_PASSWORD: Final = 925
 TRD_RPT_STATUS: Final = 939
 
+# Of FIXT.1.1.
+APPL_VER_ID: Final = 1128
+DEFAULT_APPL_VER_ID: Final = 1137
+SESSION_STATUS: Final = 1409
+
 FIRST_USER_DEFINED: Final = 5000
 
 # Beyond FIX 4.4, and inbound only.

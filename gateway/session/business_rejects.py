@@ -5,6 +5,7 @@ from typing import Final
 from gateway.codec import message_types, tags
 from gateway.codec.message import Message
 from gateway.codec.values import field
+from gateway.session.logon import FIX_50_SP2
 from gateway.session.session import Session
 
 # BusinessRejectReason(380)
@@ -31,6 +32,9 @@ _REQUEST_IDS: Final = (
 def business_reject(session: Session, request: Message, reason: int, text: str) -> None:
     fields = request.fields
     request_id = next((fields[tag] for tag in _REQUEST_IDS if tag in fields), None)
+    # QuickFIX's acceptance script expects 1137 in this answer, though its stock dictionary allows
+    # it in no j. So it goes only where no member's engine will meet it.
+    names_version = session.is_over_fixt and request.type == message_types.EXECUTION_REPORT
     session.send(
         message_types.BUSINESS_REJECT,
         request.reply_route()
@@ -38,5 +42,7 @@ def business_reject(session: Session, request: Message, reason: int, text: str) 
         + field(tags.REF_MSG_TYPE, request.type)
         + field(tags.BUSINESS_REJECT_REF_ID, request_id)
         + field(tags.BUSINESS_REJECT_REASON, reason)
-        + field(tags.TEXT, text),
+        + field(tags.TEXT, text)
+        + field(tags.DEFAULT_APPL_VER_ID, FIX_50_SP2 if names_version else None),
+        is_translated=names_version,
     )

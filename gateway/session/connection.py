@@ -32,21 +32,27 @@ from gateway.session.logon import (
     Handshake,
     LogonRefused,
     clock_objection,
+    overlooked_reset,
     too_low,
     version_objection,
 )
+from gateway.session.refusals import LOGOUT_COMPLETE, OPENING_BYTES
 from gateway.session.rejects import duplicate_fault, range_fault, reject
+from gateway.session.resets import LOG_ON_AFRESH, clock_lead, is_from_before, scheduled_reset
 from gateway.session.session import Session
 from gateway.session.signals import (
     Admitted,
     Ended,
     Handled,
     Ignored,
+    InStep,
     LoggedOn,
     Now,
     Refused,
     Resend,
     Signal,
+    Stale,
+    Telling,
     Throttled,
 )
 from gateway.session.throttle import Throttle
@@ -63,6 +69,8 @@ class State(Enum):
 
 
 _ACTIVE: Final = State.ACTIVE
+_REPEATING: Final = (tags.POSS_DUP_FLAG, tags.POSS_RESEND)
+_TLS_HANDSHAKE: Final = b"\x16\x03"
 
 
 class Connection:
@@ -72,7 +80,10 @@ class Connection:
         self.state = State.AWAITING_LOGON
         self.heartbeats = Heartbeats(now.steady)
         self.withholds_answers = False  # to TestRequests: a fault, for testers
+        self.opening = b""  # its first bytes, until it has logged on
+        self.is_in_step = False
         self._authenticator = authenticator
+        self._clock_lead = 0
         self._framer = Framer()
         self._deadline = now.steady + limits.LOGON_SECONDS
         self._gap = Gap()
@@ -88,6 +99,8 @@ class Connection:
         return self.state in (State.ACTIVE, State.LOGGING_OUT)
 
     def receive(self, data: bytes, now: Now) -> Signals:
+        if self.state is State.AWAITING_LOGON:
+            self.opening = (self.opening + data)[:OPENING_BYTES]
         return self._read(self._framer.feed(data), now)
 
     def tick(self, now: Now) -> Signals:
@@ -99,11 +112,9 @@ class Connection:
             self.state, frames, self._held = State.AWAITING_LOGON, self._held, []
             yield from self._read(frames, now)
         elif self.state is State.AWAITING_TURN and overdue:
-            yield self._refuse(
-                "the session is logged on from another connection", self.session.comp_id
-            )
+            yield self._refuse_known("the session is logged on from another connection")
         elif self.state is State.AWAITING_LOGON and overdue:
-            yield self._refuse(f"no Logon came within {limits.LOGON_SECONDS:.0f} s")
+            yield self._refuse(Refused(f"no Logon came within {limits.LOGON_SECONDS:.0f} s"))
         elif self.state is State.LOGGING_OUT and overdue:
             yield self._end(self._logout_cause)
 
@@ -160,12 +171,13 @@ class Connection:
             and fields[tags.SENDER_COMP_ID] == self._sender
             and fields[tags.TARGET_COMP_ID] == self._authenticator.comp_id
             and fields[tags.BEGIN_STRING] == self.session.version.begin_string
-            and tags.POSS_DUP_FLAG not in fields
+            and not fields.has_any(_REPEATING)
             and (
                 fields[tags.SENDING_TIME].startswith(self._good_second)
                 or self._is_timely(message, now)
             )
             and self.state is _ACTIVE
+            and self.is_in_step
             and not self._gap
         )
 
@@ -179,16 +191,19 @@ class Connection:
         if self.state is State.AWAITING_TURN:
             self._held.append(raw)
             if len(self._held) > limits.GAP_MESSAGES:
-                yield self._refuse("too many messages came before the Logon was answered")
+                yield self._refuse_known("too many messages came before the Logon was answered")
         elif self.state is State.AWAITING_LOGON:
             try:
                 if isinstance(raw, BadFrame):
                     raise Garbled(raw.value)
                 self.session, logon = self._authenticator.identify(raw, now.wall)
             except Garbled as garbled:
-                yield self._refuse(f"the first message is garbled: {garbled}")
-            except LogonRefused as refused:
-                yield self._refuse(str(refused), refused.comp_id)
+                cause = f"the first message is garbled: {garbled}"
+                if self.opening.startswith(_TLS_HANDSHAKE):
+                    cause = "the client began a TLS handshake, but the venue file has no [tls]"
+                yield self._refuse(Refused(cause))
+            except LogonRefused as error:
+                yield self._refuse(error.refused)
             else:
                 if self.session.online:
                     self.state, self._held = State.AWAITING_TURN, [raw]
@@ -199,28 +214,36 @@ class Connection:
     def _log_on(self, logon: Message, now: Now) -> Signals:
         session = self.session
         handshake = Handshake(session, logon, now.day)
+        if handshake.overlooks_reset() and not session.has_been_told_of_reset:
+            # Only once, as a client that did reset may have used as many numbers since.
+            session.has_been_told_of_reset = True
+            yield self._refuse_known(overlooked_reset(handshake.number), Telling.ALWAYS)
+            return
         if (cause := handshake.objection()) is not None:
             yield (
                 self._hang_up(cause)
                 if self.logged_on
-                else self._refuse(cause, session.comp_id, tell=True)
+                else self._refuse_known(cause, Telling.IN_SEQUENCE)
             )
             return
         self.state, self._gap = State.ACTIVE, Gap()
+        self.opening, self.is_in_step = b"", False
         self._sender = logon.fields[tags.SENDER_COMP_ID]
+        self._clock_lead = clock_lead(logon.fields[tags.SENDING_TIME], round(now.wall * 1000))
         self.heartbeats.interval = handshake.interval
         self.heartbeats.hear(now.steady)
         self.take_settings()
-        yield Admitted(handshake.resets)
+        is_in_turn = handshake.number == handshake.next_in
+        yield Admitted(handshake.resets, is_in_turn)
         yield Handled(logon.raw)
         handshake.answer()
         if handshake.expected < handshake.next_out:
             yield Resend(handshake.expected, handshake.next_out)
-        if handshake.number > handshake.next_in:
+        if not is_in_turn:
             if handshake.synchronises:  # the answering Logon has asked for the resend
                 self._gap.asked_through = handshake.number
             yield from self._hold(handshake.number, b"", now)
-        yield LoggedOn()
+        yield LoggedOn(handshake.next_out, is_in_turn)
 
     def _examine(self, message: Message, now: Now) -> Signals:
         fields, numbers = message.fields, self.session.numbers
@@ -238,10 +261,13 @@ class Connection:
         elif self._is_fatal(message, number, now):
             yield Handled(message.raw)
         elif kind == message_types.LOGON and fields.get(tags.RESET_SEQ_NUM_FLAG) == YES:
-            if cause := self._authenticator.objection(self.session, message, now.wall):
-                yield self._hang_up(cause)
-            else:
+            refused = self._authenticator.objection(self.session, message, now.wall)
+            if refused is None:
                 yield from self._log_on(message, now)
+            else:
+                yield Handled(message.raw)
+                yield self._hang_up(refused.cause)
+            return
         elif kind == message_types.SEQUENCE_RESET and fields.get(tags.GAP_FILL_FLAG) != YES:
             yield Handled(message.raw)
             self._skip_to_new_number(message, number)
@@ -266,6 +292,9 @@ class Connection:
                 yield from self._take_in_turn(self._parser.parse(raw, limit_texts=True), now)
             else:
                 self.session.numbers.next_in += 1
+        if not self.is_in_step and self.state is _ACTIVE and not self._gap:
+            self.is_in_step = True
+            yield InStep()
 
     def _is_fatal(self, message: Message, number: int, now: Now) -> bool:
         """Logs out over a message from the wrong version, party or time."""
@@ -307,6 +336,10 @@ class Connection:
         elif message.type in SESSION_LEVEL:
             yield Handled(message.raw)
             yield from self._answer(message, number)
+        elif (last_reset := numbers.last_reset) is not None and is_from_before(
+            last_reset, message, number, self._clock_lead
+        ):
+            yield Stale(message)
         else:
             yield self._paced(message, now)
 
@@ -330,12 +363,25 @@ class Connection:
             case message_types.SEQUENCE_RESET:
                 self._skip_to_new_number(message, number)
             case message_types.LOGOUT:
-                if self.state is State.ACTIVE:
-                    session.send(message_types.LOGOUT, message.reply_route())
-                yield self._end("the client logged out")
+                yield self._answer_logout(message)
             case message_types.LOGON:
                 fault = Fault(RejectReason.OTHER, None, "the session is logged on already")
                 reject(self.session, message, number, fault)
+
+    def _answer_logout(self, logout: Message) -> Ended:
+        """An engine that will not take the venue's numbers says so in its Logout."""
+        session, cause = self.session, "the client logged out"
+        is_about_numbers = b"seq" in logout.fields.get(tags.TEXT, b"").lower()
+        self.is_in_step |= not (is_about_numbers or self._gap)
+        advice = ""
+        if is_about_numbers and session.numbers.is_out_of_step:
+            advice = f"the sequence numbers have been reset: {LOG_ON_AFRESH}"
+            cause = f"{cause}, as it has kept its sequence numbers from before their reset"
+        if self.state is State.ACTIVE:
+            status = field(tags.SESSION_STATUS, LOGOUT_COMPLETE if session.is_over_fixt else None)
+            body = logout.reply_route() + status + field(tags.TEXT, advice)
+            session.send(message_types.LOGOUT, body)
+        return self._end(cause)
 
     def _skip_to_new_number(self, message: Message, number: int) -> None:
         numbers = self.session.numbers
@@ -375,13 +421,21 @@ class Connection:
         if session.settings.reset_daily and session.numbers.logon_day != now.day:
             self.log_out("a new trading day has begun: log on again from MsgSeqNum(34) 1", now)
             return
+        if scheduled_reset(session, round(now.wall * 1000)) is not None:
+            self.log_out("it is time for the daily reset: log on again from MsgSeqNum(34) 1", now)
+            return
         self._gap.ask_again_if_stalled(session, now.steady)
         if not self.heartbeats.beat(session, now.steady):
             yield self._end("the client did not answer a TestRequest")
 
-    def _refuse(self, cause: str, comp_id: str | None = None, *, tell: bool = False) -> Refused:
+    def _refuse(self, refused: Refused) -> Refused:
         self.state = State.CLOSED
-        return Refused(cause, comp_id, tell)
+        return refused
+
+    def _refuse_known(self, cause: str, telling: Telling = Telling.IF_EXPLAINING) -> Refused:
+        """A client that has proved who it is."""
+        session = self.session
+        return self._refuse(Refused(cause, session.comp_id, telling, "", session.numbers.next_out))
 
     def _hang_up(self, cause: str) -> Ended:
         if self.state is State.ACTIVE:

@@ -1,11 +1,16 @@
 """The session Reject, and the faults that a message can have although its fields are valid."""
 
+from typing import Final
+
 from gateway import limits
 from gateway.codec import message_types, tags
 from gateway.codec.framing import SOH
 from gateway.codec.message import Fault, Message, RejectReason
 from gateway.codec.values import field, read_instant
+from gateway.codec.versions import fix_version
 from gateway.session.session import Session
+
+_UNSUPPORTED_APPLICATION_VERSION: Final = 18
 
 
 def reject(session: Session, message: Message, number: int, fault: Fault) -> None:
@@ -17,9 +22,25 @@ def reject(session: Session, message: Message, number: int, fault: Fault) -> Non
         + field(tags.REF_SEQ_NUM, number)
         + field(tags.REF_TAG_ID, fault.tag)
         + field(tags.REF_MSG_TYPE, message.type if _is_echoed(message.type) else None)
-        + field(tags.SESSION_REJECT_REASON, fault.reason)
+        + field(tags.SESSION_REJECT_REASON, _reason(session, message, fault))
         + field(tags.TEXT, str(fault)),
     )
+
+
+def _reason(session: Session, message: Message, fault: Fault) -> int | None:
+    """As the session's version has it. FIX 4.2 has none for the later ones, so the Text must do."""
+    reason = fault.reason
+    if reason is RejectReason.VALUE_INCORRECT and fault.tag == tags.APPL_VER_ID:
+        return _UNSUPPORTED_APPLICATION_VERSION
+    if (
+        reason is RejectReason.TAG_NOT_DEFINED_FOR_MESSAGE
+        and session.is_over_fixt
+        and message.type in message_types.SESSION_LEVEL
+        and fault.tag not in fix_version("4.4").dictionary.fields
+    ):  # FIXT.1.1 is the session layer of 4.4, and knows none of the later application fields
+        reason = RejectReason.INVALID_TAG_NUMBER
+    known = session.version.dictionary.fields[tags.SESSION_REJECT_REASON]
+    return reason.value if known.allows(b"%d" % reason.value) else None
 
 
 def _is_echoed(value: bytes) -> bool:

@@ -4,10 +4,10 @@ from engine.model.order_details import Origin
 from gateway.codec import tags
 from gateway.codec.message_types import SESSION_LEVEL
 from gateway.codec.parser import Parser
-from gateway.codec.values import field
+from gateway.codec.values import field, read_instant
 from gateway.codec.versions import DEFAULT_VERSION, fix_version
 from gateway.dialects.dialect import Dialect, dialect
-from gateway.session.state import Role, SequenceNumbers, SessionSettings
+from gateway.session.state import LastReset, Role, SequenceNumbers, SessionSettings
 
 
 class Outbox:
@@ -19,6 +19,11 @@ class Outbox:
         self.sending_time = b""
         self.sessions: dict[str, Session] = {}
 
+    @property
+    def wall_time(self) -> int:
+        """Of the journal record, so a replay has the same."""
+        return read_instant(self.sending_time) if self.sending_time else 0
+
 
 class Session:
     __slots__ = (
@@ -26,6 +31,8 @@ class Session:
         "comp_id",
         "comp_ids",
         "dialect",
+        "has_been_told_of_reset",
+        "may_pass_over_missed",
         "numbers",
         "online",
         "origin",
@@ -42,6 +49,9 @@ class Session:
         self.outbox = outbox
         self.numbers = SequenceNumbers()
         self.online = False
+        self.has_been_told_of_reset = False
+        # The client may expect a number beyond its missed reports, and so never ask for them.
+        self.may_pass_over_missed = False
         self._pending: list[bytes] = []
         self.configure(settings)
 
@@ -61,6 +71,10 @@ class Session:
     @property
     def parser(self) -> Parser:
         return self.version.parser(self.settings.tolerate_user_tags, self.settings.lenient)
+
+    @property
+    def is_over_fixt(self) -> bool:
+        return self.version.begin_string.startswith(b"FIXT")
 
     def send(self, message_type: bytes, body: bytes, is_translated: bool = False) -> None:
         """Numbers a message and queues it. The body may begin with further header fields. That of
@@ -98,12 +112,16 @@ class Session:
             numbers.first_missed = last + 1
             if last >= numbers.last_missed:
                 numbers.first_missed = numbers.last_missed = 0
+        elif 0 < numbers.first_missed < first <= numbers.last_missed <= last:
+            numbers.last_missed = first - 1
 
-    def reset(self) -> None:
+    def reset(self, last_reset: LastReset) -> None:
         """Starts both streams again at 1. Nothing may be queued."""
         self.numbers = SequenceNumbers(
             resets=self.numbers.resets + 1,
             logon_day=self.numbers.logon_day,
             carried_over=self.numbers.carried_over,
+            last_reset=last_reset,
         )
+        self.has_been_told_of_reset = self.may_pass_over_missed = False
         self.touch()

@@ -5,6 +5,7 @@ The venue acts on each before the connection goes on.
 
 from dataclasses import dataclass
 from datetime import date
+from enum import Enum, auto
 
 from gateway.codec.message import Message
 
@@ -31,15 +32,31 @@ class Throttled:
 
 
 @dataclass
+class Stale:
+    """An application message that was first sent before the numbers were last reset."""
+
+    message: Message
+
+
+@dataclass
 class Admitted:
     """The Logon is good, and will be answered next. The numbers may have to be reset first."""
 
     reset: bool
+    is_in_turn: bool
 
 
 @dataclass
 class LoggedOn:
     """The Logon has been answered."""
+
+    number: int  # of the answer
+    is_in_turn: bool
+
+
+@dataclass
+class InStep:
+    """The client has gone on from the Logon and left no gap, so it accepts the venue's numbers."""
 
 
 @dataclass
@@ -53,13 +70,23 @@ class Ignored:
     cause: str
 
 
+class Telling(Enum):
+    """Whether a refused client gets a Logout."""
+
+    IF_EXPLAINING = auto()
+    ALWAYS = auto()
+    IN_SEQUENCE = auto()  # always; it uses up a number, unless refusals are being explained
+
+
 @dataclass
 class Refused:
     """The connection ends without having logged on."""
 
     cause: str
     comp_id: str | None = None
-    tell: bool = False  # the client has proved who it is, and is owed the cause in a Logout
+    telling: Telling = Telling.IF_EXPLAINING
+    explanation: str = ""  # for a client that has not proved who it is, in place of the cause
+    number: int = 1  # of the Logout
 
 
 @dataclass
@@ -69,4 +96,16 @@ class Ended:
     cause: str
 
 
-Signal = Message | Handled | Throttled | Admitted | LoggedOn | Resend | Ignored | Refused | Ended
+Signal = (
+    Message
+    | Handled
+    | Throttled
+    | Stale
+    | Admitted
+    | LoggedOn
+    | InStep
+    | Resend
+    | Ignored
+    | Refused
+    | Ended
+)

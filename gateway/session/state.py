@@ -42,12 +42,24 @@ class SessionSettings(Struct, frozen=True):
 
 
 class MissedReports(Struct, array_like=True, gc=False):
-    """Those from before a reset that have yet to be sent again. Stored by position."""
+    """Those that have yet to be sent again under new numbers. Stored by position."""
 
     resets: int
     first: int
     last: int
     position: int  # in the journal, at or before the first
+
+
+class LastReset(Struct, array_like=True, gc=False):
+    """When the inbound numbers last began again, or first began. Stored by position."""
+
+    wall_time: int
+    is_by_logon: bool = False
+    first_logon: int = 0  # the lowest number of a Logon since: any below may be from before
+    former_next_in: int = 0  # after a reset by the clock, until the next Logon
+
+    def note_logon(self, number: int) -> None:
+        self.first_logon, self.former_next_in = min(self.first_logon or number, number), 0
 
 
 class SequenceNumbers(Struct, array_like=True, gc=False):
@@ -61,3 +73,12 @@ class SequenceNumbers(Struct, array_like=True, gc=False):
     last_missed: int = 0
     logon_day: date | None = None
     carried_over: list[MissedReports] = []  # oldest first
+    last_reset: LastReset | None = None
+    # The latest of each, by the wall clock.
+    logon_time: int = 0
+    disconnection_time: int = 0
+
+    @property
+    def is_out_of_step(self) -> bool:
+        """The client came with a high number after a reset, and has yet to fill that gap."""
+        return self.last_reset is not None and self.next_in < self.last_reset.first_logon

@@ -1,6 +1,6 @@
 """The HTTP application: its routes, its token, and how it reports errors."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 
 from fastapi import APIRouter, Depends, FastAPI, Request
@@ -30,6 +30,7 @@ from vistula.api.operations import (
     faults,
     messages,
     metrics,
+    ports,
     session_changes,
     sessions,
     users,
@@ -45,6 +46,7 @@ from vistula.api.trading import (
     trades,
 )
 from vistula.errors import ConfigError, VenueError
+from vistula.faults.ports import SwitchablePort
 from vistula.runtime.simulator import Simulator
 from vistula.settings.models import Invalid, describe_problems, suggestion
 
@@ -52,7 +54,7 @@ _ROUTES = (
     *(clock, views, history, stream, listings, decisions, members),
     *(order_histories, orders, trades),  # /orders/search goes before /orders/{id}
     *(cancellations, offers, corporate_actions, positions, records, sessions, messages),
-    *(session_changes, users, faults, bots, venue),
+    *(session_changes, users, faults, ports, bots, venue),
 )
 _STATUS = {
     Reason.UNKNOWN_INSTRUMENT: 404,
@@ -72,11 +74,13 @@ def create_app(
     is_stopping: Callable[[], bool],
     conformance: APIRouter | None = None,
     root_path: str = "",
+    fix_ports: Mapping[str, SwitchablePort] | None = None,
 ) -> Guard:
     # With no URL for the schema there are no interactive pages, which would load outside scripts.
     app = FastAPI(title="Vistula", version=__version__, openapi_url=None)
     app.servers = [{"url": root_path}] if root_path else []
     app.state.simulator, app.state.access, app.state.fix_port = simulator, access, fix_port
+    app.state.fix_ports = {} if fix_ports is None else fix_ports
     app.state.is_stopping, app.state.streams = is_stopping, 0
     for routes in _ROUTES:
         app.include_router(

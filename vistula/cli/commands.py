@@ -61,6 +61,10 @@ def serve(
     data: Data = _DEFAULT_DATA,
     host: Host = HOST,
     fix_port: Port = FIX_PORT,
+    backup_fix_port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, metavar="N", help="A second port for the same sessions."),
+    ] = None,
     http_port: Port = HTTP_PORT,
     allow_open_sessions: Annotated[
         bool, typer.Option("--allow-open-sessions", help="Beyond loopback, ask for no passwords.")
@@ -92,7 +96,14 @@ def serve(
         structlog.get_logger().warning("check this", detail=warning)
     token = os.environ.get("VISTULA_TOKEN")
     options = serving.Options(
-        host, fix_port, http_port, token, allow_open_sessions, exit_with_parent, root_path=root_path
+        host,
+        fix_port,
+        http_port,
+        token,
+        allow_open_sessions,
+        exit_with_parent,
+        root_path=root_path,
+        backup_fix_port=backup_fix_port,
     )
     serving.serve(loaded, data, options)
 

@@ -51,6 +51,7 @@ ACTIONS = (
 _COLUMNS = {
     "instruments": "symbol market phase reference_price last_price top tov volume",
     "sessions": "comp_id member role online next_in next_out",
+    "ports": "name port up",
     "orders": "id member client_order_id symbol side type price quantity filled status",
     "trades": "id time symbol price quantity buyer seller cancelled",
 }
@@ -207,6 +208,17 @@ def fault(context: typer.Context, session: str, name: str, terms: Terms = None) 
     garble, delay, withhold-heartbeats, reject and clear.
     """
     context.obj.post("sessions", session, "faults", name, terms=terms)
+
+
+@app.command()
+def port(context: typer.Context, name: Optional = None, state: Optional = None) -> None:
+    """List the FIX ports, or take one down or up: primary down, backup up."""
+    if name is None:
+        context.obj.table("ports")
+    elif state in ("down", "up"):
+        context.obj.post("ports", name, "faults", state)
+    else:
+        raise typer.BadParameter("say down or up after the port's name")
 
 
 @app.command()

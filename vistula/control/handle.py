@@ -124,6 +124,20 @@ class Faults:
         self._http.post(path_of("sessions", self._comp_id, "faults", fault), **terms)
 
 
+class PortFaults:
+    """One FIX port's."""
+
+    def __init__(self, http: Http, name: str) -> None:
+        self._http = http
+        self._name = name
+
+    def take_down(self) -> None:
+        self._http.post(path_of("ports", self._name, "faults", "down"))
+
+    def bring_up(self) -> None:
+        self._http.post(path_of("ports", self._name, "faults", "up"))
+
+
 class Venue:
     """A refused call raises `ApiError`; one that gets no answer, `VenueError`."""
 
@@ -157,6 +171,10 @@ class Venue:
 
     def faults(self, comp_id: str) -> Faults:
         return Faults(self._http, comp_id)
+
+    def port_faults(self, name: str = "primary") -> PortFaults:
+        """Of the "primary" or the "backup" FIX port."""
+        return PortFaults(self._http, name)
 
     def buy(self, symbol: str, quantity: int, price: Price | None = None, **terms: object) -> Order:
         """As the member COUNTERPARTY, unless `member` is among the terms of `POST /api/orders`."""

@@ -32,6 +32,7 @@ class VenueProcess(Venue):
         host: str = "127.0.0.1",
         fix_port: int = 0,
         http_port: int = 0,
+        backup_fix_port: int | None = None,
     ) -> None:
         self._directory = TemporaryDirectory(prefix="vistula-")
         self._log = Path(self._directory.name, "log")
@@ -44,6 +45,8 @@ class VenueProcess(Venue):
             "--fix-port": fix_port,
             "--http-port": http_port,
         }
+        if backup_fix_port is not None:
+            options["--backup-fix-port"] = backup_fix_port
         # Our packages come first, whatever the caller's project has put on the path.
         path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
         command = [sys.executable, "-m", "vistula", "serve", "--exit-with-parent"]
@@ -79,7 +82,9 @@ class VenueProcess(Venue):
         super().__init__(
             f"{'https' if ca else 'http'}://{name}:{self.http_port}", self.token, ca=ca
         )
-        self.comp_id: str = self.get("/api/venue")["comp_id"]
+        described = self.get("/api/venue")
+        self.comp_id: str = described["comp_id"]
+        self.backup_fix_port: int | None = described["backup_fix_port"]
 
     def __enter__(self) -> Self:
         return self

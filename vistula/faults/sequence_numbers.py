@@ -8,6 +8,7 @@ from gateway.codec import message_types, tags
 from gateway.codec.values import field
 from gateway.session.resending import missed_reports
 from gateway.session.session import Session
+from gateway.session.state import LastReset
 from vistula.storage.sent_index import SentIndex
 
 _LOOKED_BACK = 10_000
@@ -35,6 +36,8 @@ def set_numbers(session: Session, next_in: int | None, next_out: int | None) -> 
             text = f"reports wait for {session.comp_id}, and lowering its number would lose them"
             raise Refusal(Reason.DECISION_NOT_POSSIBLE, text)
         numbers.resets += 1  # what was sent under these numbers can no longer be asked for
+    if next_in is not None and (next_in < numbers.next_in or next_in == 1):
+        numbers.last_reset = LastReset(session.outbox.wall_time, first_logon=numbers.next_in)
     numbers.next_in, numbers.next_out = next_in or numbers.next_in, next_out or numbers.next_out
     session.touch()
 

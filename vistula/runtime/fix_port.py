@@ -17,33 +17,52 @@ from gateway.codec.values import field, write_instant
 from gateway.session.acceptor import Link
 from gateway.session.connection import Connection, Signals, State
 from gateway.session.logon import Authenticator
+from gateway.session.refusals import refusing_logout
 from gateway.session.resending import resend
+from gateway.session.resets import scheduled_reset
 from gateway.session.session import Session
 from gateway.session.signals import (
     Admitted,
     Ended,
     Handled,
     Ignored,
+    InStep,
     LoggedOn,
     Now,
     Refused,
     Resend,
     Signal,
+    Stale,
+    Telling,
     Throttled,
 )
 from vistula.faults.transmission import Faults
-from vistula.runtime.missed_reports import carry_over, take_missed
+from vistula.runtime.missed_reports import (
+    are_few,
+    carry_over,
+    count_as_missed,
+    keep_missed,
+    take_missed,
+)
 from vistula.runtime.passwords import Passwords
 from vistula.runtime.peers import HeldInput, Peer, Peers
 from vistula.runtime.sequencer import Sequencer
 from vistula.venue.batch import TURN_SECONDS
 from vistula.venue.clock import wall_time
-from vistula.venue.inputs import Connected, Disconnected, SessionMessage, ThrottledMessage
+from vistula.venue.inputs import (
+    Connected,
+    Disconnected,
+    ResetOnSchedule,
+    SessionMessage,
+    StaleMessage,
+    ThrottledMessage,
+)
 
 _REFUSALS_KEPT: Final = 100
 # Reads are answered together, up to this much. So clients work on one batch of answers while the
 # venue makes the next. With fsync, the fewer batches the better.
 _BATCH_BYTES: Final = 8192
+_AWAITING_LOGON: Final = State.AWAITING_LOGON
 _log = structlog.get_logger()
 
 
@@ -87,7 +106,7 @@ class FixPort:
         if len(self.peers.awaiting_logon) > limits.CONNECTIONS_AWAITING_LOGON:
             oldest = self.peers.awaiting_logon.pop(next(iter(self.peers.awaiting_logon)))
             cause = f"{limits.CONNECTIONS_AWAITING_LOGON} newer connections also await a Logon"
-            self._note_refusal(oldest, Refused(cause))
+            self._note_refusal(oldest.link.peer, Refused(cause))
             oldest.link.abort()
 
     def received(self, link: Link, data: bytes) -> bool:
@@ -135,6 +154,7 @@ class FixPort:
             self._follow(peer, peer.connection.lose(cause))
             for waiting in list(self.peers.awaiting_logon.values()):
                 if waiting.connection.state is State.AWAITING_TURN:
+                    self._reset_on_schedule()
                     self._follow(waiting, waiting.connection.tick(self._now()))
             self._sequencer.commit()
         except Exception as error:
@@ -143,9 +163,12 @@ class FixPort:
     def tick(self) -> None:
         """Within a batch."""
         now = self._now()
+        self._reset_on_schedule()
         for peer in list(self.peers.by_link.values()):
             if peer.held is not None:  # the silence is the venue's doing
                 peer.connection.heartbeats.hear(now.steady)
+            if peer.connection.state is State.AWAITING_TURN:  # its session may just have ended
+                self._reset_on_schedule()
             self._follow(peer, peer.connection.tick(now))
             peer.release(now.steady)
             peer.link.check_backlog(now.steady)
@@ -178,6 +201,19 @@ class FixPort:
         peer.link.abort()
         self._follow(peer, peer.connection.lose("the operator dropped the connection"))
 
+    def cut(self, links: list[Link], cause: str) -> None:
+        """Within a batch: these connections break, with no Logout."""
+        for link in links:
+            if (peer := self.peers.by_link.get(link)) is not None:
+                link.abort()
+                self._follow(peer, peer.connection.lose(cause))
+
+    def refuse_early(self, address: str, cause: str, opening: bytes = b"") -> bytes:
+        """A connection that never became a link. Gives what it is to be told, if anything."""
+        refused = Refused(cause)
+        self._note_refusal(address, refused)
+        return self._logout(opening, refused) if self._explains else b""
+
     def log_out(self, comp_id: str) -> None:
         """Within a batch."""
         self._connected(comp_id).connection.log_out("the operator ended the session", self._now())
@@ -204,6 +240,10 @@ class FixPort:
         self.refused_logons.clear()
         self.disconnections.clear()
 
+    @property
+    def _explains(self) -> bool:
+        return self._sequencer.config.file.venue.explain_refused_logons
+
     def _connected(self, comp_id: str) -> Peer:
         if comp_id not in self.peers.by_session:
             raise Refusal(Reason.DECISION_NOT_POSSIBLE, f"{comp_id} is not logged on")
@@ -222,6 +262,8 @@ class FixPort:
                 self._hold(peer).unread = data[start:]
                 return
             self._gather()
+            if peer.connection.state is _AWAITING_LOGON:
+                self._reset_on_schedule()
             piece = data[start : start + _BATCH_BYTES]
             self._follow(peer, peer.connection.receive(piece, self._now()))
             self._gathered += len(piece)
@@ -310,12 +352,16 @@ class FixPort:
                 sequencer.take(SessionMessage(session.comp_id, signal.raw))
             case Throttled():
                 sequencer.take(ThrottledMessage(session.comp_id, signal.message.raw))
+            case Stale():
+                sequencer.take(StaleMessage(session.comp_id, signal.message.raw))
             case Admitted():
-                self._admit(peer, session, reset=signal.reset)
+                self._admit(peer, session, signal)
             case LoggedOn():
-                for message_type, body in peer.missed:
-                    session.send(message_type, body, is_translated=True)
-                peer.missed = []
+                self._send_missed(peer, session, signal)
+            case InStep():
+                if session.may_pass_over_missed:
+                    session.may_pass_over_missed = False
+                    keep_missed(sequencer.store.sent, session)
                 if session.numbers.carried_over:
                     peer.carrying_over = carry_over(sequencer.store.sent, session)
             case Resend():
@@ -336,17 +382,46 @@ class FixPort:
                 del self.peers.by_session[session.comp_id]
                 self._drop_held_input(peer)
                 peer.close()
+                if peer.doubtful_from and not peer.connection.is_in_step:
+                    count_as_missed(sequencer.store.sent, session, peer.doubtful_from)
                 sequencer.take(Disconnected(session.comp_id))
                 self.disconnections[session.comp_id] = Disconnection(
                     sequencer.wall_time, session.comp_id, peer.link.peer, signal.cause
                 )
                 _log.info("disconnected", session=session.comp_id, cause=signal.cause)
 
-    def _admit(self, peer: Peer, session: Session, *, reset: bool) -> None:
+    def _reset_on_schedule(self) -> None:
+        """Within a batch. A session that is logged on is logged out first, by its connection."""
         sequencer = self._sequencer
+        for session in sequencer.venue.sessions.values():
+            due = scheduled_reset(session, sequencer.wall_time)
+            if due is not None and not session.online:
+                sequencer.commit()
+                keep_missed(sequencer.store.sent, session)
+                instant = max(due, session.numbers.disconnection_time)
+                sequencer.take(ResetOnSchedule(session.comp_id, instant))
+                _log.info("sequence numbers reset", session=session.comp_id)
+
+    def _send_missed(self, peer: Peer, session: Session, logged_on: LoggedOn) -> None:
+        """A client whose Logon was ahead of its turn gets them once it is in step."""
+        numbers = session.numbers
+        has_few = bool(numbers.carried_over) and are_few(numbers.carried_over)
+        is_doubtful = has_few or bool(peer.missed) or numbers.is_out_of_step
+        peer.doubtful_from = logged_on.number if is_doubtful else 0
+        session.may_pass_over_missed |= numbers.is_out_of_step
+        for message_type, body in peer.missed:
+            session.send(message_type, body, is_translated=True)
+        peer.missed = []
+        if numbers.carried_over and logged_on.is_in_turn:
+            peer.carrying_over = carry_over(self._sequencer.store.sent, session)
+
+    def _admit(self, peer: Peer, session: Session, admitted: Admitted) -> None:
+        sequencer, reset = self._sequencer, admitted.reset
         sequencer.commit()
-        if reset:
+        if reset and admitted.is_in_turn:
             peer.missed = take_missed(sequencer.store.sent, session)
+        elif reset:
+            keep_missed(sequencer.store.sent, session)
         sequencer.take(Connected(session.comp_id, reset))
         self.peers.awaiting_logon.pop(peer.link, None)
         self.peers.by_session[session.comp_id] = peer
@@ -354,25 +429,30 @@ class FixPort:
             self.set_faults(session.comp_id, self.peers.faults[session.comp_id])
         _log.info("logon", session=session.comp_id, peer=peer.link.peer, reset=reset)
 
-    def _note_refusal(self, peer: Peer, refused: Refused) -> None:
-        _log.warning(
-            "logon refused", session=refused.comp_id, peer=peer.link.peer, cause=refused.cause
-        )
+    def _note_refusal(self, address: str, refused: Refused) -> None:
+        _log.warning("logon refused", session=refused.comp_id, peer=address, cause=refused.cause)
         now = self._sequencer.wall_time
-        self.refused_logons.append(
-            Disconnection(now, refused.comp_id, peer.link.peer, refused.cause)
-        )
+        self.refused_logons.append(Disconnection(now, refused.comp_id, address, refused.cause))
 
     def _refuse(self, peer: Peer, refused: Refused) -> None:
-        self._note_refusal(peer, refused)
-        if refused.tell:
+        self._note_refusal(peer.link.peer, refused)
+        if refused.telling is Telling.IN_SEQUENCE and not self._explains:
             session = peer.connection.session
             self._sequencer.commit()
             session.send(message_types.LOGOUT, field(tags.TEXT, refused.cause))
             self.peers.by_session[session.comp_id] = peer
             self._sequencer.commit()
             del self.peers.by_session[session.comp_id]
+        elif refused.telling is Telling.ALWAYS or self._explains:
+            peer.link.write(self._logout(peer.connection.opening, refused))
+            # Some engines, QuickFIX among them, count this Logout as one of the session's messages.
+            named = self._sequencer.venue.sessions.get(refused.comp_id or "")
+            if named is not None and not named.online:
+                named.may_pass_over_missed = True
         peer.close()
+
+    def _logout(self, opening: bytes, refused: Refused) -> bytes:
+        return refusing_logout(opening, refused, self._authenticator.comp_id, wall_time())
 
     def _resend(self, session: Session, request: Resend) -> Iterator[bytes]:
         def sending_time() -> bytes:

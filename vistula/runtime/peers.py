@@ -21,7 +21,16 @@ class HeldInput:
 
 
 class Peer:
-    __slots__ = ("_delayed", "carrying_over", "connection", "garbled", "held", "link", "missed")
+    __slots__ = (
+        "_delayed",
+        "carrying_over",
+        "connection",
+        "doubtful_from",
+        "garbled",
+        "held",
+        "link",
+        "missed",
+    )
 
     def __init__(self, link: Link, connection: Connection) -> None:
         self.link = link
@@ -30,6 +39,8 @@ class Peer:
         self.held: HeldInput | None = None
         self.missed: list[tuple[bytes, bytes]] = []  # reports to follow the answering Logon
         self.carrying_over: Iterator[None] | None = None  # where they are too many for that
+        # From this number on, output counts as missed if the client is never in step.
+        self.doubtful_from = 0
         self._delayed: deque[tuple[float, bytes | Iterator[bytes]]] = deque()
 
     def write(self, output: bytes | Iterator[bytes], faults: Faults | None, now: float) -> None:

@@ -43,6 +43,16 @@ def room_for_connections() -> Room:
     return Room(left - http, http)
 
 
+def listen(host: str, port: int, option: str | None = None) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=socket.SOMAXCONN)
+    except OSError as error:
+        cause = (error.strerror or str(error)).split(" (while")[0]
+        advice = f" Choose another {option} or --host." if option else ""
+        raise VenueError(f"cannot listen on {host}:{port}: {cause}.{advice}") from None
+
+
 def _open_files() -> int:
     with suppress(OSError):
         return len(list(Path("/dev/fd").iterdir()))
@@ -76,6 +86,14 @@ class Acceptor(Generic[_Protocol]):
     def close(self) -> None:
         self._loop.remove_reader(self._listener.fileno())
         self._listener.close()
+
+    def protocols(self) -> list[_Protocol]:
+        return list(self._open.values())
+
+    def shut_connections(self) -> None:
+        for connection in self._open:
+            with suppress(OSError):
+                connection.shutdown(socket.SHUT_RDWR)
 
     def _listen(self) -> None:
         if self._listener.fileno() >= 0:

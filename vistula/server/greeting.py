@@ -12,7 +12,12 @@ _SHOWN = 14
 
 
 def greeting(
-    sequencer: Sequencer, fix: str, http: str, root_path: str, new_token: str | None
+    sequencer: Sequencer,
+    fix: str,
+    http: str,
+    root_path: str,
+    new_token: str | None,
+    backup: str | None,
 ) -> str:
     venue, clock, config = sequencer.venue, sequencer.clock, sequencer.config
     console = f"{'https' if config.https else 'http'}://{reachable(http)}{root_path}/"
@@ -31,7 +36,8 @@ def greeting(
             "",
             f"Vistula {__version__} ({FORM}), a FIX 4.4 exchange simulator",
             "",
-            f"  FIX          {fix}{' over TLS' if config.tls else ''}",
+            f"  FIX          {fix}{' over TLS' if config.tls else ''}"
+            + f", backup {backup}" * bool(backup),
             f"               BeginString=FIX.4.4, TargetCompID={venue.setup.comp_id}, "
             "and one of these as SenderCompID:",
             *_some(sessions),

@@ -1,4 +1,4 @@
-"""Serving a venue: its two ports, its timer, and stopping cleanly."""
+"""Serving a venue: its ports, its timer, and stopping cleanly."""
 
 import asyncio
 import os
@@ -8,22 +8,21 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 
 import structlog
 from fastapi import APIRouter
 
-from gateway import limits
 from gateway.session.acceptor import Link, LinkListener
 from vistula.api.access import Access, access_for, check_sessions
 from vistula.api.app import create_app
 from vistula.api.root_path import RootPath
-from vistula.errors import VenueError
+from vistula.faults.ports import BACKUP, PRIMARY
 from vistula.runtime.recorder import is_small
 from vistula.runtime.simulator import Simulator
-from vistula.server.accepting import Acceptor, room_for_connections
+from vistula.server.accepting import listen, room_for_connections
+from vistula.server.fix_listener import FixListener
 from vistula.server.garbage import Collector
 from vistula.server.greeting import greeting, reachable
 from vistula.server.http import HttpPort, warm_up
@@ -53,14 +52,19 @@ class Options:
     exit_with_parent: bool = False
     conformance: ConformanceRun | None = None
     root_path: str | None = None  # in place of the venue file's
+    backup_fix_port: int | None = None  # likewise
 
 
 def serve(config: Config, data: Path, options: Options) -> None:
     """Runs until SIGTERM or Ctrl-C. Raises `VenueError` if the venue cannot start or go on."""
     work_waits = asyncio.Event()
     simulator = Simulator(config, data, wake=work_waits.set)
-    fix = _listen(options.host, options.fix_port, "--fix-port")
-    http = _listen(options.host, options.http_port, "--http-port")
+    fix = {PRIMARY: listen(options.host, options.fix_port, "--fix-port")}
+    http = listen(options.host, options.http_port, "--http-port")
+    backup = options.backup_fix_port
+    backup = config.file.venue.backup_fix_port if backup is None else backup
+    if backup is not None:
+        fix[BACKUP] = listen(options.host, backup, "--backup-fix-port")
     access = access_for(
         config,
         options.token,
@@ -82,7 +86,7 @@ async def _run(
     simulator: Simulator,
     work_waits: asyncio.Event,
     access: Access,
-    fix: socket.socket,
+    fix: dict[str, socket.socket],
     http: socket.socket,
     options: Options,
 ) -> None:
@@ -98,32 +102,28 @@ async def _run(
     room, routes = room_for_connections(), conformance.routes if conformance else None
     config = sequencer.config
     root_path = config.file.http.root_path if options.root_path is None else options.root_path
-    app = create_app(simulator, access, fix.getsockname()[1], is_stopping, routes, root_path)
+    fix_ports: dict[str, FixListener] = {}
+    fix_port = fix[PRIMARY].getsockname()[1]
+    app = create_app(simulator, access, fix_port, is_stopping, routes, root_path, fix_ports)
     await warm_up(app)
     http_port = HttpPort(RootPath(app, root_path), http, room.http, config.https)
-    fix_acceptor = Acceptor(
-        "FIX",
-        fix,
-        room.fix,
-        lambda: (conformance.link if conformance else Link)(port),
-        partial(
-            loop.connect_accepted_socket,
-            ssl=tls,
-            ssl_handshake_timeout=limits.LOGON_SECONDS if tls else None,
-        ),
-        port.has_no_session,
-    )
+    make_link = conformance.link if conformance else Link
+    where = _address(fix[PRIMARY]), _address(http)
+    backup = _address(fix[BACKUP]) if BACKUP in fix else None
+    for name, listener in fix.items():
+        fix_ports[name] = FixListener(listener, room.fix // len(fix), port, make_link, tls)
     working = asyncio.create_task(_work(simulator, work_waits))
     simulator.tick()
     collector = Collector()
-    where = _address(fix), _address(http)
     new_token = access.token if access.token_is_new else None
     if conformance is None:
-        print(greeting(sequencer, *where, root_path, new_token), file=sys.stderr, flush=True)
+        print(
+            greeting(sequencer, *where, root_path, new_token, backup), file=sys.stderr, flush=True
+        )
     print("ready fix={} http={}".format(*where), flush=True)
     if conformance is not None:
-        host, _, fix_port = reachable(where[0]).rpartition(":")
-        conformance.start(host.strip("[]"), int(fix_port), reachable(where[1]), access.token)
+        host = reachable(where[0]).rpartition(":")[0]
+        conformance.start(host.strip("[]"), fix_port, reachable(where[1]), access.token)
 
     while not is_stopping():
         await asyncio.sleep(_TICK_SECONDS)
@@ -143,7 +143,8 @@ async def _run(
             stopping.set()
 
     sequencer.stop()
-    fix_acceptor.close()
+    for each in fix_ports.values():
+        each.close()
     http_port.begin_to_stop()
     await _log_everyone_out(simulator)
     await http_port.stopped()
@@ -172,16 +173,6 @@ async def _log_everyone_out(simulator: Simulator) -> None:
     while port.anyone_logged_on and sequencer.failure is None:  # each has 2 s to answer
         await asyncio.sleep(_TICK_SECONDS / 5)
         simulator.tick()
-
-
-def _listen(host: str, port: int, option: str) -> socket.socket:
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=socket.SOMAXCONN)
-    except OSError as error:
-        cause = (error.strerror or str(error)).split(" (while")[0]
-        text = f"cannot listen on {host}:{port}: {cause}. Choose another {option} or --host."
-        raise VenueError(text) from None
 
 
 def _address(listener: socket.socket) -> str:

@@ -36,6 +36,7 @@ from vistula.settings.values import (
     Quantity,
     Symbol,
     Threshold,
+    TimeOfDay,
     Whole,
     read_decimal,
     read_whole,
@@ -59,6 +60,8 @@ class VenueTable(Model):
     fsync: Flag = False
     keep_days: Annotated[Whole, Field(ge=0, le=36_500)] | None = None
     allow_open_sessions: Flag = False
+    explain_refused_logons: Flag = False
+    backup_fix_port: Annotated[Whole, Field(ge=0, le=65_535)] | None = None
     max_order_to_trade_by_number: Count = 1000
     max_order_to_trade_by_volume: Count = 100_000
 
@@ -120,6 +123,7 @@ class SessionTable(PasswordKeys):
     role: Role = Role.TRADING
     reset_on_logon: Flag = False
     reset_daily: Flag = False
+    reset_at: TimeOfDay | None = None
     cancel_on_disconnect: Flag = False
     throttle: Count | None = None
     tolerate_user_tags: Flag = False

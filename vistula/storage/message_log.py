@@ -10,7 +10,7 @@ from gateway.codec.parser import split_fields
 from gateway.codec.values import readable
 from gateway.codec.versions import default_version
 from vistula.storage.records import Record
-from vistula.venue.inputs import Received, SessionMessage, ThrottledMessage
+from vistula.venue.inputs import Received, SessionMessage, StaleMessage, ThrottledMessage
 
 _REJECTS = (
     message_types.REJECT,
@@ -38,7 +38,7 @@ def logged_messages(record: Record) -> Iterator[LoggedMessage]:
             yield from (
                 LoggedMessage(record.time, entry.session, True, raw) for raw in entry.messages
             )
-        elif isinstance(entry, SessionMessage | ThrottledMessage):
+        elif isinstance(entry, SessionMessage | StaleMessage | ThrottledMessage):
             yield LoggedMessage(record.time, entry.session, True, entry.message)
     for sent in record.sent:
         yield from (

@@ -58,7 +58,7 @@ class SentIndex:
         return marks.positions[place] if marks.positions else self._journal.end
 
     def read_missed(self, comp_id: str, missed: MissedReports) -> Iterator[bytes]:
-        """As `read`, for numbers from before a reset, whose marks are gone."""
+        """As `read`, for numbers whose marks a reset may have taken away."""
         position = missed.position
         while stretch := self._stretch(position := max(position, self._journal.starts[0])):
             for payload in stretch:
@@ -70,6 +70,8 @@ class SentIndex:
                         return
                     if sent.numbers.next_out > missed.first:
                         yield sent.data
+                    if sent.numbers.next_out > missed.last:
+                        return
             yield b""
 
     def read_record(self, comp_id: str, position: int) -> Iterator[bytes]:

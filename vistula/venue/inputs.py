@@ -50,6 +50,13 @@ class ThrottledMessage(Struct, tag="OverLimit"):
     message: bytes
 
 
+class StaleMessage(Struct, tag=True):
+    """An application message that was first sent before its session's numbers were reset."""
+
+    session: str
+    message: bytes
+
+
 class ContinueAnswer(Struct, tag=True, gc=False):
     """The next slice of a long answer."""
 
@@ -69,6 +76,13 @@ class Connected(Struct, tag=True):
 
 class Disconnected(Struct, tag=True):
     session: str
+
+
+class ResetOnSchedule(Struct, tag=True):
+    """By `reset_at`. The session is not connected, and nothing is queued for it."""
+
+    session: str
+    wall_time: int
 
 
 class AddInstrument(Struct, tag=True):
@@ -174,10 +188,12 @@ Input = (
     | Received
     | SessionMessage
     | ThrottledMessage
+    | StaleMessage
     | ContinueAnswer
     | ContinueWork
     | Connected
     | Disconnected
+    | ResetOnSchedule
     | AddInstrument
     | SupplyLongCodes
     | AddSession

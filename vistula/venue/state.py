@@ -14,7 +14,7 @@ from engine.snapshot import restore, save
 from gateway.application import Application
 from gateway.pacing import Pacing
 from gateway.session.session import Outbox, Session
-from gateway.session.state import SequenceNumbers, SessionSettings
+from gateway.session.state import LastReset, SequenceNumbers, SessionSettings
 from vistula.venue.clock import warsaw_calendar
 from vistula.venue.inputs import (
     AddInstrument,
@@ -34,8 +34,10 @@ from vistula.venue.inputs import (
     RejectOrders,
     RemoveSession,
     Reset,
+    ResetOnSchedule,
     SessionMessage,
     Setup,
+    StaleMessage,
     Started,
     SupplyLongCodes,
     SwitchBot,
@@ -157,6 +159,9 @@ class Venue:
                 session = self.sessions[entry.session]
                 message = session.parser.parse(entry.message)
                 self.application.refuse_throttled(session, message)
+            case StaleMessage():
+                session = self.sessions[entry.session]
+                self.application.refuse_stale(session, session.parser.parse(entry.message))
             case ContinueAnswer():
                 self.pacing.continue_answer(entry.session)
             case ContinueWork():
@@ -165,12 +170,18 @@ class Venue:
                 session = self.sessions[entry.session]
                 session.online = True
                 if entry.reset:
-                    session.reset()
-                    self.application.reset(session)
+                    self._reset_numbers(session, LastReset(self.outbox.wall_time, True))
+                session.numbers.logon_time = self.outbox.wall_time
             case Disconnected():
                 session = self.sessions[entry.session]
                 session.online = False
+                session.numbers.disconnection_time = self.outbox.wall_time
                 return self.application.disconnect(session)
+            case ResetOnSchedule():
+                session = self.sessions[entry.session]
+                numbers, before = session.numbers, session.numbers.last_reset
+                former = max(numbers.next_in, 0 if before is None else before.former_next_in)
+                self._reset_numbers(session, LastReset(entry.wall_time, former_next_in=former))
             case Setup():
                 with self.exchange.work.uncut():
                     return self._set_up(entry)
@@ -210,6 +221,10 @@ class Venue:
                 return self._publish(self.exchange.decide(entry))
         return []
 
+    def _reset_numbers(self, session: Session, last_reset: LastReset) -> None:
+        session.reset(last_reset)
+        self.application.reset(session)
+
     def _cut_slices(self, size: int) -> None:
         self.pacing.slice_size = self.exchange.work.slice_size = size
 
@@ -238,7 +253,10 @@ class Venue:
         listings = _not_in(setup, self._added_listings) if reset.keep_instruments else []
         known = self._retired | {name: each.numbers for name, each in self.sessions.items()}
         self._retired = {
-            name: SequenceNumbers(resets=each.resets + 1) for name, each in known.items()
+            name: SequenceNumbers(
+                resets=each.resets + 1, last_reset=LastReset(self.outbox.wall_time)
+            )
+            for name, each in known.items()
         }
         self.sessions.clear()
         self.pacing.unfinished.clear()
@@ -265,7 +283,8 @@ class Venue:
         session = self.sessions.get(settings.comp_id)
         if session is None:
             session = Session(settings, self.setup.comp_id, self.outbox)
-            session.numbers = self._retired.pop(settings.comp_id, session.numbers)
+            new = SequenceNumbers(last_reset=LastReset(self.outbox.wall_time))
+            session.numbers = self._retired.pop(settings.comp_id, new)
             self.sessions[settings.comp_id] = session
         session.configure(settings)
         self.members[settings.comp_id] = settings.member

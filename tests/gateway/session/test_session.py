@@ -340,10 +340,10 @@ def test_user_defined_tags_are_tolerated_where_the_session_says_so(make_rig):
 )
 def test_every_order_is_taken_once_and_in_order_whatever_the_line_does(rig, mishaps, step):
     client = rig.log_on("BRK1", "141=Y")
-    prefix, sent, replies = rig.sequencer.store.journal.end, {}, []
+    prefix, sent, replies, began = rig.sequencer.store.journal.end, {}, [], stamp()
 
     def resend(number):
-        client.send(sent[number].replace("|", f"|43=Y|122={stamp(-1)}|", 1), number)
+        client.send(sent[number].replace("|", f"|43=Y|122={began}|", 1), number)
 
     for mishap in [*mishaps, "send"]:
         number = client.number

@@ -11,7 +11,7 @@ import trustme
 
 from tests import kills
 from tests.fix_client import check
-from tests.venues import venue_file, vistula
+from tests.venues import eventually, venue_file, vistula
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
@@ -62,13 +62,20 @@ def test_tls(serve, tmp_path):
     authority.issue_cert("localhost").private_key_and_cert_chain_pem.write_to_path(
         tmp_path / "v.pem"
     )
-    venue = serve(venue_file(venue="fsync = true", more='[tls]\ncertificate = "v.pem"'))
+    keys = "fsync = true\nexplain_refused_logons = true"
+    venue = serve(venue_file(venue=keys, more='[tls]\ncertificate = "v.pem"'))
+    venue.connect("BRK1").wire.hang_up()  # only looks whether the port is open
     plain = venue.connect("BRK1")
-    plain.send("35=A|98=0|108=30")
-    assert plain.next() is None
+    check(plain.ask("35=A|98=0|108=30"), "35=5|58=the port takes only TLS*")
     context = ssl.create_default_context()
+    with pytest.raises(ssl.SSLCertVerificationError):
+        venue.connect("BRK1", tls=context)
     authority.configure_trust(context)
     check(venue.log_on("BRK1", tls=context).buy(1, "10"), "150=0")
+    first, second = eventually(lambda: (seen := venue.get("/api/refused-logons"))[1:] and seen)
+    assert first["cause"] == "the port takes only TLS, and the client began without it"
+    assert second["cause"].startswith("the TLS handshake failed: ")
+    assert eventually(lambda: second["cause"] in venue.log)
 
 
 def test_reset_in_a_fast_reconnect_loop_is_always_answered_with_1(serve):

@@ -29,7 +29,8 @@ def refusing_logout(opening: bytes, refused: Refused, comp_id: bytes, wall_time:
     begin = _BEGIN_STRING.match(opening)
     if begin is None:
         return b""
-    given = FieldMap([(int(tag), value) for tag, value in reversed(_FIELD.findall(opening))])
+    pairs = [(int(found[1]), found[2]) for found in _FIELD.finditer(opening)]
+    given = FieldMap(pairs[::-1])  # so that the first of a repeated tag counts
     text = refused.explanation or refused.cause
     has_status = text == WRONG_CREDENTIALS and begin[1].startswith(b"FIXT")
     return writer_of((WRITTEN,), None, begin[1])(

@@ -1,4 +1,4 @@
-"""Vistula, a FIX 4.4 exchange simulator.
+"""Vistula, a FIX exchange simulator.
 
 The names exported here are the public Python API. Every submodule is internal.
 """

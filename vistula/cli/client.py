@@ -7,19 +7,13 @@ from typing import Annotated
 
 import typer
 
-from vistula.cli.options import FIX_PORT, HOST
+from vistula.cli.options import FIX_PORT, HOST, Version
 from vistula.errors import VenueError
 
 
 class Side(StrEnum):
     BUY = "buy"
     SELL = "sell"
-
-
-class Version(StrEnum):
-    V42 = "4.2"
-    V44 = "4.4"
-    V50 = "5.0SP2"
 
 
 def client(

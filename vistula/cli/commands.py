@@ -8,11 +8,11 @@ import typer
 
 from vistula import __version__
 from vistula.cli import client, conformance, ctl
-from vistula.cli.options import FIX_PORT, HOST, HTTP_PORT, Host, Port
+from vistula.cli.options import FIX_PORT, HOST, HTTP_PORT, Host, Port, Version
 from vistula.settings.root_path import read_root_path
 
 app = typer.Typer(
-    help="Vistula, a FIX 4.4 exchange simulator that follows the Warsaw markets' rulebooks.",
+    help="Vistula, a FIX exchange simulator that follows the Warsaw markets' rulebooks.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -115,12 +115,32 @@ app.command()(client.client)
 def init(
     directory: Annotated[Path, typer.Argument(metavar="DIR")] = Path(),
     force: Annotated[bool, typer.Option("--force", help="Overwrite what is there.")] = False,
+    session: Annotated[
+        str | None, typer.Option(metavar="ID", help="Write only ID.cfg, this session's settings.")
+    ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Its venue file; else DIR/venue.toml, or the sandbox."),
+    ] = None,
 ) -> None:
     """Write a commented venue file, QuickFIX client settings, and two examples."""
-    from vistula.cli.starter import write_starter_files
+    from vistula.cli.starter import session_files, starter_files, write_files
 
-    for path in write_starter_files(directory, force=force):
+    if session is None and config is not None:
+        raise typer.BadParameter("it goes with --session", param_hint="--config")
+    files = starter_files() if session is None else session_files(directory, config, session)
+    for path in write_files(directory, files, force=force):
         print(f"wrote {path}")
+
+
+@app.command()
+def dictionary(
+    fix_version: Annotated[Version, typer.Option(help="The version of FIX.")] = Version.V44,
+) -> None:
+    """Print a QuickFIX XML dictionary, with the venue's own tags."""
+    from vistula.cli.dictionary import quickfix_dictionary
+
+    print(quickfix_dictionary(fix_version.value))
 
 
 @app.command()

@@ -8,7 +8,7 @@ from gateway.codec import message_types, tags
 from gateway.codec.framing import own_frames
 from gateway.codec.parser import split_fields
 from gateway.codec.values import readable
-from gateway.codec.versions import default_version
+from gateway.codec.versions import version_of
 from vistula.storage.records import Record
 from vistula.venue.inputs import Received, SessionMessage, StaleMessage, ThrottledMessage
 
@@ -28,7 +28,7 @@ class LoggedMessage(NamedTuple):
     raw: bytes
 
     def fields(self) -> list[tuple[int, bytes]]:
-        return split_fields(default_version().dictionary, self.raw)[0]
+        return split_fields(version_of(self.raw).dictionary, self.raw)[0]
 
 
 def logged_messages(record: Record) -> Iterator[LoggedMessage]:
@@ -56,12 +56,13 @@ def is_refusal(fields: Mapping[int, bytes]) -> bool:
     )
 
 
-def message_name(message_type: bytes) -> str:
-    return default_version().dictionary.message_names.get(message_type) or shown(message_type)
+def message_name(message_type: bytes, frame: bytes = b"") -> str:
+    """In the frame's version of FIX, or else the default."""
+    return version_of(frame).dictionary.message_names.get(message_type) or shown(message_type)
 
 
-def field_name(tag: int) -> str:
-    field = default_version().dictionary.fields.get(tag)
+def field_name(tag: int, frame: bytes = b"") -> str:
+    field = version_of(frame).dictionary.fields.get(tag)
     return "" if field is None else field.name
 
 
@@ -76,6 +77,6 @@ def describe(message: LoggedMessage, *, raw: bool = False) -> str:
     if raw:
         return f"{head} " + "".join(f"{tag}={shown(value)}|" for tag, value in fields)
     named = (
-        f"{field_name(tag)}({tag})={shown(value)}" for tag, value in fields if tag not in _ENVELOPE
+        f"{field_name(tag, message.raw)}({tag})={shown(value)}" for tag, value in fields if tag not in _ENVELOPE
     )
-    return f"{head} {message_name(fields[2][1])} {' '.join(named)}"
+    return f"{head} {message_name(fields[2][1], message.raw)} {' '.join(named)}"

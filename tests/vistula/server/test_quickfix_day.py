@@ -1,9 +1,10 @@
 """Unmodified QuickFIX initiators, validating with the stock dictionary, against a served venue."""
 
-from tests.fix_client import check, stamp
+from tests.fix_client import FIX42, FIXT, check, stamp
 from tests.quickfix_clients import QuickFix
 from tests.subscriber import Picture, subscription
 from tests.venues import venue_file, vistula
+from vistula.storage.inspection import replay_directory
 
 
 def test_whole_globalconnect_day(serve, tmp_path):
@@ -147,3 +148,71 @@ def test_tge_expiry_day_through_a_halt(serve, tmp_path):
         ("BRK2", "BRK2", -5, "delivers", 5000, 5_000_000, "63.00"),
     ]
     assert "the same output" in vistula("replay", venue.data).stdout
+
+
+VERSIONS = """
+[[session]]
+comp_id = "OLD"
+fix_version = "4.2"
+[[session]]
+comp_id = "OLDCOPY"
+member = "OLD"
+role = "drop-copy"
+fix_version = "4.2"
+[[session]]
+comp_id = "NEW"
+fix_version = "5.0SP2"
+"""
+
+
+def test_day_between_fix_42_and_fix_50(serve, tmp_path):
+    venue = serve(venue_file(start="08:00", more=VERSIONS))
+    versions = {"OLD": FIX42, "OLDCOPY": FIX42, "NEW": FIXT}
+    with QuickFix(tmp_path, venue.fix_port, *versions, versions=versions) as quickfix:
+        old, copy, new = quickfix.await_logons()
+        pictures = {old: Picture(), new: Picture()}
+
+        def reports(client, replies=()):
+            replies = [*replies, *client.take()]
+            assert pictures[client].apply(replies).book() == venue.book()
+            return [each for each in replies if each[35] in ("8", "9", "AE", "r")]
+
+        def subscribe():
+            for client in pictures:
+                requests = (subscription(types="0124578"), "35=e|324=S|55=ACME|263=1")
+                for request in (*requests, "35=g|335=G|263=1"):
+                    client.send(request)
+
+        check(old.ask("35=c|320=L|321=3") + new.ask("35=x|320=L|559=4"), "35=d|55=ACME", "35=y")
+        check(new.ask("35=AD|568=N|569=0|263=1"), "35=AQ|750=0")
+        subscribe()
+        check(reports(old, old.buy(10, "10")) + reports(new, new.buy(10, "10")), *["103=2"] * 2)
+        venue.at("08:30")
+        check(reports(old, old.buy(100, "10.60", "47=A|109=7", id="B1")), "20=0|150=0")
+        check(reports(new, new.sell(60, "10.40")), "1128=9|150=0")
+        check(reports(old, old.replace("B1", "B2", "38=100|40=2|44=10.50")), "150=5|39=5")
+        venue.at("09:05")
+        check(reports(old), "150=1|32=60|31=10.50")
+        check(reports(new), "150=F|39=2", "35=AE|1003=1|1117=NEW")
+        sold = reports(new, new.sell(50, None, "40=K", id="S2"))
+        check(sold, "150=0", "150=F|32=40", "35=AE", "150=D")
+        check(reports(old, old.cancel("B2", "B3")), "150=2", "35=9|102=0")
+        check(reports(new, new.ask(f"35=q|11=M|530=7|60={stamp()}")), "35=r|533=1", "150=4")
+        check(reports(new, new.sell(20, "10.70")), "150=0")
+        venue.post("/api/instruments/ACME/halt", {})
+        check(reports(old, old.buy(5, "10.70")), "150=0")
+
+        assert venue.stop() == 0
+        venue.start()
+        venue.post("/api/instruments/ACME/end-halt", {})
+        quickfix.await_logons()
+        subscribe()
+        check(reports(old), "150=2|32=5")
+        check(reports(new), "150=F|32=5", "35=AE")
+        check(reports(old, old.buy(5, "10.70", "40=B")), "150=0")
+        venue.at("17:05")
+        check(reports(old), "150=2|40=B")
+        check(reports(new), "150=F", "35=AE", "150=C|14=10")
+        assert [each[150] for each in copy.take()] == list("80512" + "0202")
+    assert quickfix.rejects == []
+    assert "the same output" in replay_directory(venue.data)

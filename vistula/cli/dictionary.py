@@ -31,7 +31,9 @@ def quickfix_dictionary(name: str) -> str:
             )
             _add_members(node, dictionary, block, section=1)
     for tag, field in sorted(dictionary.fields.items()):
-        kind_of_value = _TYPES_IN_FIX_42.get(field.type, field.type) if name == "4.2" else field.type
+        kind_of_value = (
+            _TYPES_IN_FIX_42.get(field.type, field.type) if name == "4.2" else field.type
+        )
         node = SubElement(
             fields, "field", number=str(tag), name=field.name, type=kind_of_value.upper()
         )

@@ -85,27 +85,38 @@ function logLine(message) {
   return line;
 }
 
+const OF_VERSION = {
+  "4.2": ["BeginString=FIX.4.2", "DataDictionary=FIX42.xml"],
+  "4.4": ["BeginString=FIX.4.4", "DataDictionary=FIX44.xml"],
+  "5.0SP2": ["BeginString=FIXT.1.1", "DefaultApplVerID=FIX.5.0SP2",
+    "TransportDataDictionary=FIXT11.xml", "AppDataDictionary=FIX50SP2.xml"],
+};
+let connecting;  // the CompID whose settings are shown
+
 export async function refreshConnect(venue) {
   const sessions = await get("sessions");
   byId("api-address").textContent = new URL("api/", location.href).href;
   if (hasToken()) byId("schema").removeAttribute("href"); // a link cannot send the token
   if (!sessions.length) return;
-  const first = sessions.find((each) => each.role === "trading") ?? sessions[0];
+  const session = sessions.find((each) => each.comp_id === connecting)
+    ?? sessions.find((each) => each.role === "trading") ?? sessions[0];
   const settings = [
-    "[SESSION]", "ConnectionType=initiator", "BeginString=FIX.4.4",
+    "[SESSION]", "ConnectionType=initiator", ...OF_VERSION[session.fix_version],
     `SocketConnectHost=${location.hostname}`, `SocketConnectPort=${venue.fix_port}`,
-    `SenderCompID=${first.comp_id}`, `TargetCompID=${venue.comp_id}`,
-    "HeartBtInt=30", "NonStopSession=Y", "ResetOnLogon=Y", "DataDictionary=FIX44.xml",
+    `SenderCompID=${session.comp_id}`, `TargetCompID=${venue.comp_id}`,
+    "HeartBtInt=30", "NonStopSession=Y", "ResetOnLogon=Y",
     ...(venue.tls ? ["# The port speaks TLS."] : []),
   ].join("\n");
   if (byId("settings").textContent !== settings) byId("settings").textContent = settings;
   fill(byId("comp-ids"), sessions.map((each) => html(
-    "div", {}, html("code", {}, each.comp_id),
-    quiet(` ${each.role}${each.has_password ? ", with Password(554)" : ""}`))));
+    "div", {}, html("button", { "data-connect": each.comp_id, "aria-pressed": String(each === session) },
+      each.comp_id),
+    quiet(` ${each.role}, FIX ${each.fix_version}${each.has_password ? ", with Password(554)" : ""}`))));
 }
 
 byId("faults").append(quiet(""), ...Object.entries(FAULTS)
   .map(([fault, label]) => html("button", { "data-fault": fault }, label)), outcome);
+onClick(byId("comp-ids"), "connect", (name) => { connecting = name; });
 onClick(byId("session-list"), "session", (name) => { chosen = name === chosen ? undefined : name; });
 onClick(byId("faults"), "fault", (fault) => showOutcome(outcome, async () => {
   await post(`${named("sessions", chosen)}/faults/${fault}`);

@@ -77,6 +77,8 @@ def describe(message: LoggedMessage, *, raw: bool = False) -> str:
     if raw:
         return f"{head} " + "".join(f"{tag}={shown(value)}|" for tag, value in fields)
     named = (
-        f"{field_name(tag, message.raw)}({tag})={shown(value)}" for tag, value in fields if tag not in _ENVELOPE
+        f"{field_name(tag, message.raw)}({tag})={shown(value)}"
+        for tag, value in fields
+        if tag not in _ENVELOPE
     )
     return f"{head} {message_name(fields[2][1], message.raw)} {' '.join(named)}"

@@ -37,7 +37,7 @@ def test_cancelled_trade_names_its_fill(make_floor):
     own.buy(5, "100", "1=K", symbol=SERIES)
     floor.two.sell(3, "100", symbol=SERIES)
     check(own.take(), "150=1|17=1B")
-    floor.post("/api/trades/1/correct", {"price": "99.00"})
+    floor.post("/api/trades/1/reprice", {"price": "99.00"})
     check(own.take(), "20=2|150=1|39=1|19=1B|17=1B-1|31=99.00")
     floor.post("/api/trades/1/cancel", {})
     check(own.take(), "20=1|150=1|19=1B-1|14=0")

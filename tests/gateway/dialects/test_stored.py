@@ -28,7 +28,7 @@ def test_resend_after_a_crash_repeats_the_bodies(make_rig, version):
     rig.start()
     own.wire = Wire(rig)
     _, fill = check(own.log_on().ask("35=2|7=2|16=3"), "150=0|43=Y", f"43=Y|{FILLS[version]}")
-    rig.post("/api/sessions/OWN/faults/duplicate", {"count": 1})
+    rig.post("/api/sessions/OWN/faults/duplicate", {"count": 1, "poss_resend": True})
     (again,) = own.take()
     assert again.body.partition("97=Y")[2] == fill.body.partition("43=Y")[2]
     assert "the same output" in replay_directory(rig.data)

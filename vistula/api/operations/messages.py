@@ -100,8 +100,8 @@ def _newest_first(
 def _has_words(message: LoggedMessage, words: set[str]) -> bool:
     """In its name, or in a field written as `11=A` or as `ClOrdID=A`."""
     fields = message.fields()
-    pairs = (f"{tag}={shown(value)} {field_name(tag)}={shown(value)}" for tag, value in fields)
-    text = " ".join([message_name(fields[2][1]), *pairs]).casefold()
+    pairs = (f"{tag}={shown(v)} {field_name(tag, message.raw)}={shown(v)}" for tag, v in fields)
+    text = " ".join([message_name(fields[2][1], message.raw), *pairs]).casefold()
     return all(word in text for word in words)
 
 
@@ -114,11 +114,14 @@ def _view(number: int, message: LoggedMessage) -> MessageView:
         session=message.session,
         direction="in" if message.inbound else "out",
         type=shown(message_type),
-        name=message_name(message_type),
+        name=message_name(message_type, message.raw),
         reason=shown(by_tag.get(tags.TEXT, b"")) if is_refusal(by_tag) else None,
         fields=field_views(message),
     )
 
 
 def field_views(message: LoggedMessage) -> list[FieldView]:
-    return [FieldView(tag=tag, name=field_name(tag), value=shown(v)) for tag, v in message.fields()]
+    return [
+        FieldView(tag=tag, name=field_name(tag, message.raw), value=shown(v))
+        for tag, v in message.fields()
+    ]

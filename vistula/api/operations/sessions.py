@@ -50,6 +50,7 @@ class SessionView(BaseModel):
     last_refusal: EndingView | None
     last_disconnection: EndingView | None
     faults: FaultsView
+    fix_version: str
 
 
 @router.get("/sessions", response_model=list[SessionView])
@@ -116,6 +117,7 @@ def session_view(simulator: Simulator, session: Session) -> SessionView:
         comp_id=name,
         member=session.settings.member,
         role=session.settings.role,
+        fix_version=session.settings.fix_version,
         online=session.online,
         peer=port.address_of(name),
         next_in=session.numbers.next_in,

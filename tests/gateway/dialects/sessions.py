@@ -31,4 +31,5 @@ def floor_with(make_floor, version, kind="GC", **keys):
 
 def outcomes(floor, client, expected):
     """Checks the reason code, or "waits", for a buy with each of these further fields."""
-    assert {each: floor.place(1, 2000, "9.90", each, by=client) for each in expected} == expected
+    for fields, outcome in expected.items():
+        assert floor.place(1, 6000, "9.90", fields, by=client) == outcome, fields

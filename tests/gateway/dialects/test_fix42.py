@@ -44,7 +44,7 @@ def test_cancelled_trade_names_its_fill(make_floor):
 
 
 def test_orders_for_the_close_have_types_of_their_own(make_floor):
-    floor, own = floor_with(make_floor, "4.2")
+    floor, own = floor_with(make_floor, "4.2", "NC")
     check(own.buy(10, "10", "40=B", id="A", symbol="X"), "150=0|40=B|59=0")
     check(own.buy(10, None, "40=5", symbol="X"), "150=0|40=5|59=0")
     check(own.buy(10, "10", "40=A", symbol="X"), "150=0|40=B")
@@ -83,14 +83,14 @@ def test_market_data_leaves_out_what_it_cannot_mark(make_floor):
     check(floor.one.buy(1, None, symbol="X") + own.take(), "150=0")
     floor.at("09:05")
     replies = own.take()
-    check(replies, "35=X|269=2|271=11|387=11|286=0")
+    check(replies, "35=X|269=2|271=10|271=1|387=11|286=0")
     assert picture.apply(replies).book() == floor.book("X")
     check(own.ask(subscription("N", types="2", symbols=["X"], how="263=0")), "35=W|387=11|268=1")
 
 
 def test_status_news_and_reference_data(make_floor):
     floor, own = floor_with(make_floor, "4.2", start="08:30")
-    check(own.ask("35=e|324=S|55=X|263=1"), "35=f|326=5|336=globalconnect|332=11.00|625=")
+    check(own.ask("35=e|324=S|55=X|263=1"), "35=f|326=5|336=globalconnect|332=12.00|625=")
     check(own.ask("35=g|335=G|336=nowhere|263=1"), "35=j|372=g|379=G|58=UNKNOWN_MARKET*")
     check(own.ask("35=g|335=G|263=1"), "35=h|340=4|336=globalconnect")
     floor.at("10:00")

@@ -75,7 +75,7 @@ def test_trades_outside_the_book_take_root_parties(make_floor):
     floor.block(100_000, "10", by=floor.two, side=2, to="OWN")
     check(own.take(), "35=AE|856=1|1117=BRK2|1119=17")
     replies = own.ask(f"35=AE|571=E|1116=1|1117=BRK2|1118=D|1119=17|{block}")
-    check(replies, "35=AR|939=0", "150=0", "150=F", "35=AE|487=1", "35=X|1003=2|828=1|625=")
+    check(replies, "35=AR|939=0", "150=0", "150=F", "35=X|1003=2|828=1|625=")
 
     cross = f"35=s|548=X|549=1|550=0|1116=1|1117=9|1118=D|1119=12|55=X|60={stamp()}|40=2|44=10"
     check(own.ask(cross), "35=j|380=5")

@@ -103,6 +103,8 @@ def test_sessions_page_explains_refusals_and_keeps_text_as_text(serve, open_cons
     check([client.next()], "35=0|34=5")
     page.click("[data-page=connect]")
     expect(page.locator("#settings")).to_contain_text(f"SocketConnectPort={venue.fix_port}")
+    page.click("[data-connect=BRK50]")
+    expect(page.locator("#settings")).to_contain_text("DefaultApplVerID=FIX.5.0SP2")
 
 
 def test_console_under_a_prefix_shows_what_each_token_allows(serve, open_console):

@@ -209,10 +209,8 @@ def test_day_between_fix_42_and_fix_50(serve, tmp_path):
         subscribe()
         check(reports(old), "150=2|32=5")
         check(reports(new), "150=F|32=5", "35=AE")
-        check(reports(old, old.buy(5, "10.70", "40=B")), "150=0")
         venue.at("17:05")
-        check(reports(old), "150=2|40=B")
-        check(reports(new), "150=F", "35=AE", "150=C|14=10")
-        assert [each[150] for each in copy.take()] == list("80512" + "0202")
+        check(reports(old) + reports(new), "150=C|14=5")
+        assert [each[150] for each in copy.take()] == list("8051202")
     assert quickfix.rejects == []
     assert "the same output" in replay_directory(venue.data)

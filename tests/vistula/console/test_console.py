@@ -78,7 +78,8 @@ def test_a_desk_trades_halts_and_sees_the_curves(serve, open_console):
 
 
 def test_sessions_page_explains_refusals_and_keeps_text_as_text(serve, open_console):
-    venue = serve(venue_file(brk1='password = "sezam"'))
+    newer = '[[session]]\ncomp_id = "BRK50"\nfix_version = "5.0SP2"'
+    venue = serve(venue_file(brk1='password = "sezam"', more=newer))
     stranger = venue.connect(MARKUP)
     stranger.send("35=A|98=0|108=30")
     client = venue.log_on("BRK1", "554=sezam")

@@ -76,7 +76,9 @@ def run(fix, settings_path):
             sender, text = line.rstrip("\n").split(" ", 1)
             begin = sessions[sender]
             framed = f"8={begin}|9=0|{text}|10=000|".replace("|", "\x01")
-            message = fix.Message(framed, *[load(fix, each) for each in STOCK_FILES[begin]], False)
+            # It only finds the groups, and that of FIX 5.0 SP2 would take seconds to load again.
+            groups = STOCK_FILES["FIX.4.4" if begin == "FIXT.1.1" else begin][1]
+            message = fix.Message(framed, load(fix, groups), False)
             fix.Session.sendToTarget(message, fix.SessionID(begin, sender, "VISTULA"))
     finally:
         initiator.stop(True)

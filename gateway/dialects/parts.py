@@ -64,7 +64,8 @@ def write_body(
     written = []
     for tag in sorted(part.keys() & block.positions.keys(), key=block.positions.__getitem__):
         value, definition = part[tag], dictionary.fields[tag]
-        if definition.values and not (definition.fits_type(value) and definition.allows(value)):
+        is_usual = not definition.values or value in definition.values
+        if not (is_usual or (definition.fits_type(value) and definition.allows(value))):
             if tag not in stand_ins:
                 continue
             value = stand_ins[tag]

@@ -211,6 +211,9 @@ def test_day_between_fix_42_and_fix_50(serve, tmp_path):
         check(reports(new), "150=F|32=5", "35=AE")
         venue.at("17:05")
         check(reports(old) + reports(new), "150=C|14=5")
+        venue.at("2027-01-07T08:30")
+        check(reports(old) + reports(new))
+        assert [each.figure("7") for each in pictures.values()] == [None, None]
         assert [each[150] for each in copy.take()] == list("8051202")
     assert quickfix.rejects == []
     assert "the same output" in replay_directory(venue.data)

@@ -55,7 +55,7 @@ def test_each_field_is_honoured_or_refused(make_floor):
 def test_mass_requests_name_a_market_segment(make_floor):
     _, own = floor_with(make_floor, "5.0SP2")
     own.buy(10, "10", symbol="X")
-    check(own.ask("35=AF|584=S|585=7"), "150=I|911=1")
+    check(own.ask("35=AF|584=S|585=6|336=globalconnect"), "150=I|911=1")
     for name, scope in enumerate(("530=A", "530=9", "530=9|1300=bondspot", "530=7|1461=1|1462=B")):
         check(own.ask(f"35=q|11={name}|{scope}|60={stamp()}"), "35=r|531=0")
     request = f"35=q|11=M|530=9|1300=globalconnect|60={stamp()}"

@@ -22,7 +22,8 @@ def greeting(
     venue, clock, config = sequencer.venue, sequencer.clock, sequencer.config
     console = f"{'https' if config.https else 'http'}://{reachable(http)}{root_path}/"
     sessions = [
-        f"{each.comp_id:<14} {each.settings.role:<12} member {each.settings.member}"
+        f"{each.comp_id:<14} {each.settings.role:<12} {each.version.begin_string.decode():<9} "
+        f"member {each.settings.member}"
         for each in venue.sessions.values()
     ]
     instruments = [
@@ -34,12 +35,12 @@ def greeting(
     return "\n".join(
         [
             "",
-            f"Vistula {__version__} ({FORM}), a FIX 4.4 exchange simulator",
+            f"Vistula {__version__} ({FORM}), a FIX exchange simulator",
             "",
             f"  FIX          {fix}{' over TLS' if config.tls else ''}"
             + f", backup {backup}" * bool(backup),
-            f"               BeginString=FIX.4.4, TargetCompID={venue.setup.comp_id}, "
-            "and one of these as SenderCompID:",
+            f"               TargetCompID={venue.setup.comp_id}, "
+            "and one of these as SenderCompID, with its BeginString:",
             *_some(sessions),
             "  Instruments",
             *_some(instruments),

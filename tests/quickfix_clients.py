@@ -60,8 +60,8 @@ class QuickFixClient(Client):
                     return [
                         each for each in replies if each[35] not in ["0", "1", "2", "4", "5", "A"]
                     ]
-                if what == "out" and reply.has("35=4"):
-                    break  # the barrier may have been gap-filled
+                if what == "out" and reply[35] in ("2", "4"):
+                    break  # the barrier, or its answer, may have been gap-filled
 
     def _next(self):
         return self.happenings.get(timeout=30)

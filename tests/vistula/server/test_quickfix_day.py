@@ -200,15 +200,15 @@ def test_day_between_fix_42_and_fix_50(serve, tmp_path):
         check(reports(new, new.ask(f"35=q|11=M|530=7|60={stamp()}")), "35=r|533=1", "150=4")
         check(reports(new, new.sell(20, "10.70")), "150=0")
         venue.post("/api/instruments/ACME/halt", {})
-        check(reports(old, old.buy(5, "10.70")), "150=0")
+        check(reports(old, old.buy(5, "10.70")) + reports(new), "150=0")
 
         assert venue.stop() == 0
         venue.start()
         venue.post("/api/instruments/ACME/end-halt", {})
         quickfix.await_logons()
+        check(old.take(), "150=2|32=5")
+        check(new.take(), "150=F|32=5", "35=AE")
         subscribe()
-        check(reports(old), "150=2|32=5")
-        check(reports(new), "150=F|32=5", "35=AE")
         venue.at("17:05")
         check(reports(old) + reports(new), "150=C|14=5")
         venue.at("2027-01-07T08:30")

@@ -1,8 +1,8 @@
-"""Descriptions of what the venue sends, from which a writer is made for each version of FIX.
+"""Descriptions of what the venue sends, from which writers are made.
 
 A layout lists fields in the order in which they are written, and its writer takes one value for
-each. A layout may list the fields of every version: a writer leaves out those that its version's
-dictionary does not allow in that message.
+each. It writes the terms of FIX 4.4 for every session, and leaves out a field that FIX 4.4 does
+not allow in that message. `gateway/dialects` translates for the other versions.
 """
 
 from typing import Final, final

@@ -34,6 +34,8 @@ _ORDER_PATH = """
 _UNCOMPILED_BASES = {"Struct", "asyncio.Protocol"}
 # Both forms pass the tests with this release of mypyc.
 _TOOLS = ["mypy~=2.5.0", "setuptools", "sortedcontainers-stubs"]
+# Calls within a library are direct and can be inlined, and those into Python take one jump.
+_LINUX_FLAGS = ["-fvisibility=hidden", "-fno-plt"]
 _CHOICE = os.environ.get("VISTULA_COMPILE")
 
 
@@ -96,7 +98,7 @@ def _compile_into(destination):
     with TemporaryDirectory() as scratch:
         extensions = mypycify(
             [f"--cache-dir={scratch}/cache", "--no-warn-unused-configs", *compiled_modules()],
-            opt_level="3",
+            opt_level="2",
             debug_level="0",
             target_dir=f"{scratch}/c",
             group_name="vistula._compiled",
@@ -106,7 +108,7 @@ def _compile_into(destination):
             Extension("gateway.codec.wire.native", sources, extra_compile_args=["-O3", "-g0"])
         )
         for extension in extensions if sys.platform == "linux" else ():
-            extension.extra_compile_args = [*extension.extra_compile_args, "-fno-plt"]
+            extension.extra_compile_args = [*extension.extra_compile_args, *_LINUX_FLAGS]
         build = Distribution({"ext_modules": extensions}).get_command_obj("build_ext")
         build.build_lib, build.build_temp = destination, f"{scratch}/objects"
         build.parallel = True  # each module has a small library, beside the one with the code

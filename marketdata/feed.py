@@ -1,6 +1,7 @@
 """The changes that each command makes to the views that someone watches."""
 
 from collections import Counter
+from typing import Final, final
 
 from engine.book.instrument import Instrument
 from engine.model.events import Event, TradeAmended, Traded
@@ -11,6 +12,11 @@ from marketdata.order_view import OrderView, orders
 from marketdata.views import SideView, day_prices, differences, figures, levels
 
 Depth = tuple[int, bool]  # how many price levels, with 0 for all; and whether by order
+
+
+def view_key(symbol: str, depth: Depth) -> str:
+    """A string, which unlike a tuple keeps its hash."""
+    return f"{symbol} {depth}"
 
 
 def snapshot(instrument: Instrument, depth: Depth) -> list[Entry]:
@@ -28,11 +34,23 @@ def snapshot(instrument: Instrument, depth: Depth) -> list[Entry]:
     ]
 
 
+@final
+class _View:
+    """Both sides of a book to one depth."""
+
+    def __init__(self, instrument: Instrument, depth: Depth) -> None:
+        self.depth: Final = depth
+        self.key: Final = view_key(instrument.symbol, depth)
+        self.bids: Final = _side_view(instrument, Kind.BID, depth)
+        self.asks: Final = _side_view(instrument, Kind.ASK, depth)
+
+
+@final
 class _Watched:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
         self.watchers: Counter[Depth] = Counter()
-        self.views: dict[Depth, tuple[SideView | OrderView, SideView | OrderView]] = {}
+        self.views: list[_View] = []
         self._figures = figures(instrument)
         self._prices: object = None  # in continuous trading, where they are all the figures
         self._volume = instrument.prices.statistics.volume
@@ -62,25 +80,25 @@ class Feed:
             instrument.bids.changed, instrument.asks.changed = set(), set()
         watched = self._watched[instrument.symbol]
         watched.watchers[depth] += 1
-        if depth not in watched.views:
-            bids = _view(instrument, Kind.BID, depth)
-            watched.views[depth] = bids, _view(instrument, Kind.ASK, depth)
+        if watched.watchers[depth] == 1:
+            watched.views.append(_View(instrument, depth))
             # The order of what is sent must not depend on who came first, which is not stored.
-            watched.views = {each: watched.views[each] for each in sorted(watched.views)}
+            watched.views.sort(key=lambda view: view.depth)
 
     def unwatch(self, symbol: str, depth: Depth) -> None:
         watched = self._watched[symbol]
         watched.watchers[depth] -= 1
         if not watched.watchers[depth]:
-            del watched.watchers[depth], watched.views[depth]
+            del watched.watchers[depth]
+            watched.views = [each for each in watched.views if each.depth != depth]
         if not watched.views:
             watched.instrument.bids.changed = watched.instrument.asks.changed = None
             del self._watched[symbol]
 
     def changes(
         self, touched: list[Instrument], events: list[Event]
-    ) -> list[tuple[str, Depth, list[Change]]]:
-        """With their symbol and depth. To be called once after every command."""
+    ) -> list[tuple[str, str, list[Change]]]:
+        """With their symbol and their view's key. To be called once after every command."""
         trades: dict[str, list[Change]] = {}
         for event in events:
             if type(event) is Traded:
@@ -95,15 +113,18 @@ class Feed:
             changed_figures = watched.changed_figures()
             bid_keys, ask_keys = instrument.bids.changed, instrument.asks.changed
             assert bid_keys is not None and ask_keys is not None
-            for depth, (bids, asks) in watched.views.items():
-                changes = trades[instrument.symbol].copy() if instrument.symbol in trades else []
-                bids.update(bid_keys, changes)
-                asks.update(ask_keys, changes)
-                changes += changed_figures
+            traded = trades.get(instrument.symbol) if trades else None
+            for view in watched.views:
+                changes = [] if traded is None else traded.copy()
+                view.bids.update(bid_keys, changes)
+                view.asks.update(ask_keys, changes)
+                if changed_figures:
+                    changes += changed_figures
                 if changes:
-                    result.append((instrument.symbol, depth, changes))
-            bid_keys.clear()
-            ask_keys.clear()
+                    result.append((instrument.symbol, view.key, changes))
+            for keys in (bid_keys, ask_keys):
+                if len(keys):
+                    keys.clear()
         return result
 
 
@@ -114,7 +135,7 @@ def _side_entries(instrument: Instrument, kind: Kind, depth: Depth) -> list[Entr
     )
 
 
-def _view(instrument: Instrument, kind: Kind, depth: Depth) -> SideView | OrderView:
+def _side_view(instrument: Instrument, kind: Kind, depth: Depth) -> SideView | OrderView:
     count, by_order = depth
     return OrderView(instrument, kind, count) if by_order else SideView(instrument, kind, count)
 

@@ -76,22 +76,29 @@ class SideView:
         was_whole, whole = self._whole, _level_shown_whole(self._instrument, self._side)
         if whole != was_whole:
             self._whole, changed_keys = whole, changed_keys | {whole, was_whole}
-        if not changed_keys:
+        if not len(changed_keys):
             return
         if self._depth:
             self._published = levels(self._instrument, self._kind, self._depth)
             changes += differences(published, self._published)
             return
-        keys = sorted(changed_keys)
-        for key in keys:
-            if key not in book and key in published:
-                changes.append((DELETE, published.pop(key)))
-        for key in keys:
-            if key in book:
-                known, entry = published.get(key), _level_entry(self._kind, book[key], whole)
-                if known is None or entry.differs_from(known):
-                    published[key] = entry
-                    changes.append((NEW if known is None else CHANGE, entry))
+        if len(changed_keys) == 1:
+            for key in changed_keys:
+                self._update_level(key, changes)
+            return
+        for _, key in sorted([(each in book, each) for each in changed_keys]):
+            self._update_level(key, changes)
+
+    def _update_level(self, key: int, changes: list[Change]) -> None:
+        level, known = self._side.levels.get(key), self._published.get(key)
+        if level is not None:
+            entry = _level_entry(self._kind, level, self._whole)
+            if known is None or entry.differs_from(known):
+                self._published[key] = entry
+                changes.append((NEW if known is None else CHANGE, entry))
+        elif known is not None:
+            del self._published[key]
+            changes.append((DELETE, known))
 
 
 def side_of(instrument: Instrument, kind: Kind) -> BookSide:
@@ -100,9 +107,9 @@ def side_of(instrument: Instrument, kind: Kind) -> BookSide:
 
 def _level_shown_whole(instrument: Instrument, side: BookSide) -> int:
     """BS §50.4, §71.7a: in a call with no TOP, the best limit's key. Otherwise 0."""
-    in_call = (
-        instrument.trading.phase in CALLS and instrument.listing.market.publish_hidden_in_calls
-    )
+    if (phase := instrument.trading.phase) is CONTINUOUS:
+        return 0
+    in_call = phase in CALLS and instrument.listing.market.publish_hidden_in_calls
     return side.sign * side.best_limit() if in_call and theoretical(instrument) is None else 0
 
 

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from operator import attrgetter
 from typing import Final
 
+from engine.book.routine_rules import RoutineRules
 from engine.book.side import BookSide
 from engine.book.stops import Stops
 from engine.model.causes import Cause, Reason, Refusal
@@ -52,8 +53,8 @@ class Instrument:
         "_band", "asks", "awaiting_auction", "bids", "clock", "conditional", "entry_table",
         "events", "forwards", "ids", "is_followed", "issuer", "listing", "local", "max_value",
         "max_volume", "modification_table", "nominal", "off_book", "orders", "post_trade", "prices",
-        "proposals", "schedule", "settings", "settlement", "stops", "supervision", "symbol",
-        "timed", "trades", "trading", "work",
+        "proposals", "routine", "schedule", "settings", "settlement", "stops", "supervision",
+        "symbol", "timed", "trades", "trading", "work",
     )  # fmt: skip
 
     def __init__(self, listing: Listing, state: InstrumentState, shared: Shared) -> None:
@@ -90,6 +91,7 @@ class Instrument:
     def relist(self, listing: Listing) -> None:
         """Works out the terms that follow from the listing and the trading day."""
         self.listing = listing
+        self.routine = RoutineRules(listing)
         self._band = (0, 0, 0)  # of the price last asked about
         self.is_followed = listing.is_linked or bool(listing.makers or self.days_listing().makers)
         self.entry_table = permitted(listing.market.entry)
@@ -225,7 +227,8 @@ class Instrument:
         """Toward the member's order-to-trade ratio (GC §25)."""
         if order.terms.block is None:
             messages, member = self.supervision.messages, order.origin.member
-            tally = messages.get(member) or messages.setdefault(member, Tally())
+            if (tally := messages.get(member)) is None:
+                tally = messages[member] = Tally()
             tally.number += number
             tally.volume += volume
 

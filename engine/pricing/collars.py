@@ -86,7 +86,7 @@ def dynamic_reference(instrument: Instrument) -> int:
 def price_limits(instrument: Instrument) -> tuple[int, int]:
     """What an order's limit must lie within (GC §69, BS §56.4, TGE §48)."""
     prices, listing = instrument.prices, instrument.listing
-    if not listing.price_limits:
+    if not instrument.routine.has_price_limits:
         return prices.lower_collar, prices.upper_collar
     multiple = listing.market.call_limit_multiple if instrument.trading.phase in CALLS else 1
     multiple = max(multiple, prices.price_limit_multiple)

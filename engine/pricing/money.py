@@ -26,7 +26,7 @@ def order_value(instrument: Instrument, price: int, quantity: int) -> int:
     """In units of 0.0001 (GC §24.5, NC §27.5)."""
     if instrument.nominal:
         return divide_half_up(price * quantity * instrument.nominal, HUNDRED_PERCENT)
-    return price * quantity * instrument.listing.contract_size
+    return price * quantity * instrument.routine.contract_size
 
 
 def cash_for(terms: SettlementTerms, price: int, quantity: int) -> Cash:

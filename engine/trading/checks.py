@@ -56,11 +56,11 @@ def _until_when(schedule: ScheduleState) -> str:
 
 
 def check_eligibility(instrument: Instrument, origin: Origin, data: OrderData) -> None:
-    listing = instrument.listing
-    if listing.capital_bond and not origin.capital_bonds:
+    rules = instrument.routine
+    if rules.is_capital_bond and not origin.capital_bonds:
         explanation = f"{origin.member} is not admitted to trade capital bonds"
         raise instrument.refusal(Reason.NOT_ELIGIBLE, explanation, "capital_bonds")
-    if data.activity_type is not None and data.activity_type not in listing.market.activity_types:
+    if (indicator := data.activity_type) is not None and indicator not in rules.activity_types:
         explanation = f"activity type {data.activity_type} is not one of this market's"
         raise instrument.refusal(Reason.INVALID_ORDER_DATA, explanation, "activity_type")
 
@@ -167,7 +167,7 @@ def check_not_restricted(instrument: Instrument, features: tuple[str, ...]) -> N
 
 
 def check_quantity(instrument: Instrument, name: str, quantity: int) -> None:
-    unit = instrument.listing.trading_unit
+    unit = instrument.routine.trading_unit
     if quantity <= 0 or quantity % unit:
         explanation = f"{name} {quantity} is not a positive multiple of the trading unit {unit}"
         raise instrument.refusal(Reason.INVALID_QUANTITY, explanation, "trading_unit")

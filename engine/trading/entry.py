@@ -21,10 +21,10 @@ from engine.trading.placing import confirming_terms, place, run_stops_and_pegs
 
 
 def enter(instrument: Instrument, command: Enter) -> None:
-    listing = instrument.listing
+    rules = instrument.routine
     origin, side, terms, data = command.origin, command.side, command.terms, command.data
     check_access(instrument, origin, data)
-    if terms.validity is not DAY or terms.stop or terms.trigger or terms.local:
+    if terms.validity is not DAY or terms.stop or terms.trigger is not None or terms.local:
         terms = effective_terms(instrument, side, terms)
     check_terms(
         instrument, side, terms, instrument.entry_table, "entry_table", instrument.clock.now
@@ -35,9 +35,9 @@ def enter(instrument: Instrument, command: Enter) -> None:
         if terms.disclosed is not None:
             check_iceberg_value(instrument, terms.limit or 0, terms.quantity)
         check_maximums(instrument, side, terms, command.confirmed)
-    if not listing.market.market_makers_may_self_trade:
+    if not rules.market_makers_may_self_trade:
         check_self_trade(instrument, side, terms, terms.quantity, origin, data)
-    if listing.series is not None and not data.account:  # TGE §33.1
+    if rules.is_series and not data.account:  # TGE §33.1
         data = replace(data, account=origin.member.encode())
 
     order = instrument.new_order(origin, command.client_id, side, terms, data)
@@ -51,7 +51,7 @@ def enter(instrument: Instrument, command: Enter) -> None:
         instrument.watch_expiry(order)
     place(instrument, order)
     run_stops_and_pegs(instrument)
-    if terms.validity in IMMEDIATE and order.filled < terms.quantity:
+    if terms.validity is not DAY and terms.validity in IMMEDIATE and order.filled < terms.quantity:
         instrument.count_message(order, 1, terms.quantity - order.filled)
 
 

@@ -34,7 +34,6 @@ from engine.trading.pegs import peg_price, reprice_pegs
 from engine.trading.phases import book_price, validities_in_call
 
 _FOK: Final = Validity.FOK
-_HOLD_ORDER: Final = HaltingMethod.HOLD_ORDER
 
 
 def place(instrument: Instrument, order: Order) -> None:
@@ -81,10 +80,8 @@ def _waits(instrument: Instrument, order: Order) -> bool:
 
 
 def _execute(instrument: Instrument, order: Order, own: BookSide, other: BookSide) -> None:
-    terms, listing = order.terms, instrument.listing
-    if listing.halting_method is _HOLD_ORDER and (
-        breach := foreseen_breach(instrument, order, other)
-    ):
+    terms, rules = order.terms, instrument.routine
+    if rules.holds_order_at_collar and (breach := foreseen_breach(instrument, order, other)):
         _halt_at_collar(instrument, order, own, breach)
         return
     wanted = order.remaining if terms.validity is _FOK else terms.minimum
@@ -93,7 +90,7 @@ def _execute(instrument: Instrument, order: Order, own: BookSide, other: BookSid
         rule = _FOK if terms.validity is _FOK else "minimum"
         instrument.cancel(order, Reason.NOT_ENOUGH_TO_FILL, explanation, rule)
         return
-    last = instrument.prices.statistics.last if (is_dynamic := listing.dynamic_collars) else None
+    last = instrument.prices.statistics.last if (is_dynamic := rules.has_dynamic_collars) else None
     obstacle = match(instrument, order, other)
     if is_dynamic and instrument.prices.statistics.last != last:
         update_dynamic_collars(instrument)  # they stand still while an order trades
@@ -103,7 +100,9 @@ def _execute(instrument: Instrument, order: Order, own: BookSide, other: BookSid
         order.terms = terms.but(minimum=None)
     if isinstance(obstacle, OwnOrder):
         cancel_self_trade(instrument, order)
-    elif terms.validity in IMMEDIATE:  # GC §37: it never starts a halt
+    elif (
+        terms.validity is not DAY and terms.validity in IMMEDIATE
+    ):  # GC §37: it never starts a halt
         explanation = "nothing more can trade at once inside the collars"
         instrument.cancel(order, Reason.FAK_REMAINDER, explanation, terms.validity)
     elif obstacle is not None:

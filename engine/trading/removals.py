@@ -11,6 +11,8 @@ from engine.model.work import Steps
 from engine.rulebook.vocabulary import Phase, Status
 from engine.trading.placing import run_stops_and_pegs
 
+_CANCELLED: Final = Status.CANCELLED
+
 
 def cancel(instrument: Instrument, order: Order, cause: Cause | None) -> None:
     """At its member's request."""
@@ -18,7 +20,7 @@ def cancel(instrument: Instrument, order: Order, cause: Cause | None) -> None:
         explanation = "the order that takes up a response to an IOI cannot be cancelled"
         raise instrument.refusal(Reason.MODIFICATION_NOT_ALLOWED, explanation, "firm_block")
     instrument.count_message(order, 1, order.remaining)
-    instrument.remove(order, Status.CANCELLED, cause)
+    instrument.remove(order, _CANCELLED, cause)
     run_stops_and_pegs(instrument)
 
 

@@ -10,6 +10,7 @@ from engine.model.causes import Reason, Refusal
 from engine.rulebook.prices import PRICE_SCALE, divide_half_up
 from gateway import limits
 from gateway.codec import wire
+from gateway.codec.wire.tables import Kind, Slot
 
 YES: Final = b"Y"
 _PRICE_DECIMALS: Final = 4
@@ -18,6 +19,7 @@ _QUOTED_BYTES: Final = 40
 _MILLISECONDS: Final = [b".%03d" % each for each in range(1000)]
 _scaled: Final = wire.scaled
 _write_price: Final = wire.write_price
+write_number: Final = wire.make_writer([Slot(Kind.NUMBER)], None)
 
 
 def to_text(value: bytes) -> str:

@@ -21,7 +21,7 @@ from gateway.feeds.market_entries import ENTRY_TYPES, write_change, write_entry
 from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscription
 from gateway.session.session import Session
 from marketdata.entries import Kind
-from marketdata.feed import Depth, Feed, snapshot
+from marketdata.feed import Depth, Feed, snapshot, view_key
 
 _FULL_REFRESH: Final = 0  # MDUpdateType(265)
 
@@ -61,6 +61,9 @@ class _Subscriber:
         self.subscription: Final = subscription
         self.kinds: Final[tuple[Kind, ...]] = subscription.kinds
         self.wanted: Final = frozenset(subscription.kinds)
+        self._mask: Final = sum(
+            [1 << place for place, kind in enumerate(Kind) if kind in self.wanted]
+        )
         self.full_refresh: Final[bool] = subscription.full_refresh
         self.depth: Final[Depth] = (subscription.depth, subscription.by_order)
         self.followed: list[str] = []  # those of its symbols whose snapshots have been sent
@@ -70,7 +73,7 @@ class _Subscriber:
         self._head: Final = subscription.route + field(tags.MD_REQ_ID, subscription.request_id)
 
     def reads_as(self, other: "_Subscriber") -> bool:
-        return self.session.version is other.session.version and self.kinds == other.kinds
+        return self.session.version is other.session.version and self._mask == other._mask
 
     def send_snapshot(self, instrument: bytes, entries: list[bytes], now: int) -> None:
         write = self.session.version.writer(_SNAPSHOT)
@@ -94,7 +97,7 @@ class MarketData:
         self._securities = securities
         self._feed = Feed()
         self._by_session: defaultdict[str, dict[bytes, _Subscriber]] = defaultdict(dict)
-        self.by_view: dict[tuple[str, Depth], list[_Subscriber]] = {}
+        self.by_view: dict[str, list[_Subscriber]] = {}
 
     def request(self, session: Session, message: Message) -> Iterator[int]:
         """An instrument's increments begin with its snapshot."""
@@ -146,11 +149,11 @@ class MarketData:
     def publish(self, touched: list[Instrument], events: list[Event]) -> None:
         """One increment message for each subscription whose view the command changed."""
         due: list[_Subscriber] = []
-        for symbol, depth, changes in self._feed.changes(touched, events):
+        for symbol, view, changes in self._feed.changes(touched, events):
             named = self._securities.fields[symbol]
             last: _Subscriber | None = None
             count, entries = 0, b""
-            for subscriber in self.by_view[symbol, depth]:
+            for subscriber in self.by_view[view]:
                 if last is None or not subscriber.reads_as(last):  # once for all such
                     last = subscriber
                     written = [
@@ -203,15 +206,19 @@ class MarketData:
     def _follow(self, subscriber: _Subscriber, symbol: str) -> None:
         depth = subscriber.depth
         self._feed.watch(self._exchange.instruments[symbol], depth)
-        insort(self.by_view.setdefault((symbol, depth), []), subscriber, key=attrgetter("kinds"))
+        insort(
+            self.by_view.setdefault(view_key(symbol, depth), []),
+            subscriber,
+            key=attrgetter("kinds"),
+        )
         subscriber.followed.append(symbol)
 
     def _unsubscribe(self, subscriber: _Subscriber) -> None:
         subscription = subscriber.subscription
         del self._by_session[subscription.session][subscription.request_id]
         for symbol in subscriber.followed:
-            view = (symbol, subscriber.depth)
-            self._feed.unwatch(*view)
+            view = view_key(symbol, subscriber.depth)
+            self._feed.unwatch(symbol, subscriber.depth)
             self.by_view[view].remove(subscriber)
             if not self.by_view[view]:
                 del self.by_view[view]

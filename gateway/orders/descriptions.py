@@ -9,7 +9,7 @@ from gateway.codec.versions import Version
 from gateway.orders.order_data import write_data
 from gateway.orders.order_fields import write_terms
 
-_KEPT: Final = 2048
+_KEPT: Final = 1024
 
 
 @final

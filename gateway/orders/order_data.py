@@ -10,7 +10,7 @@ from gateway.codec.layouts import Layout, constant, number, optional, text
 from gateway.codec.message import ROUTING_TAGS, Message
 from gateway.codec.values import quoted, read_integer
 from gateway.codec.versions import Version
-from gateway.codec.wire.tables import Fields, Writer
+from gateway.codec.wire.tables import Fields, Tags, Writer
 
 _EXECUTING_FIRM: Final = 1
 _CLIENT: Final = 3
@@ -38,7 +38,7 @@ _INDICATORS: Final = {
 }
 _BY_CAPACITY: Final = {b"A": 1, b"I": 1, b"W": 1, b"P": 2, b"G": 2, b"R": 3}
 _MAKER_BY_INDICATOR: Final = {None: 6, 2: 6, 1: 7}
-_DATA_TAGS: Final = (
+_DATA_TAGS: Final[Tags] = (
     tags.ACCOUNT,
     tags.NO_PARTY_IDS,
     tags.ORDER_CAPACITY,

@@ -14,7 +14,7 @@ from gateway.codec.message import Message
 from gateway.codec.securities import Securities, names_instrument
 from gateway.codec.values import YES, field, quoted
 from gateway.codec.versions import default_version
-from gateway.codec.wire.tables import Fields
+from gateway.codec.wire.tables import Fields, Tags
 from gateway.orders.client_orders import NO_ORDER, ClientOrders
 from gateway.orders.order_data import check_short_codes, read_data
 from gateway.orders.order_fields import cancels_on_failure, read_side, read_terms
@@ -30,7 +30,7 @@ from gateway.orders.stipulations import ORDER_TAGS, check_order_stipulations
 from gateway.session.session import Session
 
 _OUTCOMES: Final[dict[type, bytes]] = {Removed: CANCELLED, Replaced: REPLACED, MadeLocal: SUSPENDED}
-_STIPULATING: Final = (*ORDER_TAGS, tags.EXEC_INST)
+_STIPULATING: Final[Tags] = (*ORDER_TAGS, tags.EXEC_INST)
 _CAUSED_BY_ZERO: Final = (
     Reason.CONFLICTING_FIELDS,
     Reason.COMBINATION_NOT_ALLOWED,

@@ -21,7 +21,7 @@ from gateway.codec.values import (
     write_instant,
 )
 from gateway.codec.versions import Version
-from gateway.codec.wire.tables import Fields
+from gateway.codec.wire.tables import Fields, Tags
 
 _SIDES: Final = {b"1": BUY, b"2": SELL}
 _TYPES: Final = {
@@ -55,8 +55,8 @@ _TRIGGER_KINDS: Final = dict(enumerate(TriggerKind, 1))
 _UNSERVED_INSTRUCTIONS: Final = frozenset(
     b"0 3 4 6 7 8 9 A C D G I K L M O P W Y Z a b c d e".split()
 )
-_TRIGGER_TAGS: Final = (tags.TRIGGER_KIND, tags.TRIGGER_SYMBOL, tags.TRIGGER_SIDE)
-_UNUSUAL_TAGS: Final = (
+_TRIGGER_TAGS: Final[Tags] = (tags.TRIGGER_KIND, tags.TRIGGER_SYMBOL, tags.TRIGGER_SIDE)
+_UNUSUAL_TAGS: Final[Tags] = (
     tags.STOP_PX,
     tags.MIN_QTY,
     tags.MAX_FLOOR,

@@ -14,7 +14,7 @@ from gateway.codec.layouts import WRITTEN, Layout, number, price, text
 from gateway.codec.message import Message
 from gateway.codec.message_types import EXECUTION_REPORT
 from gateway.codec.securities import Securities, echo_instrument
-from gateway.codec.values import YES, field, write_average
+from gateway.codec.values import YES, field, write_average, write_number
 from gateway.codec.versions import DEFAULT_VERSION, default_version
 from gateway.dialects.dialect import dialect
 from gateway.orders.descriptions import Descriptions
@@ -225,7 +225,7 @@ class Reports:
 
     def _next_id(self) -> bytes:
         self.last_execution_id += 1
-        return b"%d" % self.last_execution_id
+        return write_number(self.last_execution_id)
 
     def _send(
         self,

@@ -145,7 +145,7 @@ class Connection:
                 yield from self._before_logon(raw, now)
                 continue
             try:
-                if isinstance(raw, BadFrame):
+                if not isinstance(raw, bytes):
                     raise Garbled(raw.value)
                 message = self._parser.parse(raw, limit_texts=True)
             except Garbled as garbled:

@@ -61,7 +61,7 @@ from vistula.venue.inputs import (
 _REFUSALS_KEPT: Final = 100
 # Reads are answered together, up to this much. So clients work on one batch of answers while the
 # venue makes the next. With fsync, the fewer batches the better.
-_BATCH_BYTES: Final = 8192
+_BATCH_BYTES: Final = 14 * 1024
 _AWAITING_LOGON: Final = State.AWAITING_LOGON
 _log = structlog.get_logger()
 

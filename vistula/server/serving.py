@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 
@@ -26,6 +27,7 @@ from vistula.server.fix_listener import FixListener
 from vistula.server.garbage import Collector
 from vistula.server.greeting import greeting, reachable
 from vistula.server.http import HttpPort, warm_up
+from vistula.server.polling import PolledLink, Poller
 from vistula.settings.loading import Config
 
 _TICK_SECONDS = 0.05
@@ -107,7 +109,8 @@ async def _run(
     app = create_app(simulator, access, fix_port, is_stopping, routes, root_path, fix_ports)
     await warm_up(app)
     http_port = HttpPort(RootPath(app, root_path), http, room.http, config.https)
-    make_link = conformance.link if conformance else Link
+    polled_link = partial(PolledLink, poller=Poller(loop.call_soon))
+    make_link = conformance.link if conformance else polled_link
     where = _address(fix[PRIMARY]), _address(http)
     backup = _address(fix[BACKUP]) if BACKUP in fix else None
     for name, listener in fix.items():

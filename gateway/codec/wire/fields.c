@@ -43,7 +43,7 @@ static void dealloc(Fields *self) {
     PyObject_Free(self);
 }
 
-static inline const Field *find_tag(const Fields *self, size_t tag) {
+static inline const Field *find_tag(const Fields *self, unsigned long long tag) {
     const Fields *message = self->message;
     for (int next = message->buckets[tag % BUCKETS]; next;) {
         const Field *field = &message->fields[next - 1];
@@ -53,11 +53,10 @@ static inline const Field *find_tag(const Fields *self, size_t tag) {
     return NULL;
 }
 
-/* As in a dictionary, a key that is no tag is simply absent. */
+/* As in a dictionary, a key that is no tag is simply absent. Every tag is below 2**30. */
 static inline const Field *find(const Fields *self, PyObject *key) {
-    Py_ssize_t tag = PyLong_AsSsize_t(key);
-    if (tag == -1) PyErr_Clear();
-    return find_tag(self, tag);
+    long long tag;
+    return read_small(key, &tag) ? find_tag(self, tag) : NULL;
 }
 
 static inline PyObject *value_of(const Fields *self, const Field *field, PyObject *otherwise) {

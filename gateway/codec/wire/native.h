@@ -26,6 +26,19 @@ typedef struct {
 
 static inline bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
+/* Reads an integer of one machine digit, as nearly all are, without a call. */
+static inline bool read_small(PyObject *object, long long *number) {
+    if (!PyLong_CheckExact(object)) return false;
+#if PY_VERSION_HEX >= 0x030C0000
+    if (!PyUnstable_Long_IsCompact((PyLongObject *)object)) return false;
+    *number = PyUnstable_Long_CompactValue((PyLongObject *)object);
+#else
+    if (Py_SIZE(object) != 0 && Py_SIZE(object) != 1) return false;
+    *number = Py_SIZE(object) ? ((PyLongObject *)object)->ob_digit[0] : 0;
+#endif
+    return true;
+}
+
 static inline void write_trailer(char *out, const char *message, Py_ssize_t size) {
     uint8_t sum = 0;
     for (Py_ssize_t i = 0; i < size; i++) sum += (uint8_t)message[i];

@@ -17,6 +17,7 @@ from gateway.codec.wire.tables import (
     Rule,
     RulesFor,
     Slot,
+    Tags,
     Writer,
 )
 
@@ -51,10 +52,10 @@ class FieldMap(dict[int, bytes]):
 
     groups: dict[int, list[Fields]] = {}  # replaced, and never changed
 
-    def pick(self, tags: tuple[int, ...], /) -> tuple[bytes | None, ...]:
+    def pick(self, tags: Tags, /) -> tuple[bytes | None, ...]:
         return tuple(map(self.get, tags))
 
-    def has_any(self, tags: tuple[int, ...], /) -> bool:
+    def has_any(self, tags: Tags, /) -> bool:
         return not self.keys().isdisjoint(tags)
 
     def entries(self, counting_tag: int, /) -> list[Fields]:
@@ -191,35 +192,31 @@ def write_price(price: int, /) -> bytes:
 
 
 def make_writer(slots: Sequence[Slot], begin_string: bytes | None, /) -> Writer:
-    """With a BeginString(8), what it writes is a whole frame."""
-    template = b""
-    prepared: list[tuple[int, bytes, bool]] = []  # the values that the template cannot take as is
-    place = 0
+    """With a BeginString(8), what it writes is a whole frame.
+
+    The writer is built from source text, as a dataclass's `__init__` is, since a loop over the
+    slots would take twice as long.
+    """
+    template, arguments = b"", ""
+    names: list[str] = []
     for kind, before, after, is_optional in slots:
         form = _FORMS[kind].join(each.replace(b"%", b"%%") for each in (before, after))
-        if is_optional or kind is Kind.PRICE:
-            prepared.append((place, form, kind is Kind.PRICE))
-        template += b"%b" if is_optional or kind is Kind.PRICE else form
-        place += kind is not Kind.CONSTANT
-
-    def write(*given: Any) -> bytes:
-        values = list(given)
-        for place, form, is_price in prepared:
-            if (value := values[place]) or value == 0:
-                values[place] = form % (write_price(value) if is_price else value)
-            else:
-                values[place] = b""
-        return template % tuple(values)
-
-    def write_plainly(*values: Any) -> bytes:
-        return template % values
-
-    def write_frame(*values: Any) -> bytes:
-        content = write(*values) if prepared else template % values
-        message = b"8=%b\x019=%d\x01%b" % (begin_string or b"", len(content), content)
-        return message + _TRAILERS[checksum(message)]
-
-    return write_frame if begin_string is not None else write if prepared else write_plainly
+        template += b"%b" if is_optional else form
+        if kind is not Kind.CONSTANT:
+            names.append(name := f"value_{len(names)}")
+            value = f"write_price({name})" if kind is Kind.PRICE else name
+            is_given = name if kind is Kind.BYTES else f"{name} is not None"
+            arguments += (
+                f"{form!r} % {value} if {is_given} else b'', " if is_optional else f"{value}, "
+            )
+    lines = [f"def write({', '.join(names)}):", f"content = {template!r} % ({arguments})"]
+    if begin_string is not None:
+        envelope = b"8=%b\x019=%%d\x01%%b" % begin_string.replace(b"%", b"%%")
+        lines.append(f"content = {envelope!r} % (len(content), content)")
+        lines.append("content += _TRAILERS[checksum(content)]")
+    made: dict[str, Writer] = {}
+    exec("\n    ".join([*lines, "return content"]), globals(), made)
+    return made["write"]
 
 
 _FORMS = {

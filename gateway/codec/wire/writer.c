@@ -115,8 +115,9 @@ static inline bool put_slot(Buffer *buffer, Py_ssize_t room, const Slot *slot, P
         if (!reserve(buffer, room, size)) return false;
         buffer->out = put(put_text(buffer->out, &slot->before), PyBytes_AS_STRING(value), size);
     } else if (slot->kind != BYTES && PyLong_Check(value)) {
-        int overflow;
-        long long number = PyLong_AsLongLongAndOverflow(value, &overflow);
+        int overflow = 0;
+        long long number;
+        if (!read_small(value, &number)) number = PyLong_AsLongLongAndOverflow(value, &overflow);
         PyObject *digits = overflow ? digits_of(value) : NULL;
         bool fits = !overflow || (digits != NULL && reserve(buffer, room, Py_SIZE(digits)));
         if (fits)

@@ -3,7 +3,7 @@
 from engine.model import events
 from engine.rulebook.vocabulary import CALLS, Side, Status
 from marketdata.entries import Action, Kind
-from marketdata.feed import Feed, snapshot
+from marketdata.feed import Feed, snapshot, view_key
 
 from .mismatch import holds, same
 
@@ -28,7 +28,8 @@ class Subscriber:
         trades = [
             event.trade for event in happened if type(event) in (events.Traded, events.TradeAmended)
         ]
-        for symbol, depth, changes in self.feed.changes(touched, happened):
+        for symbol, watched, changes in self.feed.changes(touched, happened):
+            depth = next(each for each in DEPTHS if view_key(symbol, each) == watched)
             view, own = self.views[depth], [trade for trade in trades if trade.symbol == symbol]
             same("trades in the feed", own, [entry.trade for _, entry in changes if entry.trade])
             for action, entry in changes:

@@ -4,7 +4,7 @@ from datetime import date
 from operator import attrgetter
 from typing import Any, Final, final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i32, mypyc_attr
 
 from engine.model.order_details import Block, OrderData, Origin, Trigger
 from engine.rulebook.vocabulary import DAY, FILLED, INCOMING, OrderType, Side, Status, Validity
@@ -133,9 +133,10 @@ class Order:
         self.filled_value = filled_value  # the sum of price times quantity over its fills
         self.status = status
         self.peak_traded = peak_traded  # an iceberg's present peak is partly filled
+        # In its level's queue, which alone uses it. Compiled, it shares a word with the flag above.
+        self.place: i32 = 0
         self.trades_before = trades_before  # the last trade's id when it entered; GC §76.1
         self.first_trade = first_trade  # the id of its first on the latest terms that traded
-        self.place = 0  # in its level's queue, which alone uses it
 
     def fill(self, trade_id: int, price: int, quantity: int) -> None:
         """The quantity has been taken from `remaining` already."""

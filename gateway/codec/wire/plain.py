@@ -23,9 +23,11 @@ from gateway.codec.wire.tables import (
 
 HEAD = re.compile(rb"8=FIX[^\x01]{0,8}\x019=(\d{1,20})\x01")
 _TRAILERS = [b"10=%03d\x01" % checksum for checksum in range(256)]
+_POWERS: list[int] = [10**exponent for exponent in range(19)]
 _TAG = re.compile(rb"[1-9]\d{0,8}")
 _Check = Callable[[bytes], object]
-_Step = tuple[int, int, _Check | None, int, int, int, bool, int]
+# A rule's tag, longest value, check and section; and its place, unless that is simply the message.
+_Step = tuple[int, int, _Check | None, int, tuple[int, int, bool, int] | None]
 
 
 def checksum(data: bytes) -> int:
@@ -89,7 +91,7 @@ class Scanner:
         self._rules_for = rules_for
         self._tolerated = range(first_tolerated, 10**9 if first_tolerated else 0)
         self._longest_tolerated = longest_tolerated
-        self._tables: dict[bytes, tuple[dict[bytes, _Step], int]] = {}
+        self._tables: dict[bytes, tuple[dict[bytes, _Step], set[int]]] = {}
 
     def scan(self, raw: bytes, /) -> Fields | None:
         parts = raw.split(b"\x01")
@@ -97,35 +99,35 @@ class Scanner:
             return None
         if (table := self._tables.get(parts[2]) or self._make_table(parts[2])) is None:
             return None
-        steps, lacking = table
+        steps, required = table
         fields, reached_section = FieldMap(), 0
+        values: dict[int, bytes] = {}  # quicker to fill than its subclass
         open_groups: list[_Group] = []
         for part in parts:
             digits, _, value = part.partition(b"=")
-            if digits not in steps:
+            try:
+                tag, longest, check, section, place = steps[digits]
+            except KeyError:
                 if not self._tolerates(digits, value):
                     return None
-                fields.setdefault(int(digits), value)
+                values.setdefault(int(digits), value)
                 continue
-            tag, longest, check, section, counting_tag, rank, is_required, needs = steps[digits]
             if not value or len(value) > longest or (check is not None and not check(value)):
                 return None
             if section != reached_section:
                 if section < reached_section:
                     return None
                 reached_section = section
+            if place is None and not open_groups:
+                if tag in values:
+                    return None
+                values[tag] = value
+                continue
+            counting_tag, rank, is_required, needs = place or (0, 0, False, -1)
             while open_groups and open_groups[-1].tag != counting_tag:
                 if not open_groups.pop().is_whole():
                     return None
-            if not counting_tag:
-                if tag in fields:
-                    return None
-                fields[tag] = value
-                if is_required:
-                    lacking -= 1
-            elif not open_groups:
-                return None
-            else:
+            if open_groups:
                 group = open_groups[-1]
                 if not rank and not group.lacking:
                     group.entry, group.lacking = FieldMap(), group.needs
@@ -135,29 +137,35 @@ class Scanner:
                 group.entry[tag], group.reached = value, rank
                 if is_required:
                     group.lacking -= 1
-                if tag not in fields:
-                    fields[tag] = value
+            elif counting_tag or tag in values:
+                return None
+            if tag not in values:
+                values[tag] = value
             if needs >= 0:
                 if len(open_groups) == MOST_DEPTH or not value.isdigit():
                     return None
                 holder = open_groups[-1].entry if open_groups else fields
                 open_groups.append(_Group(tag, int(value), needs))
                 holder.add_group(tag, open_groups[-1].entries)
-        return None if lacking or open_groups else fields
+        fields.update(values)
+        return None if open_groups or not values.keys() >= required else fields
 
     def _tolerates(self, digits: bytes, value: bytes) -> bool:
         is_tag = _TAG.fullmatch(digits) is not None and int(digits) in self._tolerated
         return is_tag and 0 < len(value) <= self._longest_tolerated
 
-    def _make_table(self, third: bytes) -> tuple[dict[bytes, _Step], int] | None:
+    def _make_table(self, third: bytes) -> tuple[dict[bytes, _Step], set[int]] | None:
         if not third.startswith(b"35=") or (rules := self._rules_for(third[3:])) is None:
             return None
-        steps = {
-            b"%d" % rule.tag: (rule.tag, rule.longest, _check_for(rule), *rule[4:])
-            for rule in rules
-        }
-        self._tables[third] = steps, sum(rule.is_required and not rule.group for rule in rules)
+        required = {rule.tag for rule in rules if rule.is_required and not rule.group}
+        self._tables[third] = {b"%d" % rule.tag: _step_for(rule) for rule in rules}, required
         return self._tables[third]
+
+
+def _step_for(rule: Rule) -> _Step:
+    is_simple = not rule.group and rule.entry_needs < 0
+    place = None if is_simple else (rule.group, rule.rank, rule.is_required, rule.entry_needs)
+    return rule.tag, rule.longest, _check_for(rule), rule.section, place
 
 
 def _check_for(rule: Rule) -> _Check | None:
@@ -174,6 +182,8 @@ def _check_for(rule: Rule) -> _Check | None:
 
 def scaled(value: bytes, decimals: int, /) -> int | None:
     """A FIX decimal times a power of ten, or none where that is not whole."""
+    if value.isdigit() and len(value) + decimals < 19:
+        return int(value) * _POWERS[decimals]
     whole, _, fraction = value.partition(b".")
     if len(fraction) > decimals and fraction[decimals:].strip(b"0"):
         return None

@@ -7,7 +7,16 @@ import pytest
 
 from gateway.codec import message_types, tags
 from gateway.codec.dictionary import Dictionary
-from gateway.codec.layouts import WRITTEN, Layout, constant, number, optional, price, text
+from gateway.codec.layouts import (
+    WRITTEN,
+    Layout,
+    constant,
+    number,
+    optional,
+    price,
+    text,
+    writer_of,
+)
 from gateway.codec.versions import Version, default_version
 from gateway.codec.wire import plain
 from gateway.codec.wire.tables import Kind, Slot
@@ -96,7 +105,7 @@ def test_writer_refuses_what_its_slots_cannot_take(form, values):
         form.make_writer([Slot(Kind.NUMBER, b"38=", b"\x01")], None)(*values)
 
 
-def test_writer_leaves_out_what_is_absent_and_what_its_version_does_not_allow():
+def test_writer_leaves_out_what_is_absent_and_what_the_dictionary_does_not_allow():
     layout = Layout(
         message_types.NEW_ORDER,
         text(tags.CL_ORD_ID),
@@ -106,7 +115,7 @@ def test_writer_leaves_out_what_is_absent_and_what_its_version_does_not_allow():
         WRITTEN,
     )
     ours = default_version().writer(layout)
-    stock = Version(b"FIX.4.4", Dictionary("FIX 4.4", "fix44.txt")).writer(layout)
+    stock = writer_of(layout.members, Dictionary("FIX 4.4", "fix44.txt").message(b"D"))
     assert ours(b"A", b"PL1", 0, 5, b"") == b"11=A|48=PL1|22=4|44=0.00|1724=5|".replace(b"|", b"\1")
     assert stock(b"A", b"", None, 5, b"58=x\1") == b"11=A\00158=x\1"
 

@@ -3,9 +3,8 @@ ENGINE ?= docker
 BIN := .venv/bin
 # A file's tests stay on one worker, so that its module fixtures are made once.
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
-INSTALLS := tests/test_installed.py
 
-.PHONY: run install test test-installs test-compiled test-versions test-manifests test-image lint bench compare
+.PHONY: run install test test-compiled test-versions test-manifests test-image lint bench compare
 
 run: .venv/serving
 	@echo "This is the plain Python form. For load tests, use the compiled one, which is several" >&2
@@ -15,15 +14,11 @@ run: .venv/serving
 install: .venv/testing
 
 test: .venv/testing
-	$(BIN)/$(PYTEST) --ignore $(INSTALLS) $(ARGS)
-
-# Builds the sdist and the wheels, and installs them beside a broker's own packages.
-test-installs: .venv/testing
-	$(BIN)/pytest --numprocesses 2 $(INSTALLS)
+	$(BIN)/$(PYTEST) $(ARGS)
 
 # The same tests, in a copy of the checkout whose order path is compiled.
 test-compiled: build/compiled
-	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/$(PYTEST) --ignore $(INSTALLS) $(ARGS)
+	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/$(PYTEST) $(ARGS)
 
 # Installs Vistula with the lowest versions that it allows, and on Python 3.13, and trades on each.
 test-versions: build/compiled

@@ -1,4 +1,3 @@
-import gc
 import os
 import re
 import sys
@@ -7,10 +6,9 @@ import pytest
 import structlog
 from hypothesis import settings
 
-# Each process that the suite starts would otherwise compile the source anew.
+# The suite starts about a hundred processes, and each would otherwise compile the source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
-gc.set_threshold(100_000)  # most of what a test makes is freed without a collection
 pytest.register_assert_rewrite("tests.fix_client", "tests.floor", "tests.venues")
 
 from tests import fix_client  # noqa: E402
@@ -22,13 +20,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 # These take longest. They start first, so that no worker is left with one at the end.
-LONG_FILES = ("test_members.py", "test_comparison.py", "test_limits.py", "test_serve.py")
+LONG_FILES = ("test_members.py", "test_comparison.py", "test_installed.py", "test_serve.py")
 
 
 def pytest_collection_modifyitems(items):
     places = {name: place for place, name in enumerate(LONG_FILES)}
     items.sort(key=lambda item: places.get(item.path.name, len(places)))
-    gc.freeze()
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -4,6 +4,7 @@ import asyncio
 import json
 import signal
 import subprocess
+import sys
 import time
 import urllib.error
 import urllib.request
@@ -11,7 +12,6 @@ from dataclasses import replace
 from functools import cache
 
 from tests.fix_client import Client, Socket
-from tests.forks import COMMAND, in_a_fork
 from vistula.api.access import access_for
 from vistula.api.app import create_app
 from vistula.runtime.simulator import Simulator
@@ -254,13 +254,12 @@ def eventually(condition):
 
 
 def vistula(*arguments, **keys):
-    command = [*COMMAND, *map(str, arguments)]
-    keys = in_a_fork(command, keys)
+    command = [sys.executable, "-m", "vistula", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **keys)
 
 
 class Served(Venue):
-    def __init__(self, directory, text, command=COMMAND, **keys):
+    def __init__(self, directory, text, command=(sys.executable, "-m", "vistula"), **keys):
         self.directory, self.data, self._command = directory, directory / "data", command
         self.fix_port = self.http_port = 0
         self._options = []
@@ -273,13 +272,12 @@ class Served(Venue):
     def start(self, **keys):
         """On the same ports as before."""
         ports = ["--fix-port", str(self.fix_port), "--http-port", str(self.http_port)]
-        command = [*self._command, "serve", "--data", "data", *self._options, *ports]
         with (self.directory / "log").open("a") as log:
             self.process = subprocess.Popen(
-                command,
+                [*self._command, "serve", "--data", "data", *self._options, *ports],
                 cwd=self.directory,
                 text=True,
-                **{"stdout": subprocess.PIPE, "stderr": log, **in_a_fork(command, keys)},
+                **{"stdout": subprocess.PIPE, "stderr": log, **keys},
             )
         self.ready = self.process.stdout.readline()
         assert self.ready, self.log

@@ -282,4 +282,5 @@ def _suspend(instrument: Instrument, action: CorporateAction) -> None:
         ground.through = _record_date_of(instrument, action)
     if action.resumes is not None:
         ground.until = instant_on(max(action.resumes, action.last_day + ONE_DAY))
-    suspend(instrument, ground)
+    if ground.until > instrument.clock.now:
+        suspend(instrument, ground)

@@ -220,6 +220,7 @@ class Days:
             return
         if halt.auction == INTRADAY:  # GC §64.4a
             breached = market.collars[market.auction_price() > market.reference]
+            market.prices.forget_bounds_set_in(halt)
             market.prices.record(NewReference(breached, halt=halt))
         else:  # GC §62.4a
             halt.widenings += 1

@@ -45,7 +45,7 @@ class NewBounds(NamedTuple):
 
     bounds: tuple | None
     halt: Halt | None = None  # if they follow from one
-    during_shift: Halt | None = None  # they go if its shifted reference does
+    set_in: Halt | None = None  # they go for good with its shift, or its move to a collar
 
 
 class Closing(NamedTuple):
@@ -116,10 +116,11 @@ class Prices:
         self.read_again()
 
     def forget_shift(self, halt):
-        def belongs(entry):
-            return halt in (getattr(entry, "halt", None), getattr(entry, "during_shift", None))
+        self.entries = [each for each in self.entries if getattr(each, "halt", None) is not halt]
+        self.forget_bounds_set_in(halt)
 
-        self.entries = [entry for entry in self.entries if not belongs(entry)]
+    def forget_bounds_set_in(self, halt):
+        self.entries = [each for each in self.entries if getattr(each, "set_in", None) is not halt]
         self.read_again()
 
     def read_again(self):

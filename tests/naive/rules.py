@@ -57,7 +57,7 @@ class Rules:
     # What corporate actions have left in force.
     markers: dict = field(default_factory=dict)  # each with the first day on which it may show
     suspended_before: date = date.min
-    resumes_from: date = date.min  # at the earliest, even by a decision
+    waits: tuple = ()  # of each suspension, its end and the first day that a decision can give it
     unapplied_split: Fraction | None = None  # NC §101.2
     weekly_through: date = date.min  # NC §117la
     bonus_shares: tuple = ()  # as (their first day, how many for each share)

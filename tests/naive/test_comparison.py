@@ -1,7 +1,7 @@
 """The engine against the naive model. `python -m tests.naive` runs the same for longer."""
 
 import ast
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -9,10 +9,12 @@ import pytest
 from .bondspot.comparison import BondComparison
 from .bondspot.rules import bondspot
 from .commands import Enter, Wait
+from .comparison import Comparison
 from .episodes import Episode, Failure, run_episodes
 from .orders import BUY, LIMIT, SELL, Terms
-from .rules import ONE
+from .rules import ONE, globalconnect
 from .setups import Setup
+from .supervision.actions import Action
 from .supervision.commands import WEIGHTS, Decide
 
 MODEL = (
@@ -176,6 +178,15 @@ def test_kept_shift_that_moves_nothing_is_no_net_change():
             comparison.run(Enter("A", side, Terms(LIMIT, 1, 101 * ONE)))
         comparison.run(Wait(comparison.model.now + timedelta(minutes=5)))
     assert comparison.counts["basic static halts"] == comparison.counts["trades"] == 3
+
+
+def test_action_entered_on_the_morning_that_it_resumes_suspends_nothing():
+    keys = {"market": "globalconnect", "reference": "10"}
+    comparison = Comparison(Setup(keys, globalconnect(), datetime(2027, 1, 5, 10), True))
+    comparison.run(Wait(datetime(2027, 1, 7, 8)))
+    action = Action("reverse-split", date(2027, 1, 5), old_shares=2, resumes=date(2027, 1, 7))
+    comparison.run(Decide("action", {"action": action}))
+    assert comparison.instrument.trading.suspension is None
 
 
 @pytest.mark.parametrize("seed", [6, 7])

@@ -42,7 +42,7 @@ class BondDays(Days):
         market, halt, price = self.market, self.market.halt, self.market.auction_price()
         halt.review_at = market.now + REVIEW_INTERVAL
         halt.extended = False
-        if self.end_halt() or not (halt.basic or self.automatic_chairman):
+        if self.end_halt():
             return
         halt.kind = halt.kind or (DYNAMIC if self.fits(STATIC, price) else STATIC)
         if halt.kind == DYNAMIC and not self.fits(STATIC, price):  # BS §85.3
@@ -52,7 +52,7 @@ class BondDays(Days):
             market.seen.append(f"failed basic {halt.kind} halts")
             halt.basic = False
             market.basic_dynamic_halt_failed |= halt.kind == DYNAMIC
-        else:  # BS §86.10b, §88.9b
+        elif self.automatic_chairman:  # BS §86.10b, §88.9b
             market.seen.append(f"{halt.kind} widenings")
             halt.widenings += 1
             self.end_halt()

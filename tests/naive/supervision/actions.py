@@ -95,6 +95,6 @@ def with_bonus_shares(rules, day):
 
 
 def suspended(rules, action, without_date=date.min, resumes_from=date.min):
-    until = max(rules.suspended_before, action.resumes or without_date)
-    resumes_from = max(rules.resumes_from, min(resumes_from, action.resumes or date.max))
-    return replace(rules, suspended_before=until, resumes_from=resumes_from)
+    until = action.resumes or without_date
+    waits = (*rules.waits, (until, resumes_from))
+    return replace(rules, suspended_before=max(rules.suspended_before, until), waits=waits)

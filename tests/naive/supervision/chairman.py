@@ -76,8 +76,7 @@ class Chairman:
         elif dynamic:
             self.prices.dynamic_bounds = {reference: bounds}
         else:
-            shifting = halt if halt and halt.shifted_from else None
-            self.prices.record(NewBounds(bounds, during_shift=shifting))
+            self.prices.record(NewBounds(bounds, set_in=halt))
 
     def collar_width(self, percent, until, dynamic):
         kind = self.kind(dynamic)
@@ -121,9 +120,12 @@ class Chairman:
 
     def resume(self):
         market, grounds = self.market, self.market.suspensions.grounds(self.schedule.trading_day)
-        lifts = grounds or ACTION in market.suspensions.grounds()
-        require(lifts and grounds.keys() <= {BOARD, ACTION}, "a suspension that can be lifted")
-        require(self.schedule.trading_day >= market.rules.resumes_from, "no date to wait for")
+        for_action = ACTION in market.suspensions.grounds()
+        require(grounds or for_action, "a suspension")
+        require(grounds.keys() <= {BOARD, ACTION}, "grounds that a decision can end")
+        for until, first_day in market.rules.waits:
+            is_over = until <= market.now.date() or first_day <= self.schedule.trading_day
+            require(is_over, "no date to wait for")
         market.suspensions.by_board = None
         self.days.issuer.lift_suspension()
         self.days.follow_suspensions()

@@ -60,8 +60,8 @@ class Issuer:
             self.market.seen.append(f"{action.kind} taken")
             self.overnight.append(action)
             self.work_out()
-            is_priced = action.kind in actions.FOR_SHARES and not self.market.rules.unapplied_split
-            if action.ticks or is_priced:
+            unpriced = action.kind.endswith("split") and self.market.rules.unapplied_split
+            if action.ticks or (action.kind in actions.FOR_SHARES and not unpriced):
                 self.market.prices.record(NewBounds(None))
             if action.kind != "trading-system":
                 self.void_orders()

@@ -134,9 +134,8 @@ class ForwardDays:
         self.settle_prices()
         for series in [each for each in market.listed if each.has_ended]:
             latest = market.listed[-1]
-            after = datetime.combine(series.expiry, time.max)
+            after = datetime.combine(series.schedule.trading_day - DAY, time.max)
             market.listed.append(Series(next_expiry(latest.expiry), None, after, latest))
-            market.listed[-1].schedule.changed_hours = dict(series.schedule.changed_hours)
             market.listed.remove(series)
             market.expired.append(series)
             market.seen.append("series expired")

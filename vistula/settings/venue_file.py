@@ -1,5 +1,6 @@
 """The venue file's keys. docs/configuration.md describes each."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -94,8 +95,14 @@ class HttpTable(Model):
         return from_environment(data, "token")
 
 
+def _user_name(name: str) -> str:
+    if not 0 < len(name.strip(" .")) <= 100 or re.search(r"[/\x00-\x1f\x7f]", name):
+        raise ValueError("must have 1 to 100 characters, and no slash or control character")
+    return name.strip()
+
+
 class UserTable(TokenKeys):
-    name: Name
+    name: Annotated[str, AfterValidator(_user_name)]
     role: UserRole = UserRole.MEMBER
     member: Name | None = None
 
@@ -130,7 +137,7 @@ class SessionTable(PasswordKeys):
     require_short_codes: Flag = False
     self_trade_prevention: SelfTradePrevention | None = None
     capital_bonds: Flag = False
-    fix_version: Literal["4.2", "4.4", "5.0SP2"] = "4.4"
+    fix_version: Annotated[Literal["4.2", "4.4", "5.0SP2"], BeforeValidator(str)] = "4.4"
     lenient: Flag = False
     pending_states: Flag = False
     execution_reports: Flag = False

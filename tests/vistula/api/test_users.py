@@ -278,3 +278,10 @@ def test_stream_is_public_for_each_role_and_ends_with_its_token(serve):
             seen = b"".join(iter(stream.readline, b"event: trade\n"))
             admin.post(f"/api/users/{name}/remove")
             assert b"BRK" not in seen + stream.read()
+
+
+def test_a_user_may_have_any_name_that_fits_in_a_path(venue):
+    venue.post("/api/users", {"name": "Zespół Łódź", "role": "viewer", "token": "z"})
+    assert venue.seen("z", "/api/me")["name"] == "Zespół Łódź"
+    assert venue.post("/api/users/Zespół Łódź/remove")["role"] == "viewer"
+    assert venue.status("/api/users", {"name": "a/b", "role": "viewer"}) == 422

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-import select
+import selectors
 import subprocess
 import sys
 import tomllib
@@ -66,10 +66,9 @@ class VenueProcess(Venue):
                 start_new_session=True,  # Ctrl-C reaches the caller, which then stops it in order
             )
         assert self._process.stdout is not None
-        with self._process.stdout as output:
-            ready = (
-                output.readline() if select.select([output], [], [], _PATIENCE_SECONDS)[0] else ""
-            )
+        with self._process.stdout as output, selectors.DefaultSelector() as selector:
+            selector.register(output, selectors.EVENT_READ)
+            ready = output.readline() if selector.select(_PATIENCE_SECONDS) else ""
         if not ready:
             cause = self.log().strip()
             self.stop()

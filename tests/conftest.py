@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import sys
@@ -9,6 +10,7 @@ from hypothesis import settings
 # The suite starts about a hundred processes, and each would otherwise compile the source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+gc.set_threshold(100_000)  # most of what a test makes is freed without a collection
 pytest.register_assert_rewrite("tests.fix_client", "tests.floor", "tests.venues")
 
 from tests import fix_client  # noqa: E402
@@ -26,6 +28,7 @@ LONG_FILES = ("test_members.py", "test_comparison.py", "test_installed.py", "tes
 def pytest_collection_modifyitems(items):
     places = {name: place for place, name in enumerate(LONG_FILES)}
     items.sort(key=lambda item: places.get(item.path.name, len(places)))
+    gc.freeze()
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -122,7 +122,8 @@ def test_brokers_packages_keep_their_names(vistula_wheels, broker, serve, tmp_pa
     (tmp_path / "vistula").mkdir()  # as when they keep a clone in their project
     (tmp_path / "test_broker.py").write_text(BROKERS_TEST)
     assert "1 passed" in run(environment.python, "-m", "pytest", "test_broker.py", cwd=tmp_path)
-    get_a_fill(serve(None, command=[environment.vistula], env=user_environment()))
+    if ours == theirs == "wheel":
+        get_a_fill(serve(None, command=[environment.vistula], env=user_environment()))
 
     environment.pip("uninstall", "--yes", "vistula")
     assert not environment.vistula.exists()

@@ -1,5 +1,6 @@
 """The `vistula` command. Its subcommands and flags are public; these modules are internal."""
 
+import gc
 import sys
 from io import TextIOWrapper
 from pathlib import Path
@@ -8,8 +9,11 @@ from vistula.errors import VenueError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
+_NEW_OBJECTS = 200_000  # between collections: starting makes many, and next to no garbage
+
 
 def main() -> None:
+    gc.set_threshold(_NEW_OBJECTS)
     # A user's project may have an `engine` or a `gateway` of its own. So a wheel keeps ours in a
     # private folder, which only this process looks in. A checkout has them beside the package.
     private = _PACKAGE / "_private"
@@ -23,3 +27,5 @@ def main() -> None:
     except VenueError as error:
         print(f"vistula: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
+    finally:
+        gc.freeze()  # or the interpreter would search all objects as it ends

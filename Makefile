@@ -3,8 +3,9 @@ ENGINE ?= docker
 BIN := .venv/bin
 # A file's tests stay on one worker, so that its module fixtures are made once.
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
+INSTALLS := tests/test_installed.py
 
-.PHONY: run install test test-compiled test-versions test-manifests test-image lint bench compare
+.PHONY: run install test test-installs test-compiled test-versions test-manifests test-image lint bench compare
 
 run: .venv/serving
 	@echo "This is the plain Python form. For load tests, use the compiled one, which is several" >&2
@@ -14,11 +15,15 @@ run: .venv/serving
 install: .venv/testing
 
 test: .venv/testing
-	$(BIN)/$(PYTEST) $(ARGS)
+	$(BIN)/$(PYTEST) --ignore $(INSTALLS) $(ARGS)
+
+# Builds the sdist and the wheels, and installs them beside a broker's own packages.
+test-installs: .venv/testing
+	$(BIN)/pytest --numprocesses 2 $(INSTALLS)
 
 # The same tests, in a copy of the checkout whose order path is compiled.
 test-compiled: build/compiled
-	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/$(PYTEST) $(ARGS)
+	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/$(PYTEST) --ignore $(INSTALLS) $(ARGS)
 
 # Installs Vistula with the lowest versions that it allows, and on Python 3.13, and trades on each.
 test-versions: build/compiled

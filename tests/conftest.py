@@ -7,7 +7,7 @@ import pytest
 import structlog
 from hypothesis import settings
 
-# The suite starts about a hundred processes, and each would otherwise compile the source anew.
+# Each process that the suite starts would otherwise compile the source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 gc.set_threshold(100_000)  # most of what a test makes is freed without a collection
@@ -22,7 +22,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 # These take longest. They start first, so that no worker is left with one at the end.
-LONG_FILES = ("test_members.py", "test_comparison.py", "test_installed.py", "test_serve.py")
+LONG_FILES = ("test_members.py", "test_comparison.py", "test_limits.py", "test_serve.py")
 
 
 def pytest_collection_modifyitems(items):

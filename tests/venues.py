@@ -4,7 +4,6 @@ import asyncio
 import json
 import signal
 import subprocess
-import sys
 import time
 import urllib.error
 import urllib.request
@@ -12,6 +11,7 @@ from dataclasses import replace
 from functools import cache
 
 from tests.fix_client import Client, Socket
+from tests.forks import COMMAND, in_a_fork
 from vistula.api.access import access_for
 from vistula.api.app import create_app
 from vistula.runtime.simulator import Simulator
@@ -254,12 +254,13 @@ def eventually(condition):
 
 
 def vistula(*arguments, **keys):
-    command = [sys.executable, "-m", "vistula", *map(str, arguments)]
+    command = [*COMMAND, *map(str, arguments)]
+    keys = in_a_fork(command, keys)
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **keys)
 
 
 class Served(Venue):
-    def __init__(self, directory, text, command=(sys.executable, "-m", "vistula"), **keys):
+    def __init__(self, directory, text, command=COMMAND, **keys):
         self.directory, self.data, self._command = directory, directory / "data", command
         self.fix_port = self.http_port = 0
         self._options = []
@@ -272,12 +273,13 @@ class Served(Venue):
     def start(self, **keys):
         """On the same ports as before."""
         ports = ["--fix-port", str(self.fix_port), "--http-port", str(self.http_port)]
+        command = [*self._command, "serve", "--data", "data", *self._options, *ports]
         with (self.directory / "log").open("a") as log:
             self.process = subprocess.Popen(
-                [*self._command, "serve", "--data", "data", *self._options, *ports],
+                command,
                 cwd=self.directory,
                 text=True,
-                **{"stdout": subprocess.PIPE, "stderr": log, **keys},
+                **{"stdout": subprocess.PIPE, "stderr": log, **in_a_fork(command, keys)},
             )
         self.ready = self.process.stdout.readline()
         assert self.ready, self.log

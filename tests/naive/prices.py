@@ -224,11 +224,10 @@ def collars(around, reference, usual, width, bounds, widenings):
         distance = width.percent and percent_of(reference, width.percent)
     if not bounds:
         return around(reference, distance * (1 + widenings)) if distance else LIFTED
-    lower, upper = bounds
-    if widenings and lower != LIFTED[0]:
-        below = reference - lower
-        lower = around(reference, below + widenings * (below or distance or usual))[0]
-    if widenings and upper != LIFTED[1]:
-        above = upper - reference
-        upper = around(reference, above + widenings * (above or distance or usual))[1]
-    return lower, upper
+    widened = list(bounds)
+    for side, bound in enumerate(bounds):
+        if widenings and bound != LIFTED[side]:
+            away = abs(bound - reference)
+            step = away or distance
+            widened[side] = (around(reference, away + widenings * step) if step else LIFTED)[side]
+    return tuple(widened)

@@ -59,9 +59,10 @@ class Issuer:
         for action in sorted(due, key=lambda action: action.last_day):
             self.market.seen.append(f"{action.kind} taken")
             self.overnight.append(action)
+            changes_ticks = actions.with_ticks(self.market.rules, action) != self.market.rules
             self.work_out()
             unpriced = action.kind.endswith("split") and self.market.rules.unapplied_split
-            if action.ticks or (action.kind in actions.FOR_SHARES and not unpriced):
+            if changes_ticks or (action.kind in actions.FOR_SHARES and not unpriced):
                 self.market.prices.record(NewBounds(None))
             if action.kind != "trading-system":
                 self.void_orders()

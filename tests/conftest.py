@@ -22,7 +22,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 # These take longest. They start first, so that no worker is left with one at the end.
-LONG_FILES = ("test_members.py", "test_comparison.py", "test_limits.py", "test_serve.py")
+LONG_FILES = (
+    *("test_members.py", "test_comparison.py", "test_limits.py", "test_serve.py"),
+    *("test_console.py", "test_command.py", "test_control.py", "test_quickfix_recovery.py"),
+    *("test_quickfix_day.py", "test_proxy.py", "test_operating.py", "test_slices.py"),
+)
 
 
 def pytest_collection_modifyitems(items):

@@ -197,7 +197,8 @@ def test_a_seed_repeats_its_episode(seed):
 
 
 def test_a_fault_in_the_engine_is_reported_with_its_seed_and_commands(monkeypatch):
-    monkeypatch.setattr("engine.trading.halts.schedule_review", lambda *arguments: None)
+    """The fault is planted in a module that stays Python in the compiled form too."""
+    monkeypatch.setattr("engine.day.schedule.last_valid_day", lambda *arguments: date.max)
     with pytest.raises(Failure, match=r"(?s)--seed \d+.*Enter\(.*expected.*got"):
         run_episodes(5_000, seed=1)
 

@@ -100,6 +100,7 @@ def test_wheel_holds_one_package(vistula_wheels):
     assert vistula_wheels["wheel"].name.endswith("-none-any.whl")
     with zipfile.ZipFile(vistula_wheels["wheel"]) as archive:
         names = {Path(each).parts[0] for each in archive.namelist()}
+        assert "vistula/pytest_plugin.py" in archive.namelist()
     assert names == {"vistula", f"vistula-{__version__}.dist-info"}
 
 

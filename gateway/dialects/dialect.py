@@ -77,11 +77,16 @@ class Dialect:
 
     def convert(self, message_type: bytes, body: bytes, source: "Dialect") -> tuple[bytes, bytes]:
         """A report that was stored in another version."""
-        part = read_body(body, _block(source._sent, message_type))
-        if message_type in source._mapping.stored:
-            source._mapping.stored[message_type](part)
+        part = source.restored(message_type, body)
         working = write_body(part, _block(self._working, message_type), self._working, {})
         return self.write(message_type, working)[0]
+
+    def restored(self, message_type: bytes, body: bytes) -> Part:
+        """A report that was sent in this version, in the terms of FIX 4.4."""
+        part = read_body(body, _block(self._sent, message_type))
+        if message_type in self._mapping.stored:
+            self._mapping.stored[message_type](part)
+        return part
 
     def _as_news(self, message_type: bytes, part: Part, body: bytes) -> Part:
         """So that nothing is lost of a message that the version does not have."""

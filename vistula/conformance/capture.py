@@ -1,4 +1,4 @@
-"""Every byte between the venue and the member, as the suite's thread waits for it and reads it."""
+"""The messages between the venue and the member, as the suite reads them and waits for them."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -8,34 +8,37 @@ from threading import Condition
 from typing import TypeVar
 
 from gateway.codec import tags
-from gateway.codec.framing import BadFrame, Framer, own_frames
-from gateway.codec.message import Garbled
 from gateway.codec.parser import split_fields
-from gateway.codec.versions import default_version
-from gateway.session.acceptor import Link, LinkListener
+from gateway.codec.versions import DEFAULT_VERSION, VERSION_NAMES, version_of
+from gateway.codec.wire.tables import Fields
+from gateway.dialects.dialect import dialect
 from vistula.conformance.instructions import Pattern
 from vistula.storage.message_log import field_name, message_name, shown
 
+Pairs = list[tuple[int, str]]
 _Found = TypeVar("_Found")
 _NUMBER_TAGS = (6, 14, 31, 32, 38, 44, 99, 110, 111, 151)
 
 
 @dataclass(frozen=True, eq=False)
 class CapturedMessage:
+    """It is shown as it was sent, and judged in the terms of FIX 4.4, whatever its version."""
+
     session: str
     inbound: bool
-    fields: list[tuple[int, str]]
+    fields: Pairs
+    terms: Pairs
     garbled: str | None = None
 
     def __getitem__(self, tag: int) -> str:
-        return next((value for each, value in self.fields if each == tag), "")
+        return next((value for each, value in self.terms if each == tag), "")
 
     def __str__(self) -> str:
         return self.garbled or "|".join(f"{tag}={value}" for tag, value in self.fields[2:-1])
 
     @property
     def name(self) -> str:
-        return message_name(self[tags.MSG_TYPE].encode()) or "garbled"
+        return message_name(self.fields[2][1].encode()) if self.fields else "garbled"
 
     @property
     def is_repeat(self) -> bool:
@@ -46,8 +49,43 @@ class CapturedMessage:
         return [(tag, wanted) for tag, wanted in pattern if not self._has(tag, wanted)]
 
     def _has(self, tag: int, wanted: tuple[str, ...]) -> bool:
-        values = [value for each, value in self.fields if each == tag] or [""]
+        values = [value for each, value in self.terms if each == tag] or [""]
         return any(_same(tag, value, each) for value in values for each in wanted)
+
+
+def read_inbound(session: str, frame: bytes, *, lenient: bool) -> CapturedMessage:
+    """With its passwords masked. Raises `Garbled`. The first on a connection names the session."""
+    message = version_of(frame).parser(True, lenient).parse(frame)
+    terms = fields = _pairs(message.raw)
+    if message.fault is None and (lenient or _version_name(frame) != DEFAULT_VERSION):
+        read = dialect(_version_name(frame)).read(message).message
+        others = (pair for pair in _flattened(read.fields) if pair[0] != tags.MSG_TYPE)
+        terms = [(tags.MSG_TYPE, shown(read.type)), *others]
+    sender = shown(message.fields.get(tags.SENDER_COMP_ID, b""))
+    return CapturedMessage(session or sender, True, fields, terms)
+
+
+def read_outbound(session: str, frame: bytes) -> CapturedMessage:
+    terms = fields = _pairs(frame)
+    if (name := _version_name(frame)) != DEFAULT_VERSION and tags.EXEC_TYPE in dict(fields):
+        terms = list(_flattened(dialect(name).restored(fields[2][1].encode(), frame)))
+    return CapturedMessage(session, False, fields, terms)
+
+
+def _version_name(frame: bytes) -> str:
+    return VERSION_NAMES[version_of(frame).begin_string]
+
+
+def _pairs(frame: bytes) -> Pairs:
+    pairs, _ = split_fields(version_of(frame).dictionary, frame)
+    return [(tag, shown(value)) for tag, value in pairs]
+
+
+def _flattened(fields: Fields) -> Iterator[tuple[int, str]]:
+    for tag, value in fields.items():
+        yield tag, shown(value)
+        for entry in fields.entries(tag):
+            yield from _flattened(entry)
 
 
 def read_pattern(text: str) -> Pattern:
@@ -76,9 +114,10 @@ def _same(tag: int, value: str, wanted: str) -> bool:
 
 
 class Capture:
+    """The venue's thread notes each message, and the suite's thread waits for them."""
+
     def __init__(self) -> None:
         self.seen: list[CapturedMessage] = []
-        self.taps: dict[str, Tap] = {}  # each session's latest
         self._changed = Condition()
 
     def note(self, seen: CapturedMessage) -> None:
@@ -96,63 +135,3 @@ class Capture:
             with self._changed:
                 if len(self.seen) == count:
                     self._changed.wait(min(left, 0.05))
-
-
-class Tap(Link):
-    """A link that captures what passes, and can hold back or lose what the member sends."""
-
-    def __init__(self, listener: LinkListener, capture: Capture) -> None:
-        super().__init__(listener)
-        self.loses: Pattern | None = None  # the next message that fits
-        self.held: list[bytes] | None = None
-        self._capture = capture
-        self._framer = Framer()
-        self._session = ""
-
-    def data_received(self, data: bytes) -> None:
-        for frame in self._framer.feed(data):
-            seen = self._read(frame)
-            if self.loses is not None and not seen.lacks(self.loses):
-                self.loses = None
-            elif self.held is not None and isinstance(frame, bytes):
-                self.held.append(frame)
-            elif isinstance(frame, bytes):
-                self._capture.note(seen)
-                super().data_received(frame)
-                continue
-            self._capture.note(seen)
-
-    def release(self) -> None:
-        held, self.held = self.held or [], None
-        super().data_received(b"".join(held))
-
-    def write(self, data: bytes) -> None:
-        super().write(self._shown(data))
-
-    def stream(self, pieces: Iterator[bytes]) -> None:
-        super().stream(map(self._shown, pieces))
-
-    def _shown(self, data: bytes) -> bytes:
-        for frame in own_frames(data):
-            self._capture.note(CapturedMessage(self._session, False, _fields(frame)))
-        return data
-
-    def _read(self, frame: bytes | BadFrame) -> CapturedMessage:
-        try:
-            if isinstance(frame, BadFrame):
-                raise Garbled(frame.value)
-            seen = CapturedMessage(
-                self._session, True, _fields(default_version().parser(True).parse(frame).raw)
-            )
-        except Garbled as garbled:
-            return CapturedMessage(self._session, True, [], f"a garbled message: {garbled}")
-        if not self._session:
-            self._session = seen[tags.SENDER_COMP_ID]
-            self._capture.taps[self._session] = self
-        return CapturedMessage(self._session, True, seen.fields)
-
-
-def _fields(frame: bytes) -> list[tuple[int, str]]:
-    return [
-        (tag, shown(value)) for tag, value in split_fields(default_version().dictionary, frame)[0]
-    ]

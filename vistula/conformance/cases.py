@@ -1,10 +1,8 @@
-"""Case files, and choosing the cases of a run. docs/conformance.md describes the format."""
+"""Case files. docs/conformance-cases.md describes the format."""
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import time
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, Self, get_args
 
@@ -12,22 +10,31 @@ from pydantic import AfterValidator, Field, model_validator
 
 from vistula.api.operations.faults import FAULTS
 from vistula.api.trading.decisions import ACTIONS
-from vistula.conformance.instructions import QUESTIONS, TYPES, VALIDITIES, VERBS
-from vistula.errors import ConfigError
+from vistula.conformance.instructions import TYPES, VALIDITIES, VERBS
+from vistula.conformance.member import MARKETS, Market, Profile
+from vistula.conformance.questions import QUESTIONS
+from vistula.conformance.regulation import TOPICS
+from vistula.conformance.table_files import read_tables
 from vistula.settings import bundled
 from vistula.settings.models import Invalid, Model, suggestion
 from vistula.settings.orders import OrderFields
-from vistula.settings.toml_file import TomlFile
+from vistula.settings.values import Count
 
 Step = dict[str, Any]
-_Market = Literal["globalconnect", "newconnect", "bondspot", "tge-rtpm"]
-SYMBOLS: Final = {
-    "globalconnect": "ACME",
-    "newconnect": "BURSZTYN",
-    "bondspot": "WISLA",
-    "tge-rtpm": "F-OZE_11-30",
-}
-SESSIONS: Final = {"order-entry": "BRK1", "drop-copy": "DROP1", "market-data": "MD1"}
+_FixVersion = Literal["4.2", "4.4", "5.0SP2"]
+FIX_VERSIONS: Final[tuple[_FixVersion, ...]] = get_args(_FixVersion)
+
+
+class SessionChange(Model):
+    """The settings that a case may give its session."""
+
+    cancel_on_disconnect: bool = False
+    throttle: Count | None = None
+    require_short_codes: bool = False
+    pending_states: bool = False
+    execution_reports: bool = False
+
+
 _ORDER_KEYS: Final = (("side", "quantity"), ("name", *OrderFields.known_keys()))
 # The keys that each stage needs, and those that it may have.
 _STAGES: Final[dict[str, tuple[Sequence[str], Sequence[str]]]] = {
@@ -38,11 +45,15 @@ _STAGES: Final[dict[str, tuple[Sequence[str], Sequence[str]]]] = {
     "decide": (("action",), ()),
     "fault": (("name",), ()),
     "post": (("path",), ()),
-    "session": ((), ("cancel_on_disconnect", "throttle", "require_short_codes")),
+    "session": ((), SessionChange.known_keys()),
     "hold": ((), ()),
     "release": ((), ()),
     "lose": (("message",), ()),
+    "freeze": (("heartbeats",), ()),
+    "port-down": ((), ()),
+    "restart": ((), ()),
 }
+_NAMING: Final = ("order", "own-order", "cross", "block", "ioi")
 _WIRE_STEPS: Final = ("expect", "never", "venue")
 _PATTERN: Final = re.compile(r"\d+=[^|]*(\|\d+=[^|]*)*")
 
@@ -72,7 +83,11 @@ def _check_stage(step: Step) -> None:
     _check_keys(step, ("stage", *needed), list(step) if stage == "post" else allowed)
 
 
-def _check_step(step: Step) -> Step:
+def _check_step(given: Step) -> Step:
+    step = dict(given)
+    versions = step.pop("fix_versions", [])
+    for version in versions if isinstance(versions, list) else [None]:
+        _check_choice("fix_versions", version, FIX_VERSIONS)
     if "do" in step:
         _check_choice("do", step["do"], VERBS)
         _, needed, allowed = VERBS[step["do"]]
@@ -82,7 +97,7 @@ def _check_step(step: Step) -> Step:
                 _check_choice(key, step[key], choices)
     elif "ask" in step:
         _check_choice("ask", step["ask"], QUESTIONS)
-        needed = ("ask", *(("name",) if "{name}" in QUESTIONS[step["ask"]] else ()))
+        needed = ("ask", *(("name",) if "{name}" in QUESTIONS[step["ask"]].text else ()))
         _check_keys(
             step, needed if step["ask"] == "live-orders" else (*needed, "answer"), ("answer",)
         )
@@ -94,7 +109,7 @@ def _check_step(step: Step) -> Step:
             raise Invalid("must be FIX fields, as in 35=0|112=ABC", kind)
     else:
         raise ValueError(f"needs one of: do, ask, stage, {', '.join(_WIRE_STEPS)}")
-    return {key: _plain(key, value) for key, value in step.items()}
+    return {key: _plain(key, value) for key, value in given.items()}
 
 
 def _plain(key: str, value: object) -> object:
@@ -106,18 +121,35 @@ class Case(Model):
     id: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9.-]*$")]
     title: str
     rule: Annotated[str, Field(min_length=1)]
-    profile: Literal["order-entry", "drop-copy", "market-data"] = "order-entry"
-    markets: Annotated[tuple[_Market, ...], Field(min_length=1)] = get_args(_Market)
+    covers: tuple[str, ...] = ()
+    profile: Profile = "order-entry"
+    markets: Annotated[tuple[Market, ...], Field(min_length=1)] = MARKETS
+    fix_versions: Annotated[tuple[_FixVersion, ...], Field(min_length=1)] = FIX_VERSIONS
     required: bool = True
+    extended: bool = False
     start: time = time(10)
     steps: Annotated[list[Annotated[Step, AfterValidator(_check_step)]], Field(min_length=1)]
+
+    @property
+    def may_be_waived(self) -> bool:
+        return all(TOPICS[each].may_be_waived for each in self.covers)
+
+    @property
+    def needs_backup_port(self) -> bool:
+        return any(step.get("stage") == "port-down" for step in self.steps)
+
+    @model_validator(mode="after")
+    def _check_topics(self) -> Self:
+        for topic in self.covers:
+            _check_choice("covers", topic, TOPICS)
+        return self
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         named = set()
         for index, step in enumerate(self.steps):
             whose = "stage" in step
-            if step.get("do", step.get("stage")) in ("order", "own-order", "cross", "block"):
+            if step.get("do", step.get("stage")) in _NAMING:
                 named.add((whose, step.get("name")))
             elif (
                 "name" in step
@@ -134,49 +166,6 @@ class CaseFile(Model):
     case: list[Case]
 
 
-@dataclass(frozen=True)
-class Choice:
-    market: str | None = None
-    profiles: Sequence[str] = ()
-    patterns: Sequence[str] = ()
-    paths: Sequence[Path] = ()
-
-
-def choose_cases(choice: Choice) -> list[tuple[Case, str]]:
-    """Each with the market on which it runs: the chosen one, or else its first."""
-    for option, values, known in (
-        ("--market", [choice.market] if choice.market else [], SYMBOLS),
-        ("--profile", choice.profiles, SESSIONS),
-    ):
-        for value in values:
-            if value not in known:
-                raise ConfigError(f"{option}: {value!r} is not known; {suggestion(value, known)}")
-    cases = [
-        case
-        for case in _read_cases([bundled.CONFORMANCE / "cases", *choice.paths])
-        if choice.market in (None, *case.markets)
-        and (not choice.profiles or case.profile in choice.profiles)
-    ]
-    for pattern in choice.patterns:
-        if not any(fnmatchcase(case.id, pattern) for case in cases):
-            hint = suggestion(pattern, [case.id for case in cases])
-            raise ConfigError(f"--case: {pattern!r} matches no case of this choice; {hint}")
-    return [
-        (case, choice.market or case.markets[0])
-        for case in cases
-        if any(fnmatchcase(case.id, pattern) for pattern in choice.patterns or ["*"])
-    ]
-
-
-def _read_cases(paths: Iterable[Path]) -> list[Case]:
-    cases: dict[str, Case] = {}
-    for path in paths:
-        files = sorted(path.glob("*.toml")) if path.is_dir() else [path]
-        if not files:
-            raise ConfigError(f"{path}: holds no .toml file")
-        for source in map(TomlFile, files):
-            for index, case in enumerate(source.read(CaseFile).case):
-                if cases.setdefault(case.id, case) is not case:
-                    place = source.locate(("case", index, "id"))
-                    raise ConfigError(f"{place}: there is a case {case.id} already")
-    return list(cases.values())
+def read_cases(own: Sequence[Path] = ()) -> list[Case]:
+    """The whole suite: the bundled cases, and then the user's own."""
+    return read_tables([bundled.CONFORMANCE / "cases", *own], CaseFile, "case")

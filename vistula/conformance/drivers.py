@@ -5,17 +5,41 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any, Protocol
 
-from vistula.conformance.results import Progress, Skipped
+from vistula.conformance.progress import Progress
+from vistula.conformance.questions import QUESTIONS
+from vistula.conformance.reports.results import Skipped
 from vistula.errors import VenueError
 from vistula.storage.message_log import shown
 
 Instruction = dict[str, Any]
 _GRACE_SECONDS = 5
+_PERSON_SECONDS, _ADAPTER_SECONDS, _ADAPTER_CONNECT_SECONDS = 300, 10, 60
+
+
+@dataclass(frozen=True)
+class Driving:
+    """Who is to drive the member's system, and how long they have."""
+
+    command: Sequence[str]  # an adapter's; none for a person
+    name: str
+    timeout: float | None
+
+    @property
+    def step_seconds(self) -> float:
+        return self.timeout or (_ADAPTER_SECONDS if self.command else _PERSON_SECONDS)
+
+    @property
+    def connect_seconds(self) -> float:
+        return self.timeout or (_ADAPTER_CONNECT_SECONDS if self.command else _PERSON_SECONDS)
+
+    def start(self, progress: Progress) -> "Driver":
+        return Adapter(self.command) if self.command else Person(progress)
 
 
 class Unanswered(Exception):
@@ -56,13 +80,18 @@ class Person:
 
     def ask(self, question: Instruction, seconds: float) -> object:
         self.tell(question)
+        form = QUESTIONS[question["question"]].form
         try:
-            return self._take(seconds)
+            while not form.fits(typed := self._take(seconds)):
+                self._progress.warning = ""
+                self._progress.warn(f"{typed[:80]!r} cannot be read. Type {form.advice}.")
+                print(f"    > {question['text']}", flush=True)
         except Empty:
             raise Unanswered(f"no answer within {seconds:g} s") from None
+        return typed
 
     def close(self) -> None:
-        self._progress.instruction = ""
+        self._progress.instruct("")
 
     def _take(self, seconds: float) -> str:
         line = self._progress.typed.get(timeout=seconds)
@@ -95,7 +124,7 @@ class Adapter:
 
     def tell(self, instruction: Instruction) -> None:
         self._last = next(self._ids)
-        if instruction["do"] == "begin":
+        if instruction["do"] in ("begin", "trade"):
             self._first_of_case = self._last
         assert self._process.stdin is not None
         with suppress(OSError, ValueError):  # that it has gone shows in its replies

@@ -28,24 +28,12 @@ VERBS: Final[dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]]] = {
     "mass-cancel": ("q", (), ()),
     "cross": ("s", ("name", "quantity", "price"), ()),
     "block": ("AE", ("name", "side", "quantity", "price", "counterparty"), ()),
-    "subscribe": ("V", (), ()),
+    "ioi": ("6", ("name", "side", "quantity", "price"), ()),
+    "cancel-ioi": ("6", ("name",), ()),
+    "subscribe": ("V", (), ("by_order",)),
+    "request-list": ("x", (), ()),
     "watch-status": ("e", (), ()),
     "request-notes": ("AD", (), ()),
-}
-QUESTIONS: Final = {
-    "filled": "How much of order {name} is filled?",
-    "leaves": "How much of order {name} can still trade?",
-    "price": "What is the limit price of order {name} now?",
-    "average-price": "At what average price is order {name} filled?",
-    "state": "Is order {name} live, suspended, filled, cancelled, expired or rejected?",
-    "live-orders": "How many live orders do you have?",
-    "bids": "What are {symbol}'s bids, best first? Write them as: 99.90 x 10  99.80 x 5, or none.",
-    "asks": "What are {symbol}'s asks, best first? Write them as: 99.90 x 10  99.80 x 5, or none.",
-    "top": "What are {symbol}'s TOP and TOV? Write them as: 99.90 x 10, or none.",
-    "last-price": "What is {symbol}'s last price?",
-    "phase": "Which phase is {symbol} in, as TradingSessionSubID(625) names it?",
-    "position": "By today's contract notes, how much {symbol} have you bought, less what you sold?",
-    "amount": "What is the cash amount of your latest contract note, with any accrued interest?",
 }
 _SIDES: Final = {"buy": "1", "sell": "2"}
 TYPES: Final = {
@@ -82,10 +70,10 @@ def in_words(verb: str, terms: Terms) -> str:
         if key in terms and key not in ("type", "validity")
     )
     numbers = "with ResetSeqNumFlag(141)=Y" if terms.get("reset") else "with your next number"
+    depth = "full depth by order" if terms.get("by_order") else "full depth"
+    prices = "and trades" if terms.get("fix_version") == "4.2" else "trades, and TOP and TOV"
     return {
-        "logon": "Log on to {host}:{port} as {session}, with TargetCompID {target}, "
-        + numbers
-        + ".",
+        "logon": "Log on to {host}:{port} as {session}, with TargetCompID {target}, {numbers}.",
         "logout": "Log {session} out.",
         "order": "Enter order {name}: {side} {quantity} {symbol}, {type}, {validity}{others}.",
         "orders": "Enter {count} orders at once, each to {side} {quantity} {symbol} at {price}.",
@@ -95,14 +83,17 @@ def in_words(verb: str, terms: Terms) -> str:
         "mass-cancel": "Cancel all your orders with one OrderMassCancelRequest.",
         "cross": "Cross {quantity} {symbol} at {price} for two clients. Its buy is order {name}.",
         "block": "Block order {name}, to {counterparty}: {side} {quantity} {symbol} at {price}.",
-        "subscribe": "Subscribe anew to {symbol}: full depth, trades, and TOP and TOV.",
+        "ioi": "Send IOI {name}, for a block trade: {side} {quantity} {symbol} at {price}.",
+        "cancel-ioi": "Cancel IOI {name}.",
+        "subscribe": "Subscribe anew to {symbol}: {depth}, {prices}.",
+        "request-list": "Ask for the list of all instruments.",
         "watch-status": "Subscribe anew to the status of {symbol}.",
         "request-notes": "Ask for today's contract notes again.",
-    }[verb].format(**terms, others=others)
+    }[verb].format(**terms, others=others, numbers=numbers, depth=depth, prices=prices)
 
 
 def on_the_wire(verb: str, terms: Terms) -> Pattern:
-    """Beyond its MsgType, its instrument, and the order that it names."""
+    """In the terms of FIX 4.4, beyond its MsgType, its instrument, and the order that it names."""
     fields: list[tuple[int, object]] = []
     if verb == "logon":
         fields = [(141, "Y")] if terms.get("reset") else []
@@ -115,8 +106,17 @@ def on_the_wire(verb: str, terms: Terms) -> Pattern:
     elif verb == "block":
         fields = [(32, terms["quantity"]), (31, terms["price"]), (54, _SIDES[terms["side"]])]
         fields += [(448, terms["counterparty"]), (452, 17)]
+    elif verb == "ioi":
+        fields = [(28, "N"), (54, _SIDES[terms["side"]]), (38, terms["quantity"])]
+        fields.append((44, terms["price"]))
+    elif verb == "cancel-ioi":
+        fields = [(28, "C")]
     elif verb == "subscribe":
-        fields = [(263, 1), (264, 0), *((269, kind) for kind in (0, 1, 2, 4))]
+        kinds = (0, 1, 2) if terms.get("fix_version") == "4.2" else (0, 1, 2, 4)
+        fields = [(263, 1), (264, 0), *((269, kind) for kind in kinds)]
+        fields += [(266, "N")] if terms.get("by_order") else []
+    elif verb == "request-list":
+        fields = [(559, 4)]
     elif verb == "watch-status":
         fields = [(263, 1)]
     elif verb == "request-notes":

@@ -9,15 +9,15 @@ from gateway.codec import tags
 from vistula.conformance.capture import Capture, CapturedMessage, describe_pattern, read_pattern
 from vistula.conformance.drivers import Driver
 from vistula.conformance.instructions import Pattern
-from vistula.conformance.results import Failed
-from vistula.control.handle import Venue
+from vistula.conformance.reports.results import Failed
+from vistula.conformance.venue.hosting import PrivateVenue
 from vistula.control.http import path_of
 
-_REQUESTS: Final = read_pattern("35=D,F,G,q,s,AE")
+_REQUESTS: Final = read_pattern("35=D,F,G,q,s,AE,6")
 # Whether the member sent it, the message, and what should have been instead.
 _OFFENCES: Final = (
     (True, read_pattern("35=3,j"), "no reject of the venue's messages"),
-    (False, read_pattern("35=3"), "only valid FIX 4.4"),
+    (False, read_pattern("35=3"), "only valid FIX"),
     (False, read_pattern("58=DUPLICATE_CLORDID*"), "a ClOrdID that is new today"),
 )
 _PING_SECONDS: Final = 0.3
@@ -28,7 +28,7 @@ _pings = count(1)
 
 class SessionMonitor:
     def __init__(
-        self, venue: Venue, capture: Capture, driver: Driver, session: str, deaf: set[str]
+        self, venue: PrivateVenue, capture: Capture, driver: Driver, session: str, deaf: set[str]
     ) -> None:
         self._venue, self._capture, self._driver, self._session = venue, capture, driver, session
         self._deaf = deaf  # the sessions that have not answered TestRequests
@@ -39,7 +39,7 @@ class SessionMonitor:
 
     @property
     def online(self) -> bool:
-        return self._venue.session(self._session).online
+        return self._venue.api.session(self._session).online
 
     def mark(self, message: CapturedMessage | None = None) -> None:
         """What follows is in answer to this message, or to the step that is about to be taken."""
@@ -102,10 +102,10 @@ class SessionMonitor:
         path = path_of("sessions", self._session, "faults", "test-request")
         names: list[str] = []
         for _ in range(0 if self._session in self._deaf else _PINGS):
-            if not self.online:
+            if not self.online or self._session in self._venue.taps.frozen:
                 return
             self.hidden.add(name := f"SUITE-{next(_pings)}")
-            self._venue.post(path, id=name)
+            self._venue.api.post(path, id=name)
             names.append(name)
             pattern = read_pattern(f"35=0|112={','.join(names)}")
             if self.wait(lambda: self.find(pattern, inbound=True), _PING_SECONDS):  # noqa: B023
@@ -123,7 +123,7 @@ class SessionMonitor:
     def _check_offences(self) -> None:
         for each in self.messages():
             if each.garbled:
-                raise Failed("only valid FIX 4.4", each.garbled)
+                raise Failed("only valid FIX", each.garbled)
             for inbound, pattern, expected in _OFFENCES:
                 if each.inbound == inbound and not each.lacks(pattern):
                     raise Failed(expected, f"{'' if inbound else 'the answer '}{each}")

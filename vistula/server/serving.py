@@ -36,12 +36,23 @@ _log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
+class Address:
+    """Where this machine reaches the venue."""
+
+    host: str
+    fix_port: int
+    backup_fix_port: int | None
+    http: str
+    token: str | None
+
+
+@dataclass(frozen=True)
 class ConformanceRun:
     """It lives in the venue's process so as to see the wire."""
 
     link: Callable[[LinkListener], Link]
     routes: APIRouter
-    start: Callable[[str, int, str, str | None], None]  # with host, FIX port, HTTP address, token
+    start: Callable[[Simulator, Address], None]
 
 
 @dataclass(frozen=True)
@@ -125,8 +136,10 @@ async def _run(
         )
     print("ready fix={} http={}".format(*where), flush=True)
     if conformance is not None:
-        host = reachable(where[0]).rpartition(":")[0]
-        conformance.start(host.strip("[]"), fix_port, reachable(where[1]), access.token)
+        host = reachable(where[0]).rpartition(":")[0].strip("[]")
+        backup_port = fix_ports[BACKUP].number if backup else None
+        address = Address(host, fix_port, backup_port, reachable(where[1]), access.token)
+        conformance.start(simulator, address)
 
     while not is_stopping():
         await asyncio.sleep(_TICK_SECONDS)

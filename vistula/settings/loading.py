@@ -56,7 +56,11 @@ class Config:
 
 def load_config(path: Path) -> Config:
     source = TomlFile(path)
-    file = source.read(VenueFile)
+    return build_config(source, source.read(VenueFile))
+
+
+def build_config(source: TomlFile, file: VenueFile) -> Config:
+    path = source.path
     seen = {file.venue.comp_id: "the venue"}
     for index, session in enumerate(file.session):
         if session.comp_id in seen:

@@ -23,17 +23,23 @@ class PlainSession:
     def __init__(self, name, deliver):
         self.name, self.deliver, self.lock = name, deliver, threading.RLock()
         self.next_in = self.next_out = 1
-        self.sent, self.thread = {}, None
+        self.sent, self.thread, self.first_port = {}, None, None
 
     def log_on(self, host, port, target, reset):
         if self.thread:
             self.thread.join(5)
+        if "knows-no-backup-port" in FAULTS:
+            port = self.first_port or port
+        self.first_port, self.is_silent = self.first_port or port, False
         reset |= "resets-at-every-logon" in FAULTS
         if reset or "forgets-sequence-numbers" in FAULTS:
             self.next_in = self.next_out = 1
             self.sent = {}
         self.target, self.waiting, self.leaving = target, {}, False
-        self.socket = socket.create_connection((host, port))
+        try:
+            self.socket = socket.create_connection((host, port))
+        except ConnectionRefusedError:
+            return
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.socket.settimeout(0.05)
         self.send("A", [(98, 0), (108, INTERVAL), *([(141, "Y")] if reset else [])])
@@ -55,7 +61,7 @@ class PlainSession:
                 return
 
     def run(self):
-        buffer, heard = b"", time.monotonic()
+        buffer, heard, tested = b"", time.monotonic(), 0
         with self.socket:
             while True:
                 try:
@@ -72,9 +78,11 @@ class PlainSession:
                     if int(raw[-4:-1]) == sum(raw[:-7]) % 256:
                         with self.lock:
                             self.receive(Reply(raw))
-                if now - heard > 1.5 * INTERVAL and "never-tests-a-silent-venue" not in FAULTS:
+                self.is_silent = now - heard > 2.4 * INTERVAL
+                is_due = now - max(heard, tested) > 1.5 * INTERVAL
+                if is_due and "never-tests-a-silent-venue" not in FAULTS:
                     self.send("1", [(112, "SILENT")])
-                    heard = now
+                    tested = now
                 if now - self.last_sent >= INTERVAL and "sends-no-heartbeats" not in FAULTS:
                     self.send("0", [])
 
@@ -112,26 +120,58 @@ class PlainEngine:
     def __init__(self, deliver):
         self.sessions = {name: PlainSession(name, deliver) for name in ("BRK1", "DROP1", "MD1")}
 
-    def log_on(self, session, *address):
+    def log_on(self, session, *address, backup_port=None):
         self.sessions[session].log_on(*address)
 
     def log_out(self, session):
         self.sessions[session].leaving = True
         self.send(session, "5", [])
 
+    def is_logged_on(self, session):
+        return "trusts-a-silent-feed" in FAULTS or not self.sessions[session].is_silent
+
     def send(self, session, kind, fields):
         self.sessions[session].send(kind, fields)
 
 
 class FaultyLedger(Ledger):
+    pending = None  # the ClOrdID of the last pending report
+
     def take(self, fields):
         message = dict(fields)
         if "takes-a-cancel-reject-for-a-cancel" in FAULTS and message.get(434) == "1":
             self.orders[message[11]].state = "cancelled"
+        if "forgets-its-orders-when-the-venue-stops" in FAULTS and "stopping" in message.get(
+            58, ""
+        ):
+            for order in self.orders.values():
+                order.leaves = 0
+            self.orders.clear()
+        levels = self.levels
         super().take(fields)
+        if "merges-a-snapshot-into-its-book" in FAULTS and message[35] == "W":
+            self.levels = {side: levels[side] | self.levels[side] for side in levels}
+
+    def take_copy(self, report):
+        super().take_copy(report)
+        if "books-a-copied-fill-too" in FAULTS and report[150] == "F":
+            self.notes[f"copy of {report[17]}"] = {**report, 75: report[60][:8]}
+
+    def take_ioi(self, ioi):
+        if not ("misses-an-iois-end" in FAULTS and ioi[28] == "C"):
+            super().take_ioi(ioi)
+
+    def take_instruments(self, listed):
+        if not ("keeps-its-first-list" in FAULTS and self.instruments):
+            super().take_instruments(listed)
 
     def take_report(self, report):
         kind = report[150]
+        if "takes-a-pending-report-for-the-answer" in FAULTS:
+            if kind == "E":
+                self.pending = report[11]
+            elif kind == "5" and report[11] == self.pending:
+                return
         if "counts-a-duplicate-fill-twice" in FAULTS and report[17] in self.executions:
             report[17] += "-again"
         if "misses-an-unsolicited-cancel" in FAULTS and report.get(58, "").startswith(
@@ -148,7 +188,10 @@ class FaultyLedger(Ledger):
             super().take_note(note)
 
     def take_entry(self, entry):
-        if entry[269] in "01" and 270 in entry:
+        if 37 in entry:
+            if "keys-orders-by-price" in FAULTS:
+                entry[278] = entry[270]
+        elif entry[269] in "01" and 270 in entry:
             if "mishandles-a-level-delete" in FAULTS and entry.get(279) == "2":
                 return
             if "adds-a-levels-total" in FAULTS and entry.get(279) == "1":

@@ -8,10 +8,11 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.fix_client import Client, Socket
-from tests.vistula.conformance.test_members import faulty, run
+from tests.vistula.conformance.runs import faulty, run
 from vistula import Venue, VenueError
 from vistula.cli.commands import app
-from vistula.conformance.cases import Choice, choose_cases
+from vistula.conformance.choice import Choice, choose_cases
+from vistula.conformance.member import read_member
 from vistula.errors import ConfigError
 
 OWN = """
@@ -78,6 +79,9 @@ def test_a_person_follows_a_case_of_their_own_and_skips_another(tmp_path):
                         client.send(f"35=0|112={message[112]}" if 112 in message else "35=5")
 
         told("Log on to 127.0.0.1")
+        Client(Socket(int(fix.split(":")[1])), "BRK9").send("35=A|98=0|108=0")
+        told("was refused: SenderCompID(49) 'BRK9' is not a session")
+        assert "BRK9" in console.get("/api/conformance")["warning"]
         client = Client(Socket(int(fix.split(":")[1])), "BRK1").log_on()
         sending = threading.Lock()
         threading.Thread(target=answer_pings, daemon=True).start()
@@ -86,6 +90,10 @@ def test_a_person_follows_a_case_of_their_own_and_skips_another(tmp_path):
         told("Enter order S: sell 8 ACME, limit, Day, price 100.10.")
         with sending:
             client.send(client.order_text(2, 8, "100.1"))
+        told("How much of order S is filled?")
+        suite.stdin.write("5 szt\n")
+        told("! '5 szt' cannot be read. Type a whole number")
+        assert "cannot be read" in console.get("/api/conformance")["warning"]
         told("How much of order S is filled?")
         suite.stdin.write("5\n")
         told("At what average price")
@@ -111,6 +119,8 @@ def test_a_person_follows_a_case_of_their_own_and_skips_another(tmp_path):
             "no earlier step makes an order X",
         ),
         ('stage = "order", side = "buy"', 'stage = "fault", name = "skp"', "did you mean 'skip'"),
+        ('rule = "Our own"', 'rule = "Ours"\ncovers = ["order"]', "did you mean 'orders'"),
+        ("answer = 5", 'answer = 5, fix_versions = ["4.3"]', "fix_versions: '4.3' is not known"),
         (", answer = 5", "", "answer: is missing"),
         ('"own.sell"', '"order.limit"', "there is a case order.limit already"),
     ],
@@ -118,15 +128,16 @@ def test_a_person_follows_a_case_of_their_own_and_skips_another(tmp_path):
 def test_faulty_case_file_is_refused_by_place(tmp_path, old, new, message):
     (tmp_path / "own.toml").write_text(OWN.replace(old, new))
     with pytest.raises(ConfigError, match=f"own.toml, line .*{message}"):
-        choose_cases(Choice(paths=[tmp_path]))
+        choose_cases(Choice(paths=[tmp_path]), read_member(None))
 
 
 def test_cases_are_chosen_by_market_and_profile():
-    chosen = choose_cases(Choice("tge-rtpm", ["market-data"]))
+    results = choose_cases(Choice("tge-rtpm", ["market-data"]), read_member(None))
+    chosen = [(each.case, each.market) for each in results if each.is_chosen]
     assert {(case.profile, market) for case, market in chosen} == {("market-data", "tge-rtpm")}
     assert "book.top" not in [case.id for case, _ in chosen]  # TGE has no opening call
     with pytest.raises(ConfigError, match="did you mean 'bondspot'"):
-        choose_cases(Choice("bondspt"))
+        choose_cases(Choice("bondspt"), read_member(None))
 
 
 def test_without_quickfix_the_command_says_how_to_get_it(monkeypatch):

@@ -1,58 +1,58 @@
 """Whole runs: the reference client, and members with faults.
 
 A run for each fault would take minutes. So faults that have no case in common share a member,
-and one more member shows that no fault fails any case but its own.
+which takes only their cases. One more member shows that no fault fails any case but its own.
 """
 
 import json
-import shlex
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import pytest
 
-from tests.rules_index import ROOT
 from tests.venues import vistula
+from tests.vistula.conformance.runs import EXTENDED, faulty, run
+from vistula.conformance.member import TEMPLATE
 
 RECONNECTING = {
     *("session.missed-fills", "session.clordid-after-reconnect", "session.logout"),
     *("session.logout-by-venue", "unsolicited.disconnect", "notes.missed"),
+    *("feed.lost", "feed.stale", "recovery.failover", "recovery.restart"),
 }
 FAULTS = {
     "ignores-gaps": {
         *("session.gap-from-venue", "session.lost-fill", "session.garbled"),
         *("session.missed-fills", "unsolicited.disconnect", "notes.missed"),
+        *("recovery.failover", "recovery.restart"),
     },
     "forgets-sequence-numbers": RECONNECTING,
-    "resets-at-every-logon": {"session.missed-fills", "session.logout"},
+    "resets-at-every-logon": {
+        *("session.missed-fills", "session.logout", "recovery.failover", "recovery.restart")
+    },
     "ignores-resend-requests": {"session.gap-from-member", "session.gap-fill"},
     "never-tests-a-silent-venue": {"session.silent-venue"},
     "sends-no-heartbeats": {"session.heartbeat"},
     "counts-a-duplicate-fill-twice": {"session.possible-resend"},
-    "reuses-clordids": {"session.clordid-after-reconnect"},
+    "reuses-clordids": {"session.clordid-after-reconnect", "recovery.failover", "recovery.restart"},
     "misses-an-unsolicited-cancel": {"unsolicited.cancel", "unsolicited.disconnect"},
     "ignores-a-trade-cancellation": {"trade.cancelled", "notes.cancelled"},
     "ignores-restatements": {"order.market-to-limit", "order.peg"},
     "takes-a-cancel-reject-for-a-cancel": {"change.cancel-loses-race"},
-    "replaces-with-the-open-quantity": {"change.replace"},
+    "replaces-with-the-open-quantity": {"change.replace", "pending.states"},
     "sends-warsaw-time": {"validity.gtt"},
     "mishandles-a-level-delete": {"book.level-delete"},
     "adds-a-levels-total": {"book.increments"},
+    "takes-a-pending-report-for-the-answer": {"pending.states"},
+    "misses-an-iois-end": {"ioi.lifecycle"},
+    "books-a-copied-fill-too": {"copies.reports"},
+    "keeps-its-first-list": {"reference.download"},
+    "keys-orders-by-price": {"feed.by-order"},
+    "merges-a-snapshot-into-its-book": {"feed.lost"},
+    "trusts-a-silent-feed": {"feed.stale"},
+    "knows-no-backup-port": {"recovery.failover"},
+    "forgets-its-orders-when-the-venue-stops": {"recovery.restart"},
 }
 MARKETS = ("newconnect", "bondspot", "tge-rtpm")
-
-
-def run(out, *options):
-    ports = ("--fix-port", 0, "--http-port", 0)
-    done = vistula("conformance", "run", *ports, "--out", out, *options, cwd=ROOT)
-    cases = json.loads((out / "results.json").read_text())["cases"]
-    return done, {each["id"]: each for each in cases}, out
-
-
-def faulty(*faults):
-    module = "tests.vistula.conformance.faulty"
-    return "--adapter", shlex.join([sys.executable, "-m", module, *faults])
 
 
 def cases_of(faults):
@@ -80,11 +80,16 @@ def not_passed(cases):
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     """A run waits for more than half of its time, so several go at once."""
-    options = {member: [*faulty(*member), "--timeout", 3] for member in MEMBERS.values()}
-    options["reference"] = ["--reference-client"]
+    options = {
+        member: [*faulty(*member), "--timeout", 3, *(f"--case={each}" for each in cases_of(member))]
+        for member in MEMBERS.values()
+    }
     options["others"] = faulty(*(f"{name}:{','.join(cases)}" for name, cases in FAULTS.items()))
     options |= {market: [*faulty(), "--market", market] for market in MARKETS}
-    with ThreadPoolExecutor(4) as pool:
+    options = {name: [*each, "--member", TEMPLATE] for name, each in options.items()}
+    options["reference"] = ["--reference-client"]
+    options["unnamed"] = [*faulty(), "--profile", "market-data"]
+    with ThreadPoolExecutor(5) as pool:
         yield {
             name: pool.submit(run, tmp_path_factory.mktemp("run"), *each)
             for name, each in options.items()
@@ -97,6 +102,10 @@ def test_reference_client_passes_every_case(runs):
     assert (not_passed(cases), done.returncode) == ({}, 0)
     listed = json.loads(vistula("conformance", "list", "--json").stdout)
     assert [each["id"] for each in listed] == list(cases) and len(cases) >= 40
+    document = json.loads((out / "results.json").read_text())
+    none = dict.fromkeys(("failed", "not_applicable", "not_attempted"), 0)
+    assert document["coverage"] == {"total": len(cases), "passed": len(cases), **none}
+    assert document["complete"] and "A trial run only" in (out / "report.html").read_text("utf-8")
     suite = ElementTree.parse(out / "junit.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("failures")) == (str(len(cases)), "0")
 
@@ -112,6 +121,23 @@ def test_faulty_member_fails_the_cases_of_its_fault_and_no_other(runs, fault):
 def test_each_case_passes_with_every_fault_but_its_own(runs):
     done, cases, _ = runs["others"].result()
     assert (not_passed(cases), done.returncode) == ({}, 0)
+
+
+def test_each_extended_case_has_a_fault_that_fails_it_alone():
+    assert {name for cases in FAULTS.values() if len(cases) == 1 for name in cases} >= EXTENDED
+
+
+def test_only_a_named_members_own_system_gets_a_green_headline(runs):
+    *_, out = runs["others"].result()
+    assert '<p class="headline passed">Complete' in (out / "report.html").read_text("utf-8")
+
+
+def test_adapter_with_no_member_file_passes_without_the_extended_cases(runs):
+    done, cases, out = runs["unnamed"].result()
+    assert (not_passed(cases), done.returncode) == ({}, 0)
+    assert not EXTENDED & cases.keys()
+    document = json.loads((out / "results.json").read_text())
+    assert document["passed"] and not document["complete"]
 
 
 def test_report_gives_what_was_expected_what_came_and_the_rule(runs):

@@ -20,8 +20,11 @@ _CONDITIONS = {"stop_price": 99, "minimum_quantity": 110, "disclosed_quantity": 
 
 
 class Engine(Protocol):
-    def log_on(self, session: str, host: str, port: int, target: str, reset: bool) -> None: ...
+    def log_on(
+        self, session: str, host: str, port: int, target: str, reset: bool, **options: Any
+    ) -> None: ...
     def log_out(self, session: str) -> None: ...
+    def is_logged_on(self, session: str) -> bool: ...
     def send(self, session: str, message_type: str, fields: Fields) -> None: ...
 
 
@@ -30,6 +33,8 @@ class Adapter:
         self.engine, self.ledger = engine, ledger
         self.named: dict[str, Order] = {}
         self.session = self.symbol = self.day = ""
+        self.version = "4.4"
+        self.instrument: Fields = []
 
     def serve(self) -> None:
         for line in sys.stdin:
@@ -45,16 +50,26 @@ class Adapter:
         return uuid4().hex[:16]
 
     def send(self, message_type: str, fields: Fields) -> None:
+        if self.version == "4.2" and message_type in ("D", "G"):
+            fields = [(21, "1"), *fields]
         self.engine.send(self.session, message_type, fields)
 
     def do_begin(self, asked: Instruction) -> None:
         self.session, self.symbol = asked["session"], asked["symbol"]
+        self.version, self.instrument = asked["fix_version"], [(55, self.symbol)]
+        if "isin" in asked:
+            self.instrument += [(48, asked["isin"]), (22, "4")]
         self.day, self.named = asked["day"].replace("-", ""), {}
         self.ledger.orders.clear()
+        self.ledger.iois.clear()
+        self.ledger.forget_book()
 
     def do_logon(self, asked: Instruction) -> None:
         address = asked["host"], asked["port"], asked["target"]
-        self.engine.log_on(self.session, *address, asked.get("reset", False))
+        options = {key: asked[key] for key in asked.keys() & {"password", "tls", "backup_port"}}
+        if self.version != "4.4":
+            options["fix_version"] = self.version
+        self.engine.log_on(self.session, *address, asked.get("reset", False), **options)
 
     def do_logout(self, asked: Instruction) -> None:
         self.engine.log_out(self.session)
@@ -87,7 +102,7 @@ class Adapter:
 
     def do_status(self, asked: Instruction) -> None:
         order = self.named[asked["name"]]
-        self.send("H", [(11, order.client_id), (55, self.symbol), (54, order.side)])
+        self.send("H", [(11, order.client_id), *self.instrument, (54, order.side)])
 
     def do_mass_cancel(self, asked: Instruction) -> None:
         self.send("q", [(11, self.new_id()), (530, "7"), (60, _now())])
@@ -97,34 +112,41 @@ class Adapter:
         for side in "21":  # the buy comes last, and keeps the name
             order = self._open(asked, side, [])
             fields += [(54, side), (11, order.client_id), (38, str(asked["quantity"]))]
-        self.send("s", [*fields, (55, self.symbol), (60, _now()), (40, "2"), (44, asked["price"])])
+        self.send("s", [*fields, *self.instrument, (60, _now()), (40, "2"), (44, asked["price"])])
 
     def do_block(self, asked: Instruction) -> None:
         order = self._open(asked, _SIDES[asked["side"]], [])
-        deal = [(55, self.symbol), (32, str(asked["quantity"])), (31, asked["price"])]
+        deal = [*self.instrument, (32, str(asked["quantity"])), (31, asked["price"])]
         party = [(453, "1"), (448, asked["counterparty"]), (447, "D"), (452, "17")]
-        side = [(552, "1"), (54, order.side), (37, "NONE"), *party]
+        order_id = [(37, "NONE")] if self.version == "4.4" else []
+        side = [(552, "1"), (54, order.side), *order_id, *party]
         self.send(
             "AE", [(571, order.client_id), (570, "N"), *deal, (75, self.day), (60, _now()), *side]
         )
 
+    def do_ioi(self, asked: Instruction) -> None:
+        ioi = self.named[asked["name"]] = Order(self.new_id(), _SIDES[asked["side"]], None, [])
+        terms = [(38, str(asked["quantity"])), (44, asked["price"])]
+        self.send("6", [(23, ioi.client_id), (28, "N"), (27, "L"), *self._about(ioi), *terms])
+
+    def do_cancel_ioi(self, asked: Instruction) -> None:
+        ioi = self.named[asked["name"]]
+        names = [(23, self.new_id()), (28, "C"), (26, ioi.client_id)]
+        self.send("6", [*names, (27, "L"), *self._about(ioi)])
+
     def do_subscribe(self, asked: Instruction) -> None:
         kinds = [(267, "5"), *((269, kind) for kind in "01245")]
-        self.send(
-            "V",
-            [
-                (262, self.new_id()),
-                (263, "1"),
-                (264, "0"),
-                (265, "1"),
-                *kinds,
-                (146, "1"),
-                (55, self.symbol),
-            ],
-        )
+        terms = [(263, "1"), (264, "0"), (265, "1"), (266, "N" if asked.get("by_order") else "Y")]
+        self.send("V", [(262, self.new_id()), *terms, *kinds, (146, "1"), *self.instrument])
+
+    def do_request_list(self, asked: Instruction) -> None:
+        if self.version == "4.2":
+            self.send("c", [(320, self.new_id()), (321, "3")])
+        else:
+            self.send("x", [(320, self.new_id()), (559, "4")])
 
     def do_watch_status(self, asked: Instruction) -> None:
-        self.send("e", [(324, self.new_id()), (55, self.symbol), (263, "1")])
+        self.send("e", [(324, self.new_id()), *self.instrument, (263, "1")])
 
     def do_request_notes(self, asked: Instruction) -> None:
         self.send("AD", [(568, self.new_id()), (569, "0"), (263, "0")])
@@ -143,6 +165,21 @@ class Adapter:
                     levels, key=lambda price: Decimal("-inf") if price is None else sign * price
                 )
                 return [[price or "market", levels[price]] for price in prices]
+            case "bid-orders":
+                bids = [each for each in ledger.book_orders.values() if each[269] == "0"]
+                bids.sort(key=lambda each: -Decimal(each[270]))
+                return [[each[270], each[271]] for each in bids]
+            case "feed":  # the engine gives up a connection on which it hears nothing
+                return "live" if self.engine.is_logged_on(self.session) else "stale"
+            case "live-iois":
+                return len(ledger.iois)
+            case "instruments":
+                return len(ledger.instruments)
+            case "reference-price":
+                return ledger.instruments[self.symbol]["reference_price"]
+            case "copied-leaves":
+                copies = (each for each in ledger.copies.values() if each[60].startswith(self.day))
+                return sum(int(each[151]) for each in copies)
             case "position":
                 return sum(int(note[32]) * (1 if note[54] == "1" else -1) for note in notes)
             case "amount":
@@ -157,7 +194,7 @@ class Adapter:
         return order
 
     def _about(self, order: Order) -> Fields:
-        return [(55, self.symbol), (54, order.side), (60, _now())]
+        return [*self.instrument, (54, order.side), (60, _now())]
 
     def _new_request(self, order: Order) -> Fields:
         client_id = self.new_id()
@@ -167,6 +204,8 @@ class Adapter:
 
 def order_terms(asked: Instruction) -> Fields:
     fields = [(40, _TYPES[asked["type"]]), (59, _VALIDITIES[asked["validity"]])]
+    if asked["validity"] == "VFC" and asked["fix_version"] == "4.2":
+        fields = [(40, "A")]  # on close
     fields += [(tag, str(asked[key])) for key, tag in _CONDITIONS.items() if key in asked]
     if asked["type"] == "peg":
         fields.append((18, "R"))

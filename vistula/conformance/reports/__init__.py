@@ -1,0 +1,1 @@
+"""A run's results: what they come to, and the files that hold them."""

@@ -1,0 +1,1 @@
+"""`vistula conformance stress`: a member's algorithm in disorderly markets."""

@@ -34,44 +34,36 @@ def suspend_for_instalment(instrument: Instrument) -> None:
 
 def suspend_for_interest_table(instrument: Instrument, last_day: date) -> None:
     """As a day begins, after that trading day."""
-    listing, day = instrument.listing, instrument.schedule.day
-    ground = find_ground(instrument, GroundKind.INTEREST_TABLE)
-    if not (listing.market.suspend_without_interest_table and listing.nominal) or _covers(
-        instrument, day
-    ):
-        if ground is not None and ground.through <= last_day:
+    issuer, day = instrument.issuer, instrument.schedule.day
+    is_suspended = find_ground(instrument, GroundKind.INTEREST_TABLE) is not None
+    if _lacks_table(instrument, day):
+        issuer.late_table_through = date.min  # until a table comes, the suspension has no last day
+        suspend(instrument, Ground(GroundKind.INTEREST_TABLE, order_entry=True))
+        if not is_suspended:
+            explanation = f"the interest table does not cover {instrument.settlement.day}"
+            instrument.announce(f"trading is suspended, as {explanation}")
+    elif is_suspended:
+        if issuer.late_table_through <= last_day:
             lift(instrument, GroundKind.INTEREST_TABLE)
-        elif ground is None and day <= instrument.issuer.late_table_through:
-            suspend(instrument, Ground(GroundKind.INTEREST_TABLE, order_entry=True, through=day))
-            instrument.announce("trading is suspended, as the interest table came late")
-        return
-    suspend(instrument, Ground(GroundKind.INTEREST_TABLE, order_entry=True))
-    if ground is None:
-        settles = instrument.settlement.day
-        instrument.announce(f"trading is suspended, as the interest table does not cover {settles}")
+    elif day <= issuer.late_table_through:
+        suspend(instrument, Ground(GroundKind.INTEREST_TABLE, order_entry=True))
+        instrument.announce("trading is suspended, as the interest table came late")
 
 
-def note_missed_deadline(instrument: Instrument) -> None:
-    """NC §75.2. To be called as a table comes, before it is taken."""
-    clock, today = instrument.clock, date_of(instrument.clock.now)
-    day = today
-    if not clock.calendar.is_business_day(today) or clock.now > instant_on(today, _TABLE_DEADLINE):
-        day = clock.calendar.add_business_days(today, 1)
-    if instrument.listing.market.suspend_without_interest_table and not _covers(instrument, day):
-        instrument.issuer.late_table_through = day
+def note_table_delivery(instrument: Instrument) -> None:
+    """Before the table is taken. A late one costs its own day; after 16:30, the next too."""
+    issuer, clock = instrument.issuer, instrument.clock
+    day = date_of(clock.now)
+    if not clock.calendar.is_business_day(day) or clock.now > instant_on(day, _TABLE_DEADLINE):
+        day = clock.calendar.add_business_days(day, 1)
+    is_suspended = find_ground(instrument, GroundKind.INTEREST_TABLE) is not None
+    if (is_suspended and issuer.late_table_through == date.min) or _lacks_table(instrument, day):
+        issuer.late_table_through = day
 
 
-def note_late_interest_table(instrument: Instrument) -> None:
-    """The suspension lasts through the day of delivery; after 16:30, through the next too."""
-    ground, clock = find_ground(instrument, GroundKind.INTEREST_TABLE), instrument.clock
-    today = date_of(clock.now)
-    next_day = clock.calendar.add_business_days(today, 1)
-    if ground is not None and ground.through == date.min and _covers(instrument, next_day):
-        in_time = clock.now <= instant_on(today, _TABLE_DEADLINE)
-        ground.through = today if in_time else next_day
-
-
-def _covers(instrument: Instrument, trading_day: date) -> bool:
+def _lacks_table(instrument: Instrument, trading_day: date) -> bool:
     listing, calendar = instrument.listing, instrument.clock.calendar
+    if not (listing.market.suspend_without_interest_table and listing.nominal):
+        return False
     settles = settlement_date(listing, calendar, trading_day)
-    return bond_on(listing, calendar, settles).accrued_interest is not None
+    return bond_on(listing, calendar, settles).accrued_interest is None

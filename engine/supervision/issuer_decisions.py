@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from engine.book.instrument import Instrument
 from engine.day.corporate_actions import add_action, unfit_for
-from engine.day.debt_suspensions import note_late_interest_table, note_missed_deadline
+from engine.day.debt_suspensions import note_table_delivery
 from engine.day.listings import take_listing
 from engine.day.schedule import plan_day_in_slices
 from engine.model import decisions
@@ -73,7 +73,7 @@ def supply_interest_table(decision: decisions.SupplyInterestTable, instrument: I
     rows = {row.day: row for row in (*listing.debt.table, *decision.rows)}
     debt = replace(listing.debt, table=tuple(rows[day] for day in sorted(rows)))
     waiting = instrument.issuer.next_listing
-    note_missed_deadline(instrument)
+    note_table_delivery(instrument)
     take_listing(instrument, replace(listing, debt=debt))
     instrument.issuer.next_listing = waiting and replace(
         waiting, debt=replace(waiting.debt, table=debt.table)
@@ -81,7 +81,6 @@ def supply_interest_table(decision: decisions.SupplyInterestTable, instrument: I
     if (record := instrument.schedule.session_record).listing is not None:
         debt = replace(record.listing.debt, table=debt.table)
         record.listing = replace(record.listing, debt=debt)
-    note_late_interest_table(instrument)
     return f"its interest table now runs to {max(rows)}"
 
 

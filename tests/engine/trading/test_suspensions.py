@@ -160,3 +160,27 @@ def test_table_on_the_morning_of_the_first_uncovered_day(make_floor):
     floor.supply_table(12, 30)
     floor.at("10:00:00")
     assert floor.view("phase") == "suspended"
+
+
+def test_second_late_table_costs_a_day_of_its_own(make_floor):
+    """NC §75.4"""
+    floor = make_floor("CAT")
+    floor.supply_table(5, 11)
+    floor.at("2027-01-07T16:45:00")
+    floor.supply_table(12, 12)  # enough for Friday the 8th; Monday settles on the 13th
+    floor.at("2027-01-08T16:45:00")
+    floor.supply_table(13, 30)
+    floor.at("2027-01-11T10:00:00")
+    assert floor.view("phase") == "suspended"
+    floor.at("2027-01-12T10:00:00")
+    assert floor.view("phase") == "continuous"
+
+
+def test_table_for_one_day_on_its_morning_leaves_that_day_suspended(make_floor):
+    """NC §75.4"""
+    floor = make_floor("CAT")
+    floor.supply_table(5, 11)
+    floor.at("2027-01-11T08:00:00")  # it has been suspended since Friday
+    floor.supply_table(12, 13)
+    floor.at("10:00:00")
+    assert floor.view("phase") == "suspended"

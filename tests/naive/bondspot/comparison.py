@@ -1,4 +1,4 @@
-"""What the comparison adds for BondSpot: the model is told the random periods."""
+"""What the comparison adds for BondSpot: the random periods, and the net changes of its halts."""
 
 from datetime import datetime, time
 from functools import cache
@@ -7,8 +7,12 @@ from engine.day.schedule import plan_from
 from engine.model.state import ScheduleState
 from engine.rulebook.calendar import SECOND, instant_of
 
+from .. import book
 from ..comparison import Comparison
-from ..timetables import CLOSING, OPENING
+from ..orders import BUY, SELL
+from ..prices import DYNAMIC, STATIC
+from ..properties.mismatch import same
+from ..timetables import CALLS, CLOSING, OPENING
 from .days import BondDays
 
 AUCTION_TIMES = {OPENING: time(9), CLOSING: time(17)}
@@ -32,3 +36,22 @@ class BondComparison(Comparison):
         )
         (step,) = [step for step in planned.steps if step.auction == auction]
         return (step.time - instant_of(datetime.combine(day, AUCTION_TIMES[auction]))) / SECOND
+
+    def compare_state(self):
+        super().compare_state()
+        model, trading = self.model, self.instrument.trading
+        changes = {STATIC: trading.static_changes, DYNAMIC: trading.dynamic_changes}
+        same("net changes", model.net_changes, changes)
+        self.counts["limits at the closing price"] += any(order.stands_at for order in model.orders)
+        self.counts["best limits shown whole"] += self.shows_hidden_quantity()
+
+    def shows_hidden_quantity(self):
+        """Whether the subscriber's check of BS §50.3, §71.7a has an iceberg to judge."""
+        orders, top = self.model.orders, self.driver.invariants.published["ACME"].top
+        if self.model.phase not in CALLS or top:
+            return False
+        return any(
+            order.shown < order.remaining and order.price == book.best_limit(orders, side)
+            for side in (BUY, SELL)
+            for order in book.queue(orders, side)
+        )

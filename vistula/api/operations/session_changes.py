@@ -6,7 +6,6 @@ from fastapi import APIRouter
 from msgspec.structs import asdict
 from pydantic import ValidationError, create_model
 
-from gateway.session.state import SessionSettings
 from vistula.api.batches import SimulatorDep, batch, current
 from vistula.api.operations.sessions import SessionView, find_session, session_view
 from vistula.api.permissions import CallerDep
@@ -30,7 +29,7 @@ NewSettings = create_model("NewSettings", __base__=Model, **_CHANGEABLE)
 @router.get("/settings")
 async def read_settings(comp_id: str, simulator: SimulatorDep, caller: CallerDep) -> dict[str, Any]:
     """The keys of its [[session]], but for the password."""
-    return _keys_of(find_session(current(simulator.sequencer), comp_id, caller).settings)
+    return asdict(find_session(current(simulator.sequencer), comp_id, caller).settings)
 
 
 @router.post("/settings")
@@ -42,16 +41,14 @@ async def change_settings(
     """Only the keys that are given change. They apply at once, also to a live connection."""
     given: Model = body
     async with batch(simulator.sequencer) as venue:
-        keys = _keys_of(find_session(venue, comp_id).settings) | given.model_dump(
-            exclude_unset=True
-        )
+        keys = asdict(find_session(venue, comp_id).settings) | given.model_dump(exclude_unset=True)
         try:
             settings = SessionTable.model_validate(keys).build()
         except ValidationError as error:
             raise ConfigError(describe_problems(error.errors())) from None
         simulator.sequencer.take(AddSession(settings, None))
         simulator.port.take_settings(comp_id)
-    return _keys_of(settings)
+    return asdict(settings)
 
 
 @router.post("/password")
@@ -78,7 +75,3 @@ async def remove_session(comp_id: str, simulator: SimulatorDep) -> SessionView:
         sequencer.commit()
         sequencer.take(RemoveSession(comp_id))
     return view
-
-
-def _keys_of(settings: SessionSettings) -> dict[str, Any]:
-    return {key: each for key, each in asdict(settings).items() if key in SessionTable.model_fields}

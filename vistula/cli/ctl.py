@@ -239,8 +239,7 @@ def reset(
     ] = False,
 ) -> None:
     """Log everyone out, and start again as on a fresh data directory."""
-    kept = {"keep_sessions": keep_sessions, "keep_instruments": keep_instruments}
-    context.obj.post("reset", **{key: True for key in kept if kept[key]})
+    context.obj.post("reset", keep_sessions=keep_sessions, keep_instruments=keep_instruments)
 
 
 @app.command()

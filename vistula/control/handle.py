@@ -238,8 +238,7 @@ class Venue:
         return content.decode("utf-8-sig")
 
     def reset(self, *, keep_sessions: bool = False, keep_instruments: bool = False) -> None:
-        kept = {"keep_sessions": keep_sessions, "keep_instruments": keep_instruments}
-        self.post("/api/reset", **{key: True for key in kept if kept[key]})
+        self.post("/api/reset", keep_sessions=keep_sessions, keep_instruments=keep_instruments)
 
     def _client_options(self, comp_id: str) -> dict[str, Any]:
         venue, settings = self.get("/api/venue"), self.get(path_of("sessions", comp_id, "settings"))

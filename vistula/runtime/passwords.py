@@ -1,7 +1,7 @@
 """Sessions' passwords. The venue file's are only in memory; one set over HTTP is kept hashed."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from hashlib import pbkdf2_hmac, sha256
 from hmac import compare_digest
 
@@ -11,9 +11,14 @@ _SALT_BYTES = 16
 _ROUNDS = 20_000  # a Logon is checked on the thread that trades
 
 
-def digest_of(password: bytes, salt: bytes | None = None) -> bytes:
-    salt = salt or secrets.token_bytes(_SALT_BYTES)
-    return salt + pbkdf2_hmac("sha256", password, salt, _ROUNDS)
+def salted_digest(secret: bytes, hashed: Callable[[bytes, bytes], bytes]) -> bytes:
+    """As it is stored: a new salt, and then what `hashed` makes of the secret and that salt."""
+    salt = secrets.token_bytes(_SALT_BYTES)
+    return salt + hashed(secret, salt)
+
+
+def fits_digest(secret: bytes, digest: bytes, hashed: Callable[[bytes, bytes], bytes]) -> bool:
+    return compare_digest(hashed(secret, digest[:_SALT_BYTES]), digest[_SALT_BYTES:])
 
 
 class Passwords:
@@ -31,21 +36,23 @@ class Passwords:
 
     def change(self, comp_id: str, password: bytes) -> ChangePassword:
         in_file = self._from_file.get(comp_id)
-        replaces = b"" if in_file is None else digest_of(in_file.encode())
-        return ChangePassword(comp_id, digest_of(password), replaces)
+        replaces = b"" if in_file is None else salted_digest(in_file.encode(), _slow_hash)
+        return ChangePassword(comp_id, salted_digest(password, _slow_hash), replaces)
 
     def protects(self, comp_id: str) -> bool:
         return comp_id in self._from_file or comp_id in self._digests
 
     def accepts(self, comp_id: str, given: bytes) -> bool:
         password, replaced = self._from_file.get(comp_id), self._replaced.get(comp_id)
-        if password is not None and not (replaced and _fits(password.encode(), replaced)):
+        if password is not None and not (
+            replaced and fits_digest(password.encode(), replaced, _slow_hash)
+        ):
             # Digests are of one length, so the comparison gives away none.
             return compare_digest(sha256(given).digest(), sha256(password.encode()).digest())
         if (digest := self._digests.get(comp_id)) is not None:
-            return _fits(given, digest)
+            return fits_digest(given, digest, _slow_hash)
         return True
 
 
-def _fits(password: bytes, digest: bytes) -> bool:
-    return compare_digest(digest_of(password, digest[:_SALT_BYTES]), digest)
+def _slow_hash(password: bytes, salt: bytes) -> bytes:
+    return pbkdf2_hmac("sha256", password, salt, _ROUNDS)

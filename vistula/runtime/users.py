@@ -1,13 +1,11 @@
 """Whose token a request carries. The venue file's users, with the changes made while it runs."""
 
 import hmac
-import secrets
 from collections.abc import Iterable, Mapping
 
+from vistula.runtime.passwords import fits_digest, salted_digest
 from vistula.settings.venue_file import UserTable
 from vistula.venue.inputs import ChangeUser, User
-
-_SALT_BYTES = 16
 
 
 class Users:
@@ -32,20 +30,22 @@ class Users:
             if change is None:
                 if hmac.compare_digest(token, self._from_file[user.name][1]):
                     return user
-            elif _fits(token, change.token_digest):
+            elif fits_digest(token, change.token_digest, _quick_hash):
                 return user
         return None
 
     def change(self, name: str, user: User | None, token: bytes = b"") -> ChangeUser:
         """The input that gives this name that user and token, or removes it."""
-        replaces = _digest(self._entry(name)) if name in self._from_file else b""
-        return ChangeUser(name, user, _digest(token), replaces)
+        replaces = salted_digest(self._entry(name), _quick_hash) if name in self._from_file else b""
+        return ChangeUser(name, user, salted_digest(token, _quick_hash), replaces)
 
     def _change_to(self, name: str) -> ChangeUser | None:
         change = self._changes.get(name)
         if change is None or (name in self._from_file) != bool(change.replaces):
             return None
-        return change if not change.replaces or _fits(self._entry(name), change.replaces) else None
+        if change.replaces and not fits_digest(self._entry(name), change.replaces, _quick_hash):
+            return None
+        return change
 
     def _entry(self, name: str) -> bytes:
         user, token = self._from_file[name]
@@ -57,11 +57,6 @@ def _secret(table: UserTable) -> bytes:
     return table.token.get_secret_value().encode()
 
 
-def _digest(secret: bytes, salt: bytes | None = None) -> bytes:
-    """It is quick, as every request needs it, so it protects only a token that is hard to guess."""
-    salt = salt or secrets.token_bytes(_SALT_BYTES)
-    return salt + hmac.digest(salt, secret, "sha256")
-
-
-def _fits(secret: bytes, digest: bytes) -> bool:
-    return hmac.compare_digest(_digest(secret, digest[:_SALT_BYTES]), digest)
+def _quick_hash(secret: bytes, salt: bytes) -> bytes:
+    """Every request needs it, so it protects only a token that is hard to guess."""
+    return hmac.digest(salt, secret, "sha256")

@@ -15,7 +15,7 @@ from vistula.api.batches import SequencerDep, current
 from vistula.api.operations.messages import FieldView, field_views
 from vistula.api.permissions import CallerDep
 from vistula.api.shapes import Limit
-from vistula.api.trading.orders import OrderView, is_bot_order, order_view
+from vistula.api.trading.orders import OrderView, is_bot_order, latest_orders
 from vistula.api.turns import PiecesResponse, json_array, respond
 from vistula.history.outcome import History
 from vistula.history.search import Histories
@@ -24,7 +24,6 @@ from vistula.runtime.sequencer import Sequencer
 from vistula.storage.message_log import message_name
 
 router = APIRouter(tags=["orders"])
-_ORDERS_IN_A_STEP = 250
 _MOST_REPLAYED_BYTES = 128 * 1024 * 1024
 _PIECE_BYTES = 64 * 1024
 
@@ -77,22 +76,14 @@ async def search_orders(
     OrderID, or part of the latest ClOrdID, the symbol, the member or the session."""
     exchange, words = current(sequencer).exchange, set(text.casefold().split())
 
-    def listing() -> Iterator[str]:
-        chosen: list[Order] = []
-        orders = exchange.orders.newest_first()
-        while len(chosen) < limit and (some := list(islice(orders, _ORDERS_IN_A_STEP))):
-            chosen += [
-                order
-                for order in some
-                if (order.remaining or not live)
-                and caller.sees(order.origin.member)
-                and (bots or not is_bot_order(order))
-                and (not words or _has_words(order, words))
-            ]
-            yield ""
-        yield from json_array(map(order_view, reversed(chosen[:limit])))
+    def is_chosen(order: Order) -> bool:
+        return (
+            caller.sees(order.origin.member)
+            and (bots or not is_bot_order(order))
+            and (not words or _has_words(order, words))
+        )
 
-    return await respond(sequencer, listing())
+    return await respond(sequencer, latest_orders(exchange, is_chosen, limit, live=live))
 
 
 @router.get("/orders/histories", response_model=list[HistoryView])

@@ -1,6 +1,6 @@
 """Any member's orders: reading, placing, modifying and cancelling them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from fastapi import APIRouter, HTTPException, Response
@@ -25,7 +25,7 @@ from vistula.venue.inputs import Amend, Place, Withdraw
 from vistula.venue.state import Venue
 
 router = APIRouter(tags=["orders"])
-_ORDERS_IN_A_STEP = 1000
+_ORDERS_IN_A_STEP = 250
 
 
 class OrderView(BaseModel):
@@ -72,22 +72,14 @@ async def list_orders(
     if symbol is not None:
         exchange.instrument(symbol)
 
-    def listing() -> Iterator[str]:
-        chosen: list[Order] = []
-        orders = exchange.orders.newest_first()
-        while len(chosen) < limit and (some := list(islice(orders, _ORDERS_IN_A_STEP))):
-            chosen += [
-                order
-                for order in some
-                if (order.remaining or not live)
-                and symbol in (None, order.symbol)
-                and member in (None, order.origin.member)
-                and session in (None, order.origin.session)
-            ]
-            yield ""
-        yield from json_array(map(order_view, reversed(chosen[:limit])))
+    def is_chosen(order: Order) -> bool:
+        return (
+            symbol in (None, order.symbol)
+            and member in (None, order.origin.member)
+            and session in (None, order.origin.session)
+        )
 
-    return await respond(sequencer, listing())
+    return await respond(sequencer, latest_orders(exchange, is_chosen, limit, live=live))
 
 
 @router.post("/orders")
@@ -148,6 +140,18 @@ def find_order(exchange: Exchange, caller: Caller, order_id: int) -> Order:
     if (order := exchange.orders.get(order_id)) is None or not caller.sees(order.origin.member):
         raise HTTPException(404, f"there is no order {order_id} today")
     return order
+
+
+def latest_orders(
+    exchange: Exchange, is_chosen: Callable[[Order], bool], limit: int, *, live: bool
+) -> Iterator[str]:
+    """As a JSON array, oldest first."""
+    chosen: list[Order] = []
+    orders = exchange.orders.newest_first()
+    while len(chosen) < limit and (some := list(islice(orders, _ORDERS_IN_A_STEP))):
+        chosen += [order for order in some if (order.remaining or not live) and is_chosen(order)]
+        yield ""
+    yield from json_array(map(order_view, reversed(chosen[:limit])))
 
 
 def is_bot_order(order: Order) -> bool:

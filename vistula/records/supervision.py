@@ -10,6 +10,7 @@ from engine.day.market_making import add_time
 from engine.exchange import Exchange
 from engine.post_trade.todays_trades import parties
 from engine.rulebook.prices import HUNDRED_PERCENT, divide_half_up, format_cash, format_price
+from engine.rulebook.vocabulary import TradeKind
 from vistula.records.sheets import Row, text
 from vistula.records.trading import traded_today
 
@@ -24,7 +25,7 @@ def order_to_trade(exchange: Exchange, most_by_number: int, most_by_volume: int)
         trades: Counter[str] = Counter()
         volumes: Counter[str] = Counter()
         for trade in instrument.trades:
-            in_book = trade.aggressor is not None or trade.auction is not None
+            in_book = trade.kind is TradeKind.BOOK
             for order in parties(instrument, trade) if in_book and not trade.cancelled else ():
                 trades[order.origin.member] += 1
                 volumes[order.origin.member] += trade.quantity

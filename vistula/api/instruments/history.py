@@ -9,6 +9,7 @@ from engine.model.state import PlannedStep
 from engine.post_trade.todays_trades import todays_trades
 from engine.rulebook.calendar import NEVER, format_instant, instant_on
 from engine.rulebook.prices import format_price
+from engine.rulebook.timetable import times_of
 from engine.rulebook.vocabulary import Auction, Phase
 from vistula.api.batches import SequencerDep, current
 from vistula.api.shapes import deadline_text
@@ -41,7 +42,7 @@ async def read_schedule(symbol: str, sequencer: SequencerDep) -> ScheduleView:
     instrument = current(sequencer).exchange.instrument(symbol)
     schedule = instrument.schedule
     steps = () if schedule.ended else instrument.steps_on(schedule.day)
-    times = schedule.changed_hours.get(schedule.day) or [step.at for step in steps]
+    times = times_of(steps, schedule.changed_hours, schedule.day)
     past = [
         PlannedStep(instant_on(schedule.day, at), step.phase, step.auction)
         for at, step in zip(times, steps[: len(steps) - len(schedule.steps)], strict=False)

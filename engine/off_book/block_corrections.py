@@ -62,10 +62,8 @@ def apply(decision: decisions.ApplyToCorrect, instrument: Instrument) -> str:
     correction.awaited.remove(decision.member)
     correction.due = trade.time + _APPLY_MINUTES * MINUTE + 1
     if not correction.awaited:
-        correction.stage, correction.due = (
-            Stage.AGREED,
-            instrument.clock.now + _DECIDE_MINUTES * MINUTE,
-        )
+        correction.stage = Stage.AGREED
+        correction.due = instrument.clock.now + _DECIDE_MINUTES * MINUTE
         if instrument.settings.auto_chairman:
             _approve(instrument, correction)
     return ""
@@ -86,21 +84,16 @@ def correction_for(instrument: Instrument, buy: Order, sell: Order) -> Correctio
     """The approved correction that these two orders carry out."""
     assert buy.terms.block is not None
     made = (buy.terms.limit, buy.terms.quantity, buy.terms.block.settlement_date)
-    standing = (
-        {
-            each.id: each
-            for each in instrument.trades
-            if each.kind is TradeKind.BLOCK and not each.cancelled
-        }
-        if instrument.off_book.corrections
-        else {}
-    )
+    members = [buy.origin.member, sell.origin.member]
     for each in instrument.off_book.corrections:
-        approved = each.stage is Stage.APPROVED and each.trade_id in standing
-        if approved and (each.price, each.quantity, each.settlement_date) == made:
-            before = [order.origin.member for order in parties(instrument, standing[each.trade_id])]
-            if before == [buy.origin.member, sell.origin.member]:
-                return each
+        wanted = (each.price, each.quantity, each.settlement_date)
+        if each.stage is not Stage.APPROVED or wanted != made:
+            continue
+        trade = find_trade(instrument, each.trade_id)
+        if trade is None or trade.cancelled:
+            continue
+        if [order.origin.member for order in parties(instrument, trade)] == members:
+            return each
     return None
 
 

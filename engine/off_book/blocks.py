@@ -11,7 +11,7 @@ from engine.off_book.block_corrections import complete_correction, correction_fo
 from engine.off_book.offers import sell_into_offer
 from engine.post_trade.todays_trades import parties, standing_trades
 from engine.rulebook.calendar import MINUTE, date_of, instant_on
-from engine.rulebook.vocabulary import BUY, LIMIT, SELL, Status, TradeKind, Validity
+from engine.rulebook.vocabulary import BUY, LIMIT, SELL, TradeKind, Validity
 from engine.trading.checks import check_eligibility, check_precision, check_quantity
 
 
@@ -142,8 +142,5 @@ def _counterpart(instrument: Instrument, order: Order) -> Order | None:
         block = each.terms.block
         return parties, each.terms.quantity, each.terms.limit, block.settlement_date, block.kind
 
-    waiting = (each for each in instrument.proposals.values() if each.status is Status.PROPOSED)
-    return next(
-        (each for each in waiting if each.side is not order.side and deal(each) == deal(order)),
-        None,
-    )
+    opposite = (each for each in instrument.proposals.values() if each.side is not order.side)
+    return next((each for each in opposite if deal(each) == deal(order)), None)

@@ -1,7 +1,7 @@
 """Admitting an instrument to trading, and changing the terms of one that is listed."""
 
 from engine.book.instrument import Instrument
-from engine.day.listings import needs_safe_point, take_listing, with_terms_of_share
+from engine.day.listings import coming_listing, needs_safe_point, take_listing, with_terms_of_share
 from engine.day.market_making import open_records
 from engine.day.schedule import plan_day
 from engine.forwards.series import latest_series, next_series
@@ -79,19 +79,19 @@ def follow_shares(
 ) -> None:
     """A right takes up its share's new terms at its own close. Adds to `touched`."""
     for right in rights:
-        share, present = (
-            instruments.get(right.listing.rights_of),
-            right.issuer.next_listing or right.listing,
-        )
+        share, present = instruments.get(right.listing.rights_of), coming_listing(right)
         if share is None or right.schedule.ended:
             continue
-        if (listing := with_terms_of_share(present, share.listing)) != present:
+        listing = with_terms_of_share(present, share.listing)
+        if has_new_terms := listing != present:
             right.issuer.next_listing = listing
-            if right.schedule.scheduled is Phase.CLOSED:
-                plan_day(right, right.schedule.day)
-                touched += [right] * (right not in touched)
-        if right.schedule.scheduled is Phase.CLOSED and _follow_price(right, share):
-            touched += [right] * (right not in touched)
+        if right.schedule.scheduled is not Phase.CLOSED:
+            continue
+        if has_new_terms:
+            plan_day(right, right.schedule.day)
+        has_moved = _follow_price(right, share)
+        if (has_new_terms or has_moved) and right not in touched:
+            touched.append(right)
 
 
 def _begins_again(instrument: Instrument, listing: Listing) -> bool:

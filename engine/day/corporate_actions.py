@@ -8,6 +8,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from engine.book.instrument import Instrument
+from engine.day.listings import coming_listing
 from engine.model.causes import Reason
 from engine.model.procedures import ActionKind, CorporateAction
 from engine.model.state import Ground, GroundKind, PriceChange, PriceStep
@@ -64,7 +65,7 @@ def add_action(instrument: Instrument, action: CorporateAction) -> None:
 
 def take_effect(instrument: Instrument, action: CorporateAction) -> None:
     """A change of terms is left in `next_listing`."""
-    listing = _coming_listing(instrument)
+    listing = coming_listing(instrument)
     if cause := unfit_for(action, listing):  # its terms have been edited since it was scheduled
         instrument.announce(f"the {action.kind} is called off, as the instrument {cause}")
         return
@@ -101,7 +102,7 @@ def last_settlement_day(instrument: Instrument) -> date:
 def last_day_listed(instrument: Instrument) -> date:
     """Counting the actions that have yet to take effect."""
     ends = [each.last_day for each in instrument.issuer.actions if _ends_trading(each)]
-    return min([last_trading_day(_coming_listing(instrument), instrument.clock.calendar), *ends])
+    return min([last_trading_day(coming_listing(instrument), instrument.clock.calendar), *ends])
 
 
 def markers_shown(instrument: Instrument) -> list[str]:
@@ -221,8 +222,7 @@ def _undo_outcome(instrument: Instrument, adjustment: Adjustment) -> None:
 
 
 def _change_system(instrument: Instrument, action: CorporateAction) -> None:
-    issuer = instrument.issuer
-    returns = [each for each in _returns_from_weekly(instrument) if each.id != action.id]
+    issuer, returns = instrument.issuer, _returns_from_weekly(instrument)
     if action.resumes is None:  # NC §117la.2: the Board's choice ends the weekly period
         issuer.actions = [each for each in issuer.actions if each not in returns]
     elif any(each.last_day > action.last_day for each in returns):
@@ -251,23 +251,19 @@ def _marker(action: CorporateAction) -> str:
     return "bzd" if action.interim else _MARKERS.get(action.kind, "")  # NC §111, §117
 
 
-def _coming_listing(instrument: Instrument) -> Listing:
-    return instrument.issuer.next_listing or instrument.listing
-
-
 def _change_terms(instrument: Instrument, **terms: object) -> None:
-    instrument.issuer.next_listing = replace(_coming_listing(instrument), **terms)
+    instrument.issuer.next_listing = replace(coming_listing(instrument), **terms)
 
 
 def _change_own_term(instrument: Instrument, name: str, value: object) -> None:
     """A right takes that term from its share no more."""
-    listing = _coming_listing(instrument)
+    listing = coming_listing(instrument)
     own = tuple(dict.fromkeys((*listing.own_terms, name))) if listing.rights_of else ()
     _change_terms(instrument, own_terms=own, **{name: value})
 
 
 def _multiply_issue(instrument: Instrument, ratio: Fraction) -> None:
-    if (issued := _coming_listing(instrument).issued) is not None:
+    if (issued := coming_listing(instrument).issued) is not None:
         _change_terms(instrument, issued=min(max(int(issued * ratio), 1), _MOST_ISSUED))
 
 

@@ -13,6 +13,11 @@ from engine.rulebook.prices import format_price
 from engine.rulebook.rules import Listing
 
 
+def coming_listing(instrument: Instrument) -> Listing:
+    """Its terms, with any change that waits for the close."""
+    return instrument.issuer.next_listing or instrument.listing
+
+
 def needs_safe_point(old: Listing, new: Listing) -> bool:
     """Whether the change would pull the ground from under live orders or the day's prices."""
     return (

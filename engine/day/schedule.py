@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from engine.book.instrument import Instrument
 from engine.day.corporate_actions import admit_bonus_shares, drop_old_markers, take_effect
 from engine.day.debt_suspensions import suspend_for_instalment, suspend_for_interest_table
-from engine.day.listings import take_listing
+from engine.day.listings import coming_listing, take_listing
 from engine.day.market_making import is_making, open_records
 from engine.forwards.settlement_price import close_record
 from engine.model.causes import Reason
@@ -99,7 +99,7 @@ def _prepare(instrument: Instrument, earliest: date) -> Steps:
         _plan_steps(instrument, earliest)
     admit_bonus_shares(instrument)
     _end_decisions(instrument)
-    take_listing(instrument, issuer.next_listing or instrument.listing)
+    take_listing(instrument, coming_listing(instrument))
     _end_agreements(instrument)
     _drop_unfit_hours(instrument)
     suspend_for_instalment(instrument)
@@ -203,7 +203,7 @@ def _begin_day(instrument: Instrument) -> None:
 
 
 def _plan_steps(instrument: Instrument, earliest: date) -> None:
-    listing = instrument.issuer.next_listing or instrument.listing
+    listing = coming_listing(instrument)
     plan_from(
         listing, instrument.schedule, instrument.clock.calendar, instrument.settings.seed, earliest
     )

@@ -95,9 +95,8 @@ def _is_obliged(instrument: Instrument, member: str) -> bool:
 def _measure(
     instrument: Instrument, terms: MakerTerms, record: MakerRecord, orders: list[Order]
 ) -> None:
-    bids, asks = (
-        [each for each in orders if (each.side is BUY) == buying] for buying in (True, False)
-    )
+    bids = [each for each in orders if each.side is BUY]
+    asks = [each for each in orders if each.side is not BUY]
     if not bids or not asks:
         record.spread, record.complies = None, False
         return
@@ -111,10 +110,8 @@ def _measure(
     value = min(
         sum(order_value(instrument, each.price, each.remaining) for each in side) for side in sides
     )
-    record.spread, record.size = (
-        max(ask - bid, 0),
-        min(sum(each.remaining for each in side) for side in sides),
-    )
+    record.spread = max(ask - bid, 0)
+    record.size = min(sum(each.remaining for each in side) for side in sides)
     record.complies = (
         record.spread <= widest
         and relief * value >= terms.minimum_value

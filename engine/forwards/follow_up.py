@@ -20,8 +20,7 @@ def follow_up(
 ) -> None:
     """Adds to `touched` whatever else it changes."""
     for instrument in activate_conditional_orders(conditional, events, instruments):
-        if instrument not in touched:
-            touched.append(instrument)
+        _touch(touched, instrument)
     for event in events:
         if isinstance(event, Traded | TradeAmended):
             instrument, trade = instruments[event.trade.symbol], event.trade
@@ -59,31 +58,31 @@ def _settle(
                 and other not in closed
             ):
                 closed.append(other)
-                touched += [other] * (other not in touched)
+                _touch(touched, other)
     for symbol, (price, method) in settle_series(closed, instruments.values()).items():
-        record, statistics = (
-            instruments[symbol].schedule.session_record,
-            instruments[symbol].prices.statistics,
-        )
-        if not (is_amended or record.awaits_price or price != statistics.settlement):
-            continue
-        set_settlement_price(instruments[symbol], price, method)
-        instruments[symbol].announce(
-            f"the daily settlement price is {format_price(price)}, by method {method}"
-        )
+        instrument = instruments[symbol]
+        is_due = is_amended or instrument.schedule.session_record.awaits_price
+        if is_due or price != instrument.prices.statistics.settlement:
+            set_settlement_price(instrument, price, method)
+            instrument.announce(
+                f"the daily settlement price is {format_price(price)}, by method {method}"
+            )
 
 
 def _reprice_successors(instruments: dict[str, Instrument], touched: list[Instrument]) -> None:
     """A series that has yet to trade starts from the price of the one before it, as that now is."""
     for instrument in instruments.values():
-        source, start = (
-            instruments.get(instrument.forwards.priced_from),
-            instrument.prices.day_start,
-        )
+        source = instruments.get(instrument.forwards.priced_from)
+        start = instrument.prices.day_start
         if source is not None and start.reference != source.prices.last_close:
             start.reference = source.prices.last_close
             update_prices(instrument)
-            touched += [instrument] * (instrument not in touched)
+            _touch(touched, instrument)
+
+
+def _touch(touched: list[Instrument], instrument: Instrument) -> None:
+    if instrument not in touched:
+        touched.append(instrument)
 
 
 def set_settlement_price(instrument: Instrument, price: int, method: int | None) -> None:

@@ -51,11 +51,8 @@ def block_rules(instrument: Instrument, kind: TradeKind) -> BlockRules:
 
 
 def checked_settlement(instrument: Instrument, rules: BlockRules, day: date | None) -> date:
-    listing, calendar, now = (
-        instrument.days_listing(),
-        instrument.clock.calendar,
-        instrument.clock.now,
-    )
+    listing = instrument.days_listing()
+    calendar, now = instrument.clock.calendar, instrument.clock.now
     today = date_of(now)
     day = day or settlement_date(listing, calendar, today)
     latest = min(today + _LONGEST_SETTLEMENT, last_settlement_day(instrument))
@@ -76,7 +73,7 @@ def check_size_and_range(
     """GC §102.1, NC §129.1, BS §91"""
     listing, prices, clock = instrument.days_listing(), instrument.prices, instrument.clock
     today, value = date_of(clock.now), order_value(instrument, price, quantity)
-    if listing.nominal:  # BS §91.4: today's nominal, though after hours `prices` has tomorrow's
+    if listing.nominal:  # BS §91.4: today's nominal; after hours the instrument has tomorrow's
         bond = bond_on(listing, clock.calendar, settlement_date(listing, clock.calendar, today))
         value = price * quantity * bond.nominal // HUNDRED_PERCENT
     if value < rules.minimum_value:
@@ -85,9 +82,8 @@ def check_size_and_range(
         raise instrument.refusal(Reason.VALUE_BELOW_MINIMUM, explanation, "block_value")
     references = [prices.statistics.last or instrument.schedule.session_record.previous_price]
     after_hours = clock.now >= instant_on(today, listing.timetable.steps[-1].at)
-    if (
-        after_hours and instrument.trading.phase is Phase.CLOSED and prices.statistics.volume
-    ):  # BS §91.2
+    # BS §91.2
+    if after_hours and instrument.trading.phase is Phase.CLOSED and prices.statistics.volume:
         turnover = sum(each.price * each.quantity for each in instrument.trades if each.sets_price)
         references.append(turnover // prices.statistics.volume // MINIMUM_PRICE * MINIMUM_PRICE)
     for reference in references:

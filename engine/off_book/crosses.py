@@ -24,9 +24,8 @@ def cross(instrument: Instrument, command: Cross) -> None:
     _check_form(instrument, command)
     terms = command.terms
     price = terms.limit or 0
-    if (
-        instrument.trading.phase is TRADE_AT_LAST and price != instrument.prices.statistics.last
-    ):  # NC §49.5, BS §94.6
+    # NC §49.5, BS §94.6
+    if instrument.trading.phase is TRADE_AT_LAST and price != instrument.prices.statistics.last:
         explanation = "a cross in trade at last must be at the last price"
         raise instrument.refusal(Reason.NOT_AT_LAST_PRICE, explanation, "cross_price")
     if instrument.trading.phase is CONTINUOUS:

@@ -34,10 +34,8 @@ def cash_for(terms: SettlementTerms, price: int, quantity: int) -> Cash:
     bond: BondValues | None = terms.bond
     if bond is None:
         return Cash(divide_half_up(price * quantity * terms.contract_size, HUNDREDTH))
-    each, divisor = (
-        price * bond.nominal * bond.index_ratio,
-        HUNDRED_PERCENT * INDEX_SCALE * HUNDREDTH,
-    )
+    each = price * bond.nominal * bond.index_ratio
+    divisor = HUNDRED_PERCENT * INDEX_SCALE * HUNDREDTH
     if terms.round_each_bond:
         amount = divide_half_up(each, divisor) * quantity
     else:

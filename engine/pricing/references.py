@@ -47,11 +47,8 @@ def update_prices(instrument: Instrument) -> None:
         prices.bounds = halt.bounds
     if prices.bounds is not None and not prices.bounds[0] <= prices.reference <= prices.bounds[1]:
         prices.bounds = None  # they were set around a price that has been undone
-    prices.last_close, prices.statistics.closing, prices.debut = (
-        day.last_close,
-        day.closing,
-        day.debut,
-    )
+    prices.last_close, prices.statistics.closing = day.last_close, day.closing
+    prices.debut = day.debut
     prices.unapplied_split, prices.close_with_rights = day.unapplied_split, day.close_with_rights
     if instrument.schedule.session_record.day != date.min:
         instrument.schedule.session_record.previous_price = day.previous_price
@@ -85,10 +82,8 @@ def start_price_history(instrument: Instrument) -> None:
 
 def recount(instrument: Instrument) -> None:
     """After a trade has been undone or repriced."""
-    before, trades = (
-        instrument.prices.statistics,
-        [each for each in instrument.trades if each.sets_price],
-    )
+    before = instrument.prices.statistics
+    trades = [each for each in instrument.trades if each.sets_price]
     prices = [trade.price for trade in trades]
     instrument.prices.statistics = Statistics(
         opening=prices[0] if prices else None,
@@ -110,9 +105,7 @@ class _Day:
         start = instrument.prices.day_start
         self.reference: int = start.reference
         self.last_close: int = start.reference
-        self.previous_price: int = (
-            start.reference
-        )  # stands in for the last trade until there is one
+        self.previous_price: int = start.reference  # stands in for the last trade until one is made
         self.closing: int | None = None
         self.debut: bool = start.debut
         self.bounds: Bounds | None = start.bounds
@@ -173,11 +166,8 @@ class _Day:
         self._is_closed = True
         for trade in reversed(self._instrument.trades):
             if trade.sets_price:
-                self.closing, self._closed_by_trade, self.close_with_rights = (
-                    trade.price,
-                    True,
-                    None,
-                )
+                self.closing, self.close_with_rights = trade.price, None
+                self._closed_by_trade = True
                 has_own_price = self._instrument.listing.market.settlement_price is not None
                 if trade.id > self._superseded and not has_own_price:
                     self.last_close = trade.price

@@ -87,9 +87,8 @@ def _accrued(terms: DebtTerms, indexed_nominal: int, calendar: Calendar, day: da
     if _add_months(anchor, periods * months) > (day - ONE_DAY if day == terms.maturity else day):
         periods -= 1
     start, end = (_add_months(anchor, count * months) for count in (periods, periods + 1))
-    if day > record_date(
-        terms, calendar, min(end, terms.maturity or end)
-    ):  # BS §98.5: the coupon is the seller's
+    payment = min(end, terms.maturity or end)
+    if day > record_date(terms, calendar, payment):  # BS §98.5: the coupon is the seller's
         return 0
     return divide_half_up(
         indexed_nominal * terms.coupon_rate * (day - start).days,

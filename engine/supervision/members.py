@@ -59,10 +59,9 @@ def cancel_orders(decision: CancelOrders) -> Removal:
             decision.order_ids is None or order.id in ids
         )
 
-    reason, rule = (
-        (Reason.KILLED, "kill")
-        if decision.make_local
-        else (Reason.CANCELLED_BY_EXCHANGE, "cancel_orders")
-    )
+    if decision.make_local:
+        reason, rule = Reason.KILLED, "kill"
+    else:
+        reason, rule = Reason.CANCELLED_BY_EXCHANGE, "cancel_orders"
     cause = Cause(reason, "by the exchange's decision")
     return Removal(chosen, cause, rule, make_local=decision.make_local)

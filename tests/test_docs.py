@@ -1,7 +1,11 @@
 from tests import rules_index
 
 
-def test_each_paragraph_in_the_rules_page_names_its_tests():
-    page, untested = rules_index.index()
-    assert untested == []
-    assert page == rules_index.RULES.read_text("utf-8"), "run python -m tests.rules_index"
+def test_each_paragraph_in_the_rules_page_has_a_test():
+    assert all(rules_index.paragraphs().values()), "a rulebook's heading or table was not found"
+    assert rules_index.untested() == []
+
+
+def test_index_of_the_rule_tests_is_up_to_date():
+    written = rules_index.INDEX.read_text("utf-8")
+    assert rules_index.index() == written, "run python -m tests.rules_index"

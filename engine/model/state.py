@@ -86,7 +86,7 @@ class Ground(Struct):
     order_entry: bool  # GC §21.12
     id: int = 0  # of the application or the corporate action
     until: int = NEVER
-    through: date = date.min  # a record date; or the last day that a late interest table costs
+    through: date = date.min  # a record date
 
 
 class Suspension(Struct):

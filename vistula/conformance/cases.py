@@ -1,4 +1,4 @@
-"""Case files. docs/conformance-cases.md describes the format."""
+"""Case files. docs/adapters.md describes the format."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from engine.day.listings import with_edits
+from engine.day.listings import coming_listing, with_edits
 from engine.exchange import Exchange
 from engine.model.causes import Cause, Reason
 from engine.model.commands import Cancel, CancelMany
@@ -324,8 +324,7 @@ class Venue:
         for listing in new.listings:
             was = before.pop(listing.symbol, None)
             if was is not None and was != listing:
-                instrument = exchange.instruments[listing.symbol]
-                present = instrument.issuer.next_listing or instrument.listing
+                present = coming_listing(exchange.instruments[listing.symbol])
                 changed.append(with_edits(present, was, listing))
             elif was is None:
                 changed.append(listing)
@@ -347,11 +346,7 @@ def _on_edited_markets(exchange: Exchange, old: Setup, new: Setup) -> list[Listi
     """What was listed while the venue ran follows its market's rules too, as they now stand."""
     in_file = {each.symbol for each in (*old.listings, *new.listings)}
     markets = {each.market.id: each.market for each in new.listings}
-    others = [
-        each.issuer.next_listing or each.listing
-        for each in exchange.listed()
-        if each.symbol not in in_file
-    ]
+    others = [coming_listing(each) for each in exchange.listed() if each.symbol not in in_file]
     return [
         replace(each, market=markets[each.market.id])
         for each in others

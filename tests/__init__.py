@@ -1,0 +1,3 @@
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parents[1]

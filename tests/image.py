@@ -7,12 +7,11 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, suppress
-from pathlib import Path
 
+from tests import CHECKOUT
 from tests.fix_client import Client, Socket, check
 from vistula import Venue, VenueError
 
-CHECKOUT = Path(__file__).parents[1]
 IMAGE = "vistula-test"
 TOKEN = secrets.token_urlsafe(12)
 

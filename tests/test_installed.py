@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from tests import CHECKOUT
 from tests.installs import get_a_fill, run, user_environment
-from tests.rules_index import ROOT
 from tests.versions import lowest
 from vistula import __version__
 
@@ -56,7 +56,7 @@ def build(project, kind, out):
 def vistula_wheels(tmp_path_factory):
     """Both are made from the sdist, which shows that it is whole."""
     directory = tmp_path_factory.mktemp("vistula")
-    with tarfile.open(build(ROOT, "sdist", directory)) as archive:
+    with tarfile.open(build(CHECKOUT, "sdist", directory)) as archive:
         archive.extractall(directory, filter="data")
     source = directory / f"vistula-{__version__}"
     return {kind: build(source, kind, directory / kind) for kind in ("editable", "wheel")}
@@ -156,8 +156,12 @@ def test_a_dependency_is_pinned_at_its_lower_bound():
 
 def test_example_client_gets_a_fill_from_the_sandbox(serve, tmp_path):
     venue = serve(None)
-    settings = (ROOT / "examples" / "client.cfg").read_text().replace("9878", str(venue.fix_port))
+    settings = (
+        (CHECKOUT / "examples" / "client.cfg").read_text().replace("9878", str(venue.fix_port))
+    )
     (tmp_path / "client.cfg").write_text(settings)
     for _ in range(2):
-        output = run(sys.executable, ROOT / "examples" / "client.py", "client.cfg", cwd=tmp_path)
+        output = run(
+            sys.executable, CHECKOUT / "examples" / "client.py", "client.cfg", cwd=tmp_path
+        )
         assert output.splitlines()[-1].startswith("Filled: ")

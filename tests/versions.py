@@ -15,8 +15,8 @@ from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from typer.main import get_command
 
+from tests import CHECKOUT
 from tests.installs import get_a_fill, run, user_environment
-from tests.rules_index import ROOT
 from tests.venues import Served
 from vistula.cli.commands import app
 
@@ -69,12 +69,12 @@ def install_and_trade(python, *requirements, compiled):
 
 
 def main(wheel):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text("utf-8"))["project"]
     pins = [lowest(each) for each in project["dependencies"]]
     install_and_trade(sys.executable, wheel, *pins, compiled=True)
     print(f"The compiled wheel gave a fill on {', '.join(pins)}.")
     if python := find_python(NEWEST_PYTHON):
-        install_and_trade(python, ROOT, compiled=False)
+        install_and_trade(python, CHECKOUT, compiled=False)
         print(f"A plain install gave a fill on Python {NEWEST_PYTHON}.")
     else:
         print(f"Skipped: this machine has no Python {NEWEST_PYTHON}.")

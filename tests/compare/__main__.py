@@ -11,13 +11,13 @@ from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
+from tests import CHECKOUT
 from tests.compare.comparison import Comparison
 from tests.compare.process import Process, Stuck
 from tests.compare.side import Side
 from tests.compare.tally import Tally
 from tests.compare.traffic.days import play
 
-_CHECKOUT = Path(__file__).parents[2]
 _RELEASE = "ee10871"  # 0.1.1
 
 
@@ -29,7 +29,7 @@ def read_options():
     parser = argparse.ArgumentParser("python -m tests.compare", description=__doc__)
     add = parser.add_argument
     add("base", nargs="?", default=_RELEASE, help="a commit (default: %(default)s)")
-    add("--tree", type=Path, default=_CHECKOUT, help="a folder in place of the working tree")
+    add("--tree", type=Path, default=CHECKOUT, help="a folder in place of the working tree")
     add("--seed", type=int, default=1, help="the first seed (default: %(default)s)")
     add("--seeds", type=int, default=1, help="how many seeds (default: %(default)s)")
     add("--steps", type=int, default=8000, help="about so many a seed (default: %(default)s)")
@@ -40,7 +40,7 @@ def read_options():
 
 
 def export(commit, folder):
-    archive = subprocess.run(["git", "archive", commit], cwd=_CHECKOUT, stdout=subprocess.PIPE)
+    archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, stdout=subprocess.PIPE)
     if archive.returncode:
         raise Stuck(f"git cannot export {commit}")
     folder.mkdir()

@@ -1,14 +1,13 @@
 """What a schema cannot tell: that the files in deploy/ agree with each other and with the venue."""
 
-from pathlib import Path
-
 import pytest
 import yaml
 
+from tests import CHECKOUT
 from vistula.errors import ConfigError
 from vistula.settings.loading import load_config
 
-DEPLOY = Path(__file__).parents[2] / "deploy"
+DEPLOY = CHECKOUT / "deploy"
 
 
 def read(name):

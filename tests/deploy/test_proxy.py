@@ -10,17 +10,17 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection
-from pathlib import Path
 from urllib.parse import urljoin
 
 import pytest
 import yaml
 
+from tests import CHECKOUT
 from tests.fix_client import check
 from tests.venues import Served, eventually
 from vistula import ApiError, Venue
 
-DEPLOY = Path(__file__).parents[2] / "deploy"
+DEPLOY = CHECKOUT / "deploy"
 SERVICES = yaml.safe_load((DEPLOY / "compose.yml").read_text())["services"]
 TEAMS = [name for name in SERVICES if name != "proxy"]
 

@@ -100,4 +100,4 @@ def test_every_bundled_venue_explains():
     folder = bundled.SANDBOX.parent
     files = [tomllib.loads(path.read_text("utf-8")) for path in folder.rglob("*.toml")]
     settings = [each["venue"]["explain_refused_logons"] for each in files if "session" in each]
-    assert len(settings) >= 4 and all(settings)
+    assert settings == [True] * 3

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.rules_index import ROOT
+from tests import CHECKOUT
 from tests.venues import vistula
 from vistula import Book, Client, VenueError
 from vistula.client.messages import frame
@@ -81,7 +81,7 @@ async def test_tasks_wait_on_one_async_client_at_once(vistula_venue):
 
 @pytest.mark.asyncio
 async def test_the_async_example_trades(vistula_venue, capsys):
-    await runpy.run_path(str(ROOT / "examples/async_client.py"))["main"](vistula_venue)
+    await runpy.run_path(str(CHECKOUT / "examples/async_client.py"))["main"](vistula_venue)
     assert [(each.quantity, str(each.price)) for each in vistula_venue.trades()] == [(60, "100.50")]
     assert "LastQty(32)=60" in capsys.readouterr().out
 

@@ -4,7 +4,7 @@ import json
 import shlex
 import sys
 
-from tests.rules_index import ROOT
+from tests import CHECKOUT
 from tests.venues import vistula
 from vistula.conformance.cases import read_cases
 
@@ -20,7 +20,7 @@ tester = "QA"
 
 
 def run(out, *options):
-    done = vistula("conformance", "run", *FREE_PORTS, "--out", out, *options, cwd=ROOT)
+    done = vistula("conformance", "run", *FREE_PORTS, "--out", out, *options, cwd=CHECKOUT)
     cases = json.loads((out / "results.json").read_text())["cases"]
     return done, {each["id"]: each for each in cases}, out
 

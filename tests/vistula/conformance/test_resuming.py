@@ -7,8 +7,8 @@ import subprocess
 
 import pytest
 
+from tests import CHECKOUT
 from tests.forks import COMMAND, in_a_fork
-from tests.rules_index import ROOT
 from tests.vistula.conformance.runs import FREE_PORTS, IDENTITY, faulty, member_file, run
 from vistula.conformance.choice import Choice, choose_cases
 from vistula.conformance.member import read_member
@@ -63,7 +63,7 @@ def test_what_has_passed_outlasts_a_stop_and_a_second_run_keeps_out(tmp_path, ho
     cases = ("--case", "session.logon", "--case", "session.silent-venue")
     options = (*FREE_PORTS, "--out", tmp_path, *cases, *faulty("never-tests-a-silent-venue"))
     command = [*COMMAND, "conformance", "run", *map(str, options)]
-    keys = in_a_fork(command, {"cwd": ROOT})
+    keys = in_a_fork(command, {"cwd": CHECKOUT})
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **keys) as suite:
         while "[passed]" not in (line := suite.stdout.readline()):
             assert line

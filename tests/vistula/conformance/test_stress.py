@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from tests.rules_index import ROOT
+from tests import CHECKOUT
 from tests.venues import vistula
 from tests.vistula.conformance.runs import FREE_PORTS, adapter, member_file
 from vistula.conformance.capture import CapturedMessage
@@ -47,7 +47,7 @@ def runs(tmp_path_factory):
         out = tmp_path_factory.mktemp("stress")
         path = member_file(out, SETTINGS.format(sound=sound, ratio=ratio, seconds=seconds))
         given = ("--member", path, "--out", out, "--scale", 0.2, *FREE_PORTS, *options)
-        done = vistula("conformance", "stress", *given, cwd=ROOT)
+        done = vistula("conformance", "stress", *given, cwd=CHECKOUT)
         page = (out / "stress.html").read_text("utf-8")
         return done, json.loads((out / "stress.json").read_text()), page
 

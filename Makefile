@@ -4,8 +4,11 @@ BIN := .venv/bin
 # A file's tests stay on one worker, so that its module fixtures are made once.
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 INSTALLS := tests/test_installed.py
+CONFORMANCE := tests/vistula/conformance/test_versions_and_markets.py
+APART := --ignore $(INSTALLS) --ignore $(CONFORMANCE)
 
-.PHONY: run install test test-installs test-compiled test-versions test-manifests test-image lint bench compare
+.PHONY: run install lint bench compare test
+.PHONY: test-conformance test-installs test-compiled test-versions test-manifests test-image
 
 run: .venv/serving
 	@echo "This is the plain Python form. For load tests, use the compiled one, which is several" >&2
@@ -15,7 +18,11 @@ run: .venv/serving
 install: .venv/testing
 
 test: .venv/testing
-	$(BIN)/$(PYTEST) --ignore $(INSTALLS) $(ARGS)
+	$(BIN)/$(PYTEST) $(APART) $(ARGS)
+
+# Repeats the whole conformance suite in the other FIX versions and on the other markets.
+test-conformance: .venv/testing
+	$(BIN)/pytest $(CONFORMANCE)
 
 # Builds the sdist and the wheels, and installs them beside a broker's own packages.
 test-installs: .venv/testing
@@ -23,7 +30,7 @@ test-installs: .venv/testing
 
 # The same tests, in a copy of the checkout whose order path is compiled.
 test-compiled: build/compiled
-	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/$(PYTEST) --ignore $(INSTALLS) $(ARGS)
+	cd build/compiled && PYTHONPATH=$$PWD ../../$(BIN)/$(PYTEST) $(APART) $(ARGS)
 
 # Installs Vistula with the lowest versions that it allows, and on Python 3.13, and trades on each.
 test-versions: build/compiled

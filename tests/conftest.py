@@ -23,7 +23,7 @@ settings.load_profile("seeded")
 
 # These take longest. They start first, so that no worker is left with one at the end.
 LONG_FILES = (
-    *("test_members.py", "test_member_file.py", "test_stress.py"),
+    *("test_members.py", "test_stress.py"),
     *("test_comparison.py", "test_limits.py", "test_serve.py"),
     *("test_console.py", "test_command.py", "test_control.py", "test_quickfix_recovery.py"),
     *("test_quickfix_day.py", "test_proxy.py", "test_operating.py", "test_slices.py"),

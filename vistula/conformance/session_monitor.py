@@ -39,7 +39,7 @@ class SessionMonitor:
 
     @property
     def online(self) -> bool:
-        return self._venue.api.session(self._session).online
+        return self._venue.is_online(self._session)
 
     def mark(self, message: CapturedMessage | None = None) -> None:
         """What follows is in answer to this message, or to the step that is about to be taken."""

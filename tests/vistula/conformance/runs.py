@@ -25,6 +25,10 @@ def run(out, *options):
     return done, {each["id"]: each for each in cases}, out
 
 
+def not_passed(cases):
+    return {name: each["detail"] for name, each in cases.items() if each["outcome"] != "passed"}
+
+
 def adapter(module, *arguments):
     command = [sys.executable, "-m", f"tests.vistula.conformance.{module}", *arguments]
     return "--adapter", shlex.join(command)

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.venues import vistula
-from tests.vistula.conformance.runs import EXTENDED, faulty, run
+from tests.vistula.conformance.runs import EXTENDED, faulty, not_passed, run
 from vistula.conformance.member import TEMPLATE
 
 RECONNECTING = {
@@ -52,7 +52,6 @@ FAULTS = {
     "knows-no-backup-port": {"recovery.failover"},
     "forgets-its-orders-when-the-venue-stops": {"recovery.restart"},
 }
-MARKETS = ("newconnect", "bondspot", "tge-rtpm")
 
 
 def cases_of(faults):
@@ -73,10 +72,6 @@ def share_members():
 MEMBERS = share_members()
 
 
-def not_passed(cases):
-    return {name: each["detail"] for name, each in cases.items() if each["outcome"] != "passed"}
-
-
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     """A run waits for more than half of its time, so several go at once."""
@@ -85,7 +80,6 @@ def runs(tmp_path_factory):
         for member in MEMBERS.values()
     }
     options["others"] = faulty(*(f"{name}:{','.join(cases)}" for name, cases in FAULTS.items()))
-    options |= {market: [*faulty(), "--market", market] for market in MARKETS}
     options = {name: [*each, "--member", TEMPLATE] for name, each in options.items()}
     options["reference"] = ["--reference-client"]
     options["unnamed"] = [*faulty(), "--profile", "market-data"]
@@ -148,10 +142,3 @@ def test_report_gives_what_was_expected_what_came_and_the_rule(runs):
     )
     assert "Possible Resends" in page and "<small>PossResend(97)=</small>Y" in page
     assert "src=" not in page and "href=" not in page
-
-
-@pytest.mark.parametrize("market", MARKETS)
-def test_a_sound_member_passes_on_each_other_market(runs, market):
-    done, cases, _ = runs[market].result()
-    assert (not_passed(cases), done.returncode) == ({}, 0)
-    assert {each["market"] for each in cases.values()} == {market}

@@ -26,8 +26,8 @@ require_short_codes = {sound}
 messages_per_second = 50
 volume_per_second = 500
 [limits]
-requests_per_second = 90
-order_to_trade_ratio = {ratio}
+requests_per_second = {most}
+order_to_trade_ratio = {most}
 stale_after_seconds = {seconds}
 seconds_to_fall_silent = {seconds}
 """
@@ -43,19 +43,21 @@ RUNAWAYS = {
 
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
-    def stress(*options, sound="false", ratio=1000, seconds=0.5):
+    def stress(*options, sound="false", most=100_000, seconds=0.5):
         out = tmp_path_factory.mktemp("stress")
-        path = member_file(out, SETTINGS.format(sound=sound, ratio=ratio, seconds=seconds))
+        path = member_file(out, SETTINGS.format(sound=sound, most=most, seconds=seconds))
         given = ("--member", path, "--out", out, "--scale", 0.2, *FREE_PORTS, *options)
         done = vistula("conformance", "stress", *given, cwd=CHECKOUT)
         page = (out / "stress.html").read_text("utf-8")
         return done, json.loads((out / "stress.json").read_text()), page
 
     with ThreadPoolExecutor(3) as pool:
-        runs = {"sound": pool.submit(stress, "--reference-client", sound="true", seconds=3)}
+        runs = {
+            "sound": pool.submit(stress, "--reference-client", sound="true", most=1000, seconds=3)
+        }
         for fault, (scenario, _) in {**RUNAWAYS, "never-trades": ("rejects", ())}.items():
             options = (*adapter("runaway", fault), "--scenario", scenario)
-            runs[fault] = pool.submit(stress, *options, ratio=1 if fault == "floods" else 1000)
+            runs[fault] = pool.submit(stress, *options, most=2 if fault == "floods" else 100_000)
         yield runs
 
 
@@ -79,7 +81,7 @@ def test_runaway_algorithm_breaks_the_limits_of_its_fault(runs, fault):
     done, document, page = runs[fault].result()
     [scenario], limits = document["scenarios"], document["limits"]
     broken = {key for key, value in scenario["measures"].items() if value > limits[key]}
-    assert broken - {"requests_per_second"} <= RUNAWAYS[fault][1] <= broken, scenario
+    assert broken == RUNAWAYS[fault][1], scenario
     assert (done.returncode, scenario["outcome"]) == (1, "failed")
     assert 'headline failed">Not passed: the algorithm broke a limit' in page
 

@@ -110,13 +110,16 @@ class PrivateVenue:
 
         return self._on_its_thread(in_a_batch)
 
-    def between_batches(self, action: Callable[[], None]) -> None:
-        """On the venue's thread, for what begins a batch of its own, as a socket's input does."""
+    def between_batches(self, action: Callable[[], _Answer]) -> _Answer:
+        """On the venue's thread, for what only reads, or begins a batch of its own."""
 
-        async def directly() -> None:
-            action()
+        async def directly() -> _Answer:
+            return action()
 
-        self._on_its_thread(directly)
+        return self._on_its_thread(directly)
+
+    def is_online(self, comp_id: str) -> bool:
+        return self.between_batches(lambda: comp_id in self._simulator.port.peers.by_session)
 
     def logon_terms(self, profile: Profile) -> dict[str, Any]:
         """What an adapter needs in order to log on. A key that has no value is left out."""

@@ -104,7 +104,8 @@ def _read_row(kind: type, stored: object) -> object:
     return kind(*astuple(convert(stored, _ROWS[kind])))
 
 
-encode = msgpack.Encoder(enc_hook=_write_row).encode
+_ENCODER = msgpack.Encoder(enc_hook=_write_row)
+encode, encode_into = _ENCODER.encode, _ENCODER.encode_into
 
 
 def decoder(kind: type[_Kind]) -> "msgpack.Decoder[_Kind]":

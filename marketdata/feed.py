@@ -4,10 +4,9 @@ from collections import Counter
 from typing import Final, final
 
 from engine.book.instrument import Instrument
-from engine.model.events import Event, TradeAmended, Traded
-from engine.model.trades import Trade
+from engine.model.events import Event, OrderEvent, TradeAmended, Traded
 from engine.rulebook.vocabulary import CONTINUOUS
-from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Action, Change, Entry, Kind
+from marketdata.entries import CHANGE, DELETE, NEW, TRADE, VOLUME, Change, Entry, Kind
 from marketdata.order_view import OrderView, orders
 from marketdata.views import SideView, day_prices, differences, figures, levels
 
@@ -55,7 +54,9 @@ class _Watched:
         self._prices: object = None  # in continuous trading, where they are all the figures
         self._volume = instrument.prices.statistics.volume
 
-    def changed_figures(self) -> list[Change]:
+    def changed_figures(self, only_orders: bool) -> list[Change] | None:
+        if only_orders and self._prices is not None and self.instrument.trading.phase is CONTINUOUS:
+            return None  # there they follow from trades and decisions alone
         statistics, changes = self.instrument.prices.statistics, []
         prices = day_prices(statistics) if self.instrument.trading.phase is CONTINUOUS else None
         if prices is None or prices != self._prices:
@@ -99,18 +100,14 @@ class Feed:
         self, touched: list[Instrument], events: list[Event]
     ) -> list[tuple[str, str, list[Change]]]:
         """With their symbol and their view's key. To be called once after every command."""
-        trades: dict[str, list[Change]] = {}
-        for event in events:
-            if type(event) is Traded:
-                _note_trade(trades, NEW, event.trade)
-            elif type(event) is TradeAmended:
-                _note_trade(trades, DELETE if event.trade.cancelled else CHANGE, event.trade)
+        only_orders = all(isinstance(each, OrderEvent) for each in events)
+        trades = None if only_orders else _trades_by_symbol(events)
         result = []
         for instrument in touched:
             watched = self._watched.get(instrument.symbol)
             if watched is None:
                 continue
-            changed_figures = watched.changed_figures()
+            changed_figures = watched.changed_figures(only_orders)
             bid_keys, ask_keys = instrument.bids.changed, instrument.asks.changed
             assert bid_keys is not None and ask_keys is not None
             traded = trades.get(instrument.symbol) if trades else None
@@ -122,9 +119,10 @@ class Feed:
                     changes += changed_figures
                 if changes:
                     result.append((instrument.symbol, view.key, changes))
-            for keys in (bid_keys, ask_keys):
-                if len(keys):
-                    keys.clear()
+            if len(bid_keys):
+                bid_keys.clear()
+            if len(ask_keys):
+                ask_keys.clear()
         return result
 
 
@@ -140,6 +138,15 @@ def _side_view(instrument: Instrument, kind: Kind, depth: Depth) -> SideView | O
     return OrderView(instrument, kind, count) if by_order else SideView(instrument, kind, count)
 
 
-def _note_trade(trades: dict[str, list[Change]], action: Action, trade: Trade) -> None:
-    entry = Entry(TRADE, trade.price, trade.quantity, None, trade)
-    trades.setdefault(trade.symbol, []).append((action, entry))
+def _trades_by_symbol(events: list[Event]) -> dict[str, list[Change]]:
+    trades: dict[str, list[Change]] = {}
+    for event in events:
+        if type(event) is Traded:
+            action, trade = NEW, event.trade
+        elif type(event) is TradeAmended:
+            action, trade = DELETE if event.trade.cancelled else CHANGE, event.trade
+        else:
+            continue
+        entry = Entry(TRADE, trade.price, trade.quantity, None, trade)
+        trades.setdefault(trade.symbol, []).append((action, entry))
+    return trades

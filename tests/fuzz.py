@@ -55,6 +55,7 @@ def seeded(seconds, folder):
         twins.try_numbers(chance)
         if not tried % 4:
             twins.try_writer(chance)
+            twins.try_frames(chance)
     print(f"{tried} seeded messages, of which the scanners passed {passed}", flush=True)
 
 

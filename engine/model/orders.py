@@ -52,9 +52,15 @@ class Terms:
         self.block: Final = block
 
     def __eq__(self, other: object) -> bool:
+        return isinstance(other, Terms) and self.equals(other)
+
+    def __hash__(self) -> int:
+        return self.fingerprint()
+
+    def equals(self, other: "Terms") -> bool:
+        """Compiled, this and `fingerprint` are called directly, which `==` and `hash` are not."""
         return (
-            isinstance(other, Terms)
-            and self.quantity == other.quantity
+            self.quantity == other.quantity
             and self.limit == other.limit
             and self.type is other.type
             and self.validity is other.validity
@@ -62,8 +68,8 @@ class Terms:
             and ((self._is_plain() and other._is_plain()) or _values_of(self) == _values_of(other))
         )
 
-    def __hash__(self) -> int:
-        usual = self.quantity * 1_000_003 + (self.limit or 0) // 100
+    def fingerprint(self) -> int:
+        usual = self.quantity * 1_000_003 + (self.limit or 0)
         return usual if self._is_plain() else hash((usual, _values_of(self)))
 
     def _is_plain(self) -> bool:

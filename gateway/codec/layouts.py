@@ -62,15 +62,6 @@ def optional(member: Member, *constants: Member) -> Member:
     return Member(member.tag, member.kind, True, then=then)
 
 
-@final
-class Layout:
-    """Of a message's body, or of a part of it."""
-
-    def __init__(self, message_type: bytes, *members: Member) -> None:
-        self.message_type: Final = message_type
-        self.members: Final = members
-
-
 def writer_of(
     members: tuple[Member, ...], allowed: Block | None = None, begin_string: bytes | None = None
 ) -> Writer:

@@ -1,12 +1,12 @@
-"""The versions of FIX that a session can speak, each with its parsers and writers."""
+"""The versions of FIX that a session can speak, each with its dictionary and its parsers."""
 
 from functools import cache
 from typing import Final, final
 
-from gateway.codec import tags
 from gateway.codec.dictionary import Dictionary
-from gateway.codec.layouts import WRITTEN, Layout, number, text, writer_of
+from gateway.codec.layouts import Member, writer_of
 from gateway.codec.parser import Parser
+from gateway.codec.wire import write_frames
 from gateway.codec.wire.tables import Writer
 
 DEFAULT_VERSION: Final = "4.4"
@@ -17,13 +17,6 @@ _VERSIONS: Final = {
     "5.0SP2": (b"FIXT.1.1", ("fix50sp2.txt", "fix50sp2_additions.txt")),
 }
 VERSION_NAMES: Final = {begin_string: name for name, (begin_string, _) in _VERSIONS.items()}
-_ENVELOPE: Final = (
-    text(tags.MSG_TYPE),
-    WRITTEN,  # SenderCompID(49) and TargetCompID(56)
-    number(tags.MSG_SEQ_NUM),
-    text(tags.SENDING_TIME),
-    WRITTEN,  # further header fields, and the body
-)
 
 
 @final
@@ -31,19 +24,16 @@ class Version:
     def __init__(self, begin_string: bytes, dictionary: Dictionary) -> None:
         self.begin_string: Final = begin_string
         self.dictionary: Final = dictionary
-        self.write_message: Final = writer_of(_ENVELOPE, None, begin_string)
         self._parsers: Final = [Parser(dictionary, bool(n & 1), bool(n & 2)) for n in range(4)]
-        self._writers: Final[dict[Layout, Writer]] = {}
 
     def parser(self, tolerate_user_tags: bool, lenient: bool = False) -> Parser:
         return self._parsers[tolerate_user_tags + 2 * lenient]
 
-    def writer(self, layout: Layout) -> Writer:
-        writer = self._writers.get(layout)
-        if writer is None:
-            allowed = default_version().dictionary.message(layout.message_type)
-            writer = self._writers[layout] = writer_of(layout.members, allowed)
-        return writer
+    def write_message(
+        self, message_type: bytes, comp_ids: bytes, number: int, sending_time: bytes, body: bytes
+    ) -> bytes:
+        parts = [message_type, b"", body]
+        return write_frames(self.begin_string, comp_ids, number, sending_time, parts)
 
 
 @cache
@@ -60,6 +50,11 @@ def stock_dictionary(name: str) -> Dictionary:
 
 def default_version() -> Version:
     return fix_version(DEFAULT_VERSION)
+
+
+def layout(message_type: bytes, *members: Member) -> Writer:
+    """The writer of that message's body, or of a part of it."""
+    return writer_of(members, default_version().dictionary.message(message_type))
 
 
 def version_of(frame: bytes) -> Version:

@@ -57,11 +57,8 @@ class ContractNotes:
     def issue(self, trade: Trade, order: Order) -> None:
         recipients = self.recipients.get(order.origin.member) or self.recipients.get(_EVERYONE)
         if recipients is not None:
-            version, body = None, b""
+            body = write_note(trade, order, again=False)
             for session in recipients:
-                if session.version is not version:
-                    version = session.version
-                    body = write_note(version, trade, order, again=False)
                 request_id = self.subscriptions.get(session.comp_id)
                 named = field(tags.TRADE_REQUEST_ID, request_id) + body if request_id else body
                 session.send(message_types.TRADE_REPORT, named)
@@ -109,7 +106,7 @@ class ContractNotes:
         head = message.reply_route() + request_id + total
         for count, (trade, order) in enumerate(merge(*found, key=lambda note: note[0].id), 1):
             last = field(tags.LAST_RPT_REQUESTED, "Y" if count == number else "N")
-            body = head + last + write_note(session.version, trade, order, again=True)
+            body = head + last + write_note(trade, order, again=True)
             session.send(message_types.TRADE_REPORT, body)
             yield 2
 

@@ -12,11 +12,12 @@ from engine.model.causes import Refusal
 from engine.model.events import Event
 from gateway import limits
 from gateway.codec import message_types, tags
-from gateway.codec.layouts import WRITTEN, Layout, number
+from gateway.codec.layouts import WRITTEN, number
 from gateway.codec.leniency import HINT
 from gateway.codec.message import Message
 from gateway.codec.securities import Securities
 from gateway.codec.values import field, quoted, write_instant
+from gateway.codec.versions import layout
 from gateway.feeds.market_entries import ENTRY_TYPES, write_change, write_entry
 from gateway.feeds.subscriptions import SUBSCRIBE, UNSUBSCRIBE, Subscription
 from gateway.session.session import Session
@@ -32,16 +33,15 @@ _TOO_MANY: Final = b"2"
 _UNSUPPORTED_DEPTH: Final = b"5"
 _UNSUPPORTED_ENTRY_TYPE: Final = b"8"
 
-_SNAPSHOT: Final = Layout(
+_write_snapshot: Final = layout(
     message_types.SNAPSHOT,
     WRITTEN,  # the route and MDReqID(262)
     WRITTEN,  # the instrument
     number(tags.NO_MD_ENTRIES),
     WRITTEN,
 )
-_INCREMENT: Final = Layout(
+_write_increment: Final = layout(
     message_types.INCREMENT,
-    WRITTEN,  # the route and MDReqID(262)
     number(tags.NO_MD_ENTRIES),
     WRITTEN,
 )
@@ -73,18 +73,16 @@ class _Subscriber:
         self._head: Final = subscription.route + field(tags.MD_REQ_ID, subscription.request_id)
 
     def reads_as(self, other: "_Subscriber") -> bool:
-        return self.session.version is other.session.version and self._mask == other._mask
+        return self._mask == other._mask
 
     def send_snapshot(self, instrument: bytes, entries: list[bytes], now: int) -> None:
-        write = self.session.version.writer(_SNAPSHOT)
-        body = write(self._head, instrument, len(entries), b"".join(entries))
+        body = _write_snapshot(self._head, instrument, len(entries), b"".join(entries))
         if self.session.dialect is not None:  # FIX 5.0 asks for it
             body += field(tags.LAST_UPDATE_TIME, write_instant(now))
         self.session.send(message_types.SNAPSHOT, body)
 
-    def send_increment(self) -> None:
-        body = self.session.version.writer(_INCREMENT)(self._head, self.count, self.entries)
-        self.session.send(message_types.INCREMENT, body)
+    def send_increment(self, body: bytes) -> None:
+        self.session.send_shared(message_types.INCREMENT, self._head, body)
         self.count = 0
 
 
@@ -157,7 +155,7 @@ class MarketData:
                 if last is None or not subscriber.reads_as(last):  # once for all such
                     last = subscriber
                     written = [
-                        write_change(subscriber.session.version, action, entry, named)
+                        write_change(action, entry, named)
                         for action, entry in changes
                         if entry.kind in subscriber.wanted
                     ]
@@ -170,8 +168,12 @@ class MarketData:
                 elif count:
                     subscriber.count, subscriber.entries = count, entries
                     due.append(subscriber)
+        entries = body = b""
         for subscriber in due:
-            subscriber.send_increment()
+            if subscriber.entries is not entries:
+                entries = subscriber.entries
+                body = _write_increment(subscriber.count, entries)
+            subscriber.send_increment(body)
 
     def _read(self, session: Session, message: Message) -> Subscription:
         fields = message.fields
@@ -226,7 +228,7 @@ class MarketData:
     def _send_snapshot(self, subscriber: _Subscriber, symbol: str) -> int:
         """Gives the number of its entries."""
         entries = [
-            write_entry(subscriber.session.version, entry)
+            write_entry(entry)
             for entry in snapshot(self._exchange.instruments[symbol], subscriber.depth)
             if entry.kind in subscriber.wanted
         ]

@@ -4,10 +4,10 @@ from typing import Final
 
 from engine.rulebook.vocabulary import PRICE_SETTING
 from gateway.codec import tags
-from gateway.codec.layouts import WRITTEN, Layout, number, optional, price, text
+from gateway.codec.layouts import WRITTEN, number, optional, price, text
 from gateway.codec.message_types import INCREMENT, SNAPSHOT
 from gateway.codec.values import write_instant
-from gateway.codec.versions import Version
+from gateway.codec.versions import layout
 from marketdata.entries import DELETE, NEW, Action, Entry, Kind
 
 ENTRY_TYPES: Final = {  # MDEntryType(269)
@@ -30,7 +30,7 @@ _FLAGS: Final = {  # OpenCloseSettlFlag(286), where one type has two meanings
     Kind.CLOSING: b"0",
 }
 
-_ENTRY: Final = Layout(
+_write_figure: Final = layout(
     SNAPSHOT,
     text(tags.MD_ENTRY_TYPE),
     optional(price(tags.MD_ENTRY_PX)),
@@ -38,7 +38,7 @@ _ENTRY: Final = Layout(
     optional(text(tags.OPEN_CLOSE_SETTL_FLAG)),
     optional(number(tags.NUMBER_OF_ORDERS)),
 )
-_CHANGE: Final = Layout(
+_write_changed_figure: Final = layout(
     INCREMENT,
     text(tags.MD_UPDATE_ACTION),
     text(tags.MD_ENTRY_TYPE),
@@ -48,7 +48,7 @@ _CHANGE: Final = Layout(
     optional(text(tags.OPEN_CLOSE_SETTL_FLAG)),
     optional(number(tags.NUMBER_OF_ORDERS)),
 )
-_TRADE: Final = Layout(
+_write_trade: Final = layout(
     INCREMENT,
     text(tags.MD_UPDATE_ACTION),
     text(tags.MD_ENTRY_TYPE),
@@ -61,7 +61,7 @@ _TRADE: Final = Layout(
     optional(text(tags.TRADING_SESSION_SUB_ID)),
 )
 # Before FIX 5.0 a snapshot has no MDEntryID(278), so OrderID(37) always has the same value.
-_ORDER: Final = Layout(
+_write_order: Final = layout(
     SNAPSHOT,
     text(tags.MD_ENTRY_TYPE),
     text(tags.MD_ENTRY_ID),
@@ -69,7 +69,7 @@ _ORDER: Final = Layout(
     number(tags.MD_ENTRY_SIZE),
     text(tags.ORDER_ID),
 )
-_ORDER_CHANGE: Final = Layout(
+_write_order_change: Final = layout(
     INCREMENT,
     text(tags.MD_UPDATE_ACTION),
     text(tags.MD_ENTRY_TYPE),
@@ -81,32 +81,29 @@ _ORDER_CHANGE: Final = Layout(
 )
 
 
-def write_entry(version: Version, entry: Entry) -> bytes:
+def write_entry(entry: Entry) -> bytes:
     kind = entry.kind
     if entry.id:
         name = _name(entry)
-        return version.writer(_ORDER)(ENTRY_TYPES[kind], name, entry.price, entry.size, name)
-    return version.writer(_ENTRY)(
-        ENTRY_TYPES[kind], entry.price, entry.size, _FLAGS.get(kind), entry.orders
-    )
+        return _write_order(ENTRY_TYPES[kind], name, entry.price, entry.size, name)
+    return _write_figure(ENTRY_TYPES[kind], entry.price, entry.size, _FLAGS.get(kind), entry.orders)
 
 
-def write_change(version: Version, action: Action, entry: Entry, instrument: bytes) -> bytes:
+def write_change(action: Action, entry: Entry, instrument: bytes) -> bytes:
     code = b"2" if action is DELETE else b"0" if action is NEW else b"1"
     entry_type, trade = ENTRY_TYPES[entry.kind], entry.trade
     if trade is not None:
         day, _, time = write_instant(trade.time).partition(b"-")
         kind = None if trade.kind in PRICE_SETTING else trade.kind.encode()
-        return version.writer(_TRADE)(
+        return _write_trade(
             code, entry_type, trade.id, instrument, entry.price, entry.size, day, time, kind
         )
     if entry.id:
         name, shown = _name(entry), None if action is DELETE else entry.size
-        write = version.writer(_ORDER_CHANGE)
-        return write(code, entry_type, name, instrument, entry.price, shown, name)
+        return _write_order_change(code, entry_type, name, instrument, entry.price, shown, name)
     flag = _FLAGS.get(entry.kind) if entry.orders is None else None
     size, orders = (None, None) if action is DELETE else (entry.size, entry.orders)
-    return version.writer(_CHANGE)(code, entry_type, instrument, entry.price, size, flag, orders)
+    return _write_changed_figure(code, entry_type, instrument, entry.price, size, flag, orders)
 
 
 def _name(entry: Entry) -> bytes:

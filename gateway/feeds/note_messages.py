@@ -7,10 +7,10 @@ from engine.model.trades import Trade
 from engine.post_trade.contract_notes import ContractNote, note_number
 from engine.rulebook.prices import HUNDREDTH
 from gateway.codec import message_types, tags
-from gateway.codec.layouts import WRITTEN, Layout, constant, number, optional, price, text
+from gateway.codec.layouts import WRITTEN, constant, number, optional, price, text
 from gateway.codec.securities import write_instrument
 from gateway.codec.values import write_date, write_instant
-from gateway.codec.versions import Version
+from gateway.codec.versions import layout
 from gateway.orders.order_data import write_note_data
 from gateway.orders.order_fields import write_side
 from gateway.orders.proposals import write_trade_kind
@@ -19,7 +19,7 @@ from gateway.orders.reports import TRADE, TRADE_CANCELLED, TRADE_CORRECTED
 _NEW, _CANCEL, _REPLACE = 0, 1, 2  # TradeReportTransType(487)
 _IN_PERCENT: Final = 1  # PriceType(423)
 
-_NOTE: Final = Layout(
+_write_note: Final = layout(
     message_types.TRADE_REPORT,
     text(tags.TRADE_REPORT_ID),
     number(tags.TRADE_REPORT_TRANS_TYPE),
@@ -52,17 +52,17 @@ _NOTE: Final = Layout(
 )
 
 
-def write_note(version: Version, trade: Trade, order: Order, *, again: bool) -> bytes:
+def write_note(trade: Trade, order: Order, *, again: bool) -> bytes:
     note, terms = ContractNote(trade, order.side), trade.settlement
     amount, interest = note.cash.amount, note.cash.accrued_interest
     action, execution_type, replaced = _standing(trade, order)
     member = order.origin.member
-    return version.writer(_NOTE)(
+    return _write_note(
         note.number,
         action,
         execution_type,
         replaced,
-        write_trade_kind(version, trade.kind),
+        write_trade_kind(trade.kind),
         trade.id,
         note.number,
         trade.id,
@@ -79,7 +79,7 @@ def write_note(version: Version, trade: Trade, order: Order, *, again: bool) -> 
         write_side(order.side),
         order.id,
         note.client_id,
-        write_note_data(version, note.data, member, note.activity_type, terms.currency),
+        write_note_data(note.data, member, note.activity_type, terms.currency),
         amount * HUNDREDTH,
         None if interest is None else interest * HUNDREDTH,
         None if interest is None else (amount + interest) * HUNDREDTH,

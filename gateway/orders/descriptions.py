@@ -5,47 +5,46 @@ from typing import Final, final
 from mypy_extensions import mypyc_attr
 
 from engine.model.orders import Order
-from gateway.codec.versions import Version
 from gateway.orders.order_data import write_data
 from gateway.orders.order_fields import write_terms
 
-_KEPT: Final = 1024
+_KEPT: Final = 512
 
 
 @final
 @mypyc_attr(acyclic=True)
 class Description:
-    __slots__ = ("_data", "_order_id", "_terms", "_version", "data", "route", "terms")
+    __slots__ = ("_data", "_order_id", "_terms", "data", "route", "terms")
 
-    def __init__(self, order: Order, version: Version) -> None:
+    def __init__(self, order: Order) -> None:
         self.route: Final[bytes] = order.data.reply_route
-        self.terms: Final = write_terms(version, order.side, order.terms)
-        self.data: Final = write_data(version, order.data)
+        self.terms: Final = write_terms(order.side, order.terms)
+        self.data: Final = write_data(order.data)
         self._order_id: Final = order.id
         self._terms: Final = order.terms
         self._data: Final = order.data
-        self._version: Final = version
 
-    def fits(self, order: Order, version: Version) -> bool:
+    def fits(self, order: Order) -> bool:
         return (
-            self._order_id == order.id
-            and self._terms is order.terms
-            and self._data is order.data
-            and self._version is version
+            self._order_id == order.id and self._terms is order.terms and self._data is order.data
         )
 
 
 @final
 class Descriptions:
-    """Only the latest orders' are kept. Most orders end young, and one that rests for long would
-    take twice the memory with its description."""
+    """Only those of the latest live orders are kept. Most orders end young, and one that rests for
+    long would take twice the memory with its description."""
 
     def __init__(self) -> None:
         self._kept: Final[list[Description | None]] = [None] * _KEPT
 
-    def of(self, order: Order, version: Version) -> Description:
+    def of(self, order: Order) -> Description:
         place = order.id % _KEPT
         description = self._kept[place]
-        if description is None or not description.fits(order, version):
-            description = self._kept[place] = Description(order, version)
+        if description is None or not description.fits(order):
+            description = Description(order)
+            if order.remaining:
+                self._kept[place] = description
+        elif not order.remaining:  # freed now, while the processor still has it at hand
+            self._kept[place] = None
         return description

@@ -6,10 +6,10 @@ from engine.model.causes import Reason, Refusal
 from engine.model.order_details import NO_DATA, OrderData
 from engine.model.sharing import shared_data
 from gateway.codec import message_types, tags
-from gateway.codec.layouts import Layout, constant, number, optional, text
+from gateway.codec.layouts import constant, number, optional, text
 from gateway.codec.message import ROUTING_TAGS, Message
 from gateway.codec.values import quoted, read_integer
-from gateway.codec.versions import Version
+from gateway.codec.versions import layout
 from gateway.codec.wire.tables import Fields, Tags, Writer
 
 _EXECUTING_FIRM: Final = 1
@@ -38,14 +38,9 @@ _INDICATORS: Final = {
 }
 _BY_CAPACITY: Final = {b"A": 1, b"I": 1, b"W": 1, b"P": 2, b"G": 2, b"R": 3}
 _MAKER_BY_INDICATOR: Final = {None: 6, 2: 6, 1: 7}
-_DATA_TAGS: Final[Tags] = (
-    tags.ACCOUNT,
-    tags.NO_PARTY_IDS,
-    tags.ORDER_CAPACITY,
-    tags.ORDER_RESTRICTIONS,
-    tags.ORDER_ORIGINATION,
-    *ROUTING_TAGS,
-)
+_RARE_TAGS: Final[Tags] = (tags.ORDER_RESTRICTIONS, tags.ORDER_ORIGINATION, *ROUTING_TAGS)
+_DATA_TAGS: Final[Tags] = (tags.ACCOUNT, tags.NO_PARTY_IDS, tags.ORDER_CAPACITY, *_RARE_TAGS)
+_PARTY: Final[Tags] = (tags.PARTY_ID, tags.PARTY_ROLE)
 _PROPRIETARY: Final = b"D"  # PartyIDSource(447)
 _ROLES: Final = (
     _EXECUTING_FIRM,
@@ -58,9 +53,9 @@ _ROLES: Final = (
 _DIGITS: Final = [b"%d" % each for each in range(10)]
 
 
-def _layout(message_type: bytes) -> Layout:
+def _layout(message_type: bytes) -> Writer:
     source = constant(tags.PARTY_ID_SOURCE, _PROPRIETARY)
-    return Layout(
+    return layout(
         message_type,
         optional(number(tags.NO_PARTY_IDS)),
         *[
@@ -74,8 +69,8 @@ def _layout(message_type: bytes) -> Layout:
     )
 
 
-_IN_REPORTS: Final = _layout(message_types.EXECUTION_REPORT)
-_IN_NOTES: Final = _layout(message_types.TRADE_REPORT)
+_write_in_reports: Final = _layout(message_types.EXECUTION_REPORT)
+_write_in_notes: Final = _layout(message_types.TRADE_REPORT)
 
 
 def read_data(message: Message) -> OrderData:
@@ -83,22 +78,24 @@ def read_data(message: Message) -> OrderData:
     if not fields.has_any(_DATA_TAGS):
         return NO_DATA
     activity_type = client = execution = investment = non_executing = b""
-    for party in fields.entries(tags.NO_PARTY_IDS):
-        role = read_integer(party.get(tags.PARTY_ROLE))
+    for party in fields.pick_entries(tags.NO_PARTY_IDS, _PARTY):
+        code, role = party[0], read_integer(party[1])
         if role == _CLIENT:
-            client = _only_code(party, role, client)
+            client = _only_code(code, role, client)
         elif role == _EXECUTION_DECISION:
-            execution = _only_code(party, role, execution)
+            execution = _only_code(code, role, execution)
         elif role in (_INVESTMENT_DECISION, _MIFID_INVESTMENT_DECISION):
-            investment = _only_code(party, _INVESTMENT_DECISION, investment)
+            investment = _only_code(code, _INVESTMENT_DECISION, investment)
         elif role == _NON_EXECUTING_MEMBER:
-            non_executing = _only_code(party, role, non_executing)
+            non_executing = _only_code(code, role, non_executing)
         elif role == _ACTIVITY_TYPE:
-            activity_type = _only_code(party, role, activity_type)
-    is_maker, direct_access = False, False
-    if (restrictions := fields.get(tags.ORDER_RESTRICTIONS)) is not None:
-        is_maker = _MARKET_MAKER in restrictions.split()
-        direct_access = _DIRECT_ACCESS in restrictions.split()
+            activity_type = _only_code(code, role, activity_type)
+    is_maker, direct_access, route = False, False, b""
+    if fields.has_any(_RARE_TAGS):
+        restrictions = fields.get(tags.ORDER_RESTRICTIONS, b"").split()
+        origination = read_integer(fields.get(tags.ORDER_ORIGINATION))
+        is_maker, route = _MARKET_MAKER in restrictions, message.reply_route()
+        direct_access = _DIRECT_ACCESS in restrictions or origination == _FROM_DIRECT_ACCESS
     data = OrderData(
         _read_activity_type(fields, activity_type, is_maker),
         fields.get(tags.ACCOUNT, b""),
@@ -106,8 +103,8 @@ def read_data(message: Message) -> OrderData:
         execution,
         investment,
         non_executing,
-        direct_access or read_integer(fields.get(tags.ORDER_ORIGINATION)) == _FROM_DIRECT_ACCESS,
-        message.reply_route(),
+        direct_access,
+        route,
     )
     return shared_data(data)
 
@@ -124,18 +121,15 @@ def check_short_codes(data: OrderData) -> None:
             raise Refusal(Reason.INVALID_ORDER_DATA, f"a short code is needed for the {party}")
 
 
-def write_data(version: Version, data: OrderData) -> bytes:
+def write_data(data: OrderData) -> bytes:
     if data is NO_DATA:
         return b""
-    return _write(version.writer(_IN_REPORTS), data, b"", data.activity_type, b"")
+    return _write(_write_in_reports, data, b"", data.activity_type, b"")
 
 
-def write_note_data(
-    version: Version, data: OrderData, member: str, activity_type: int, currency: str
-) -> bytes:
+def write_note_data(data: OrderData, member: str, activity_type: int, currency: str) -> bytes:
     """A contract note adds the member and the currency, and always gives the activity type."""
-    write = version.writer(_IN_NOTES)
-    return _write(write, data, member.encode(), activity_type, currency.encode())
+    return _write(_write_in_notes, data, member.encode(), activity_type, currency.encode())
 
 
 def _write(
@@ -168,8 +162,9 @@ def _write(
     )
 
 
-def _only_code(party: Fields, role: int, earlier: bytes) -> bytes:
-    code = party.get(tags.PARTY_ID, earlier)
+def _only_code(code: bytes | None, role: int, earlier: bytes) -> bytes:
+    if code is None:
+        return earlier
     if len(earlier) and code != earlier:
         raise Refusal(Reason.INVALID_ORDER_DATA, f"two parties have PartyRole(452) {role}")
     return code

@@ -8,7 +8,7 @@ from engine.model.orders import Terms
 from engine.model.sharing import shared_terms
 from engine.rulebook.vocabulary import BUY, DAY, PEG, SELL, OrderType, Side, TriggerKind, Validity
 from gateway.codec import tags
-from gateway.codec.layouts import Layout, number, optional, price, text
+from gateway.codec.layouts import number, optional, price, text
 from gateway.codec.message_types import EXECUTION_REPORT
 from gateway.codec.values import (
     read_date,
@@ -20,7 +20,7 @@ from gateway.codec.values import (
     write_date,
     write_instant,
 )
-from gateway.codec.versions import Version
+from gateway.codec.versions import layout
 from gateway.codec.wire.tables import Fields, Tags
 
 _SIDES: Final = {b"1": BUY, b"2": SELL}
@@ -68,7 +68,7 @@ _UNUSUAL_TAGS: Final[Tags] = (
 )
 _GTD: Final = Validity.GTD
 _YEARS: Final = (b"2000", b"2100")
-_TERMS: Final = Layout(
+_write_terms: Final = layout(
     EXECUTION_REPORT,
     text(tags.SIDE),
     number(tags.ORDER_QTY),
@@ -189,8 +189,8 @@ def _read_validity(fields: Fields) -> Validity:
     return Validity.GTT
 
 
-def write_terms(version: Version, side: Side, terms: Terms) -> bytes:
-    return version.writer(_TERMS)(
+def write_terms(side: Side, terms: Terms) -> bytes:
+    return _write_terms(
         write_side(side),
         terms.quantity,
         _TYPE_CODES[terms.type],

@@ -7,10 +7,10 @@ from engine.model.procedures import Indication
 from engine.rulebook.calendar import date_of
 from engine.rulebook.vocabulary import PRICE_SETTING, TradeKind
 from gateway.codec import message_types, tags
-from gateway.codec.layouts import WRITTEN, Layout, constant, number, optional, price, text
+from gateway.codec.layouts import WRITTEN, constant, number, optional, price, text
 from gateway.codec.securities import Securities
 from gateway.codec.values import from_text, write_date
-from gateway.codec.versions import Version
+from gateway.codec.versions import layout
 from gateway.orders.indications import write_indication
 from gateway.orders.order_fields import write_side
 from gateway.orders.reports import Reports
@@ -21,10 +21,10 @@ CONTRA_FIRM = 17  # PartyRole(452)
 _REGULAR, _BLOCK, _TRANSFER = 0, 1, 3  # TrdType(828)
 _NEW, _CANCEL = 0, 1  # TradeReportTransType(487)
 
-_TRADE_KIND: Final = Layout(
+_write_kind: Final = layout(
     message_types.TRADE_REPORT, number(tags.TRD_TYPE), optional(text(tags.TRANSFER_REASON))
 )
-_PROPOSAL: Final = Layout(
+_write_proposal: Final = layout(
     message_types.TRADE_REPORT,
     text(tags.TRADE_REPORT_ID),
     number(tags.TRADE_REPORT_TRANS_TYPE),
@@ -49,12 +49,13 @@ _PROPOSAL: Final = Layout(
 )
 
 
-def write_trade_kind(version: Version, kind: TradeKind) -> bytes:
+def write_trade_kind(kind: TradeKind) -> bytes:
     """TransferReason(830) names what FIX has no type of its own for."""
-    write = version.writer(_TRADE_KIND)
     if kind in PRICE_SETTING:
-        return write(_REGULAR, None)
-    return write(_BLOCK, None) if kind is TradeKind.BLOCK else write(_TRANSFER, kind.encode())
+        return _write_kind(_REGULAR, None)
+    if kind is TradeKind.BLOCK:
+        return _write_kind(_BLOCK, None)
+    return _write_kind(_TRANSFER, kind.encode())
 
 
 class Proposals:
@@ -76,11 +77,11 @@ class Proposals:
                 settings.role is Role.CLEARING and block.kind is TradeKind.BISO
             )
             if settings.member == block.counterparty and is_for_role:
-                body = session.version.writer(_PROPOSAL)(
+                body = _write_proposal(
                     name if order.remaining else name + b"-END",
                     _NEW if order.remaining else _CANCEL,
                     None if order.remaining else name,
-                    write_trade_kind(session.version, block.kind),
+                    write_trade_kind(block.kind),
                     block.link,
                     self._securities.fields[order.symbol],
                     order.terms.quantity,

@@ -10,12 +10,12 @@ from engine.model.trades import Trade
 from engine.post_trade.contract_notes import note_number
 from engine.rulebook.vocabulary import PEG, Status
 from gateway.codec import message_types, tags
-from gateway.codec.layouts import WRITTEN, Layout, number, price, text
+from gateway.codec.layouts import WRITTEN, number, price, text
 from gateway.codec.message import Message
 from gateway.codec.message_types import EXECUTION_REPORT
 from gateway.codec.securities import Securities, echo_instrument
 from gateway.codec.values import YES, field, write_average, write_number
-from gateway.codec.versions import DEFAULT_VERSION, default_version
+from gateway.codec.versions import DEFAULT_VERSION, layout
 from gateway.dialects.dialect import dialect
 from gateway.orders.descriptions import Descriptions
 from gateway.session.session import Session
@@ -39,7 +39,7 @@ TRADE_CORRECTED: Final = b"G"
 TRADE_CANCELLED: Final = b"H"
 STATUS: Final = b"I"
 _FINAL: Final = {Status.FILLED: _FILLED, Status.CANCELLED: CANCELLED, Status.EXPIRED: _EXPIRED}
-_PENDING: Final = (_PENDING_NEW, PENDING_CANCEL, PENDING_REPLACE)
+_PENDING: Final = frozenset({_PENDING_NEW, PENDING_CANCEL, PENDING_REPLACE})
 _COPY: Final = field(tags.COPY_MSG_INDICATOR, YES)
 
 _OTHER: Final = 99
@@ -68,7 +68,7 @@ _NO_ORDER_ID: Final = b"NONE"
 _UNDISCLOSED: Final = b"7"  # Side(54), which a report must have even where there is no order
 _ECHOED: Final = (tags.ORDER_QTY, tags.ORD_TYPE, tags.PRICE, tags.ACCOUNT)
 
-_REPORT: Final = Layout(
+_write_report: Final = layout(
     EXECUTION_REPORT,
     WRITTEN,  # the route
     number(tags.ORDER_ID),
@@ -85,11 +85,11 @@ _REPORT: Final = Layout(
     text(tags.AVG_PX),
     text(tags.TRANSACT_TIME),
 )
-_FILL: Final = Layout(
+_write_fill: Final = layout(
     EXECUTION_REPORT, number(tags.SECONDARY_EXEC_ID), number(tags.LAST_QTY), price(tags.LAST_PX)
 )
-_CHANGE: Final = Layout(EXECUTION_REPORT, text(tags.ORIG_CL_ORD_ID))
-_PEGGED: Final = Layout(EXECUTION_REPORT, price(tags.PEGGED_PRICE))
+_write_change: Final = layout(EXECUTION_REPORT, text(tags.ORIG_CL_ORD_ID))
+_write_pegged: Final = layout(EXECUTION_REPORT, price(tags.PEGGED_PRICE))
 
 
 def order_status(order: Order) -> bytes:
@@ -123,9 +123,12 @@ class Reports:
 
     def acceptance(self, order: Order) -> None:
         session = self._sessions.get(order.origin.session)
-        if session is not None and session.settings.pending_states:
+        if session is None:
+            self.report(order, NEW)
+            return
+        if session.settings.pending_states:
             self.report(order, _PENDING_NEW)
-        self.report(order, NEW)
+        self._send(session, order, order.client_id, self._next_id(), NEW, b"")
 
     def report(self, order: Order, execution_type: bytes, details: bytes = b"") -> None:
         session = self._sessions.get(order.origin.session)
@@ -147,14 +150,14 @@ class Reports:
         self, session: Session, order: Order, outcome: bytes, client_id: bytes, original_id: bytes
     ) -> None:
         """To the session that asked for a cancel or a replace."""
-        details = session.version.writer(_CHANGE)(original_id)
+        details = _write_change(original_id)
         self._send(session, order, client_id, self._next_id(), outcome, details)
 
     def fill(self, order: Order, trade: Trade) -> None:
         """Its ExecID is the number of its contract note."""
         session = self._sessions.get(order.origin.session)
         if session is not None or order.origin.member in self._drop_copies:
-            note, details = note_number(trade.id, order.side), _write_fill(session, trade)
+            note, details = note_number(trade.id, order.side), _describe_fill(trade)
             self._send(session, order, order.client_id, note, TRADE, details)
 
     def amendment(self, order: Order, trade: Trade, cause: Cause) -> None:
@@ -166,7 +169,7 @@ class Reports:
             note_number(trade.id, order.side, trade.amendments),
             TRADE_CANCELLED if trade.cancelled else TRADE_CORRECTED,
             field(tags.EXEC_REF_ID, note_number(trade.id, order.side, trade.amendments - 1))
-            + _write_fill(session, trade)
+            + _describe_fill(trade)
             + write_cause(cause),
         )
 
@@ -253,11 +256,10 @@ class Reports:
         details: bytes,
         is_copy: bool = False,
     ) -> None:
-        version, filled = session.version, order.filled
-        described = self._descriptions.of(order, version)
+        described, filled = self._descriptions.of(order), order.filled
         if order.terms.type is PEG and order.price:
-            details += version.writer(_PEGGED)(order.price)
-        body = version.writer(_REPORT)(
+            details += _write_pegged(order.price)
+        body = _write_report(
             b"" if is_copy else described.route,
             order.id,
             client_id,
@@ -307,6 +309,5 @@ def _write_reject_reason(refusal: Refusal) -> bytes:
     return field(tags.ORD_REJ_REASON, _ORDER_REJECT_REASONS.get(refusal.reason, _OTHER))
 
 
-def _write_fill(session: Session | None, trade: Trade) -> bytes:
-    version = default_version() if session is None else session.version
-    return version.writer(_FILL)(trade.id, trade.quantity, trade.price)
+def _describe_fill(trade: Trade) -> bytes:
+    return _write_fill(trade.id, trade.quantity, trade.price)

@@ -25,6 +25,7 @@ from gateway.codec.message import Fault, Garbled, Message, RejectReason
 from gateway.codec.message_types import SESSION_LEVEL
 from gateway.codec.values import YES, field, read_integer
 from gateway.codec.versions import default_version
+from gateway.codec.wire.tables import Tags, Values
 from gateway.session.gap import Gap
 from gateway.session.heartbeats import Heartbeats
 from gateway.session.logon import (
@@ -69,7 +70,10 @@ class State(Enum):
 
 
 _ACTIVE: Final = State.ACTIVE
-_REPEATING: Final = (tags.POSS_DUP_FLAG, tags.POSS_RESEND)
+_HEADER: Final[Tags] = (
+    *(tags.BEGIN_STRING, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID),
+    *(tags.POSS_DUP_FLAG, tags.POSS_RESEND),
+)
 _TLS_HANDSHAKE: Final = b"\x16\x03"
 
 
@@ -89,6 +93,7 @@ class Connection:
         self._gap = Gap()
         self._held: list[bytes | BadFrame] = []  # while awaiting its turn
         self._sender = b""
+        self._usual_header: Values = ()
         self._parser = default_version().parser(False)
         self._throttle: Throttle | None = None
         self._logout_cause = ""
@@ -168,10 +173,7 @@ class Connection:
             message.fault is None
             and message.type not in SESSION_LEVEL
             and read_integer(fields[tags.MSG_SEQ_NUM]) == self.session.numbers.next_in
-            and fields[tags.SENDER_COMP_ID] == self._sender
-            and fields[tags.TARGET_COMP_ID] == self._authenticator.comp_id
-            and fields[tags.BEGIN_STRING] == self.session.version.begin_string
-            and not fields.has_any(_REPEATING)
+            and fields.has_values(_HEADER, self._usual_header)
             and (
                 fields[tags.SENDING_TIME].startswith(self._good_second)
                 or self._is_timely(message, now)
@@ -229,6 +231,8 @@ class Connection:
         self.state, self._gap = State.ACTIVE, Gap()
         self.opening, self.is_in_step = b"", False
         self._sender = logon.fields[tags.SENDER_COMP_ID]
+        parties = self._sender, self._authenticator.comp_id
+        self._usual_header = (session.version.begin_string, *parties, None, None)
         self._clock_lead = clock_lead(logon.fields[tags.SENDING_TIME], round(now.wall * 1000))
         self.heartbeats.interval = handshake.interval
         self.heartbeats.hear(now.steady)

@@ -6,6 +6,7 @@ from gateway.codec.message_types import SESSION_LEVEL
 from gateway.codec.parser import Parser
 from gateway.codec.values import field, read_instant
 from gateway.codec.versions import DEFAULT_VERSION, fix_version
+from gateway.codec.wire import write_frames
 from gateway.dialects.dialect import Dialect, dialect
 from gateway.session.state import LastReset, Role, SequenceNumbers, SessionSettings
 
@@ -52,7 +53,7 @@ class Session:
         self.has_been_told_of_reset = False
         # The client may expect a number beyond its missed reports, and so never ask for them.
         self.may_pass_over_missed = False
-        self._pending: list[bytes] = []
+        self._pending: list[bytes] = []  # each message's parts, as `write_frames` takes them
         self.configure(settings)
 
     def configure(self, settings: SessionSettings) -> None:
@@ -83,13 +84,23 @@ class Session:
             for translated_type, translated in self.dialect.write(message_type, body):
                 self.send(translated_type, translated, is_translated=True)
             return
-        number, write = self.numbers.next_out, self.version.write_message
-        self.numbers.next_out = number + 1
-        if not self._pending:
+        self._queue(message_type, b"", body)
+
+    def send_shared(self, message_type: bytes, head: bytes, rest: bytes) -> None:
+        """As `send`, where the rest of the body goes to many sessions, and so is not copied."""
+        if self.dialect is None:
+            self._queue(message_type, head, rest)
+        else:
+            self.send(message_type, head + rest)
+
+    def _queue(self, message_type: bytes, head: bytes, rest: bytes) -> None:
+        pending = self._pending
+        if not pending:
             self.touch()
-        self._pending.append(
-            write(message_type, self.comp_ids, number, self.outbox.sending_time, body)
-        )
+        self.numbers.next_out += 1
+        pending.append(message_type)
+        pending.append(head)
+        pending.append(rest)
 
     def touch(self) -> None:
         """Has the session's numbers written with the next journal record."""
@@ -98,8 +109,9 @@ class Session:
     def drain(self) -> tuple[int, bytes]:
         """The first queued message's number, and all the queued bytes."""
         numbers = self.numbers
-        first = numbers.next_out - len(self._pending)
-        data = b"".join(self._pending)
+        first = numbers.next_out - len(self._pending) // 3
+        begin_string, time = self.version.begin_string, self.outbox.sending_time
+        data = write_frames(begin_string, self.comp_ids, first, time, self._pending)
         self._pending.clear()
         if data and not self.online:
             numbers.first_missed = numbers.first_missed or first

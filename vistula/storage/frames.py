@@ -15,6 +15,12 @@ def framed(payload: bytes) -> bytes:
     return _HEADER.pack(_MARKER, len(payload), crc32(payload)) + payload
 
 
+def fill_in_header(frame: bytearray) -> None:
+    """Of one that has room for it before its payload."""
+    with memoryview(frame)[HEADER_BYTES:] as payload:
+        _HEADER.pack_into(frame, 0, _MARKER, len(payload), crc32(payload))
+
+
 def payload_at(data: bytes | mmap, offset: int) -> bytes | None:
     """None unless a whole, undamaged record starts there."""
     start = offset + HEADER_BYTES

@@ -13,8 +13,9 @@ from pathlib import Path
 
 import structlog
 
+from engine.serialization import encode_into
 from vistula.errors import StorageError
-from vistula.storage.frames import HEADER_BYTES, framed, has_record_after, payloads
+from vistula.storage.frames import HEADER_BYTES, fill_in_header, has_record_after, payloads
 from vistula.storage.syncing import sync_file, sync_path
 
 _log = structlog.get_logger()
@@ -28,6 +29,7 @@ class Journal:
         self.starts = sorted(int(path.stem) for path in directory.glob(f"{'[0-9]' * 16}.log"))
         self.end = self.starts[-1] + self.path(self.starts[-1]).stat().st_size if self.starts else 0
         self._torn_bytes = 0
+        self._buffer = bytearray(HEADER_BYTES)
 
     def path(self, start: int) -> Path:
         return self._directory / f"{start:016}.log"
@@ -79,8 +81,10 @@ class Journal:
                 if end < len(data) and (start != self.starts[-1] or has_record_after(data, end)):
                     raise self._damaged(start, end)
 
-    def append(self, payload: bytes) -> int:
-        data = framed(payload)
+    def append(self, record: object) -> int:
+        data = self._buffer
+        encode_into(record, data, HEADER_BYTES)
+        fill_in_header(data)
         try:
             if self._file is None:
                 self._file = self._open_segment()

@@ -2,7 +2,6 @@
 
 import time
 
-from engine.serialization import encode
 from vistula.errors import StorageError
 from vistula.storage.directory import DataDirectory
 from vistula.storage.journal import Journal
@@ -52,7 +51,7 @@ class Store:
 
     def append(self, record: Record) -> int:
         """Gives its position."""
-        position = self.journal.append(encode(record))
+        position = self.journal.append(record)
         self._index(record, position)
         return position
 

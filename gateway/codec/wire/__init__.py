@@ -10,8 +10,30 @@ from typing import TYPE_CHECKING
 IS_NATIVE = find_spec("gateway.codec.wire.native") is not None
 
 if TYPE_CHECKING or not IS_NATIVE:
-    from gateway.codec.wire.plain import Scanner, make_writer, scaled, take_frames, write_price
+    from gateway.codec.wire.plain import (
+        Scanner,
+        make_writer,
+        scaled,
+        take_frames,
+        write_frames,
+        write_price,
+    )
 else:
-    from gateway.codec.wire.native import Scanner, make_writer, scaled, take_frames, write_price
+    from gateway.codec.wire.native import (
+        Scanner,
+        make_writer,
+        scaled,
+        take_frames,
+        write_frames,
+        write_price,
+    )
 
-__all__ = ["IS_NATIVE", "Scanner", "make_writer", "scaled", "take_frames", "write_price"]
+__all__ = [
+    "IS_NATIVE",
+    "Scanner",
+    "make_writer",
+    "scaled",
+    "take_frames",
+    "write_frames",
+    "write_price",
+]

@@ -90,6 +90,22 @@ static PyObject *pick(Fields *self, PyObject *tags) {
     return values;
 }
 
+static PyObject *has_values(Fields *self, PyObject *const *arguments, Py_ssize_t count) {
+    if (count != 2 || !PyTuple_Check(arguments[0]) || !PyTuple_Check(arguments[1]))
+        return PyErr_Format(PyExc_TypeError, "has_values takes two tuples");
+    if (PyTuple_GET_SIZE(arguments[0]) != PyTuple_GET_SIZE(arguments[1])) Py_RETURN_FALSE;
+    const char *raw = PyBytes_AS_STRING(self->message->owner);
+    for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(arguments[0]); i++) {
+        const Field *field = find(self, PyTuple_GET_ITEM(arguments[0], i));
+        PyObject *value = PyTuple_GET_ITEM(arguments[1], i);
+        bool is_same = field == NULL ? value == Py_None
+            : PyBytes_Check(value) && PyBytes_GET_SIZE(value) == field->length
+                && !memcmp(PyBytes_AS_STRING(value), raw + field->start, field->length);
+        if (!is_same) Py_RETURN_FALSE;
+    }
+    Py_RETURN_TRUE;
+}
+
 static PyObject *has_any(Fields *self, PyObject *tags) {
     if (!PyTuple_Check(tags)) return PyErr_Format(PyExc_TypeError, "has_any takes a tuple");
     for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(tags); i++)
@@ -113,22 +129,36 @@ static PyObject *items(Fields *self, PyObject *unused) {
     return list;
 }
 
-static PyObject *entries(Fields *self, PyObject *counting_tag) {
+/* With tags, it gives each entry's values for them in place of the entry. */
+static PyObject *list_entries(Fields *self, PyObject *counting_tag, PyObject *tags) {
     PyObject *list = PyList_New(0);
     const Field *counter = find(self, counting_tag), *fields = self->message->fields;
     if (counter == NULL || counter == fields || counter->entry != self->entry) return list;
-    for (int place = counter - fields; list != NULL && place < Py_SIZE(self->message); place++)
-        if (fields[place].entry == place && fields[place].counter == counter - fields)
-            append(&list, make_entry(self->message, place));
+    for (int place = counter - fields; list != NULL && place < Py_SIZE(self->message); place++) {
+        if (fields[place].entry != place || fields[place].counter != counter - fields) continue;
+        Fields entry = {.message = self->message, .entry = place};
+        append(&list, tags == NULL ? make_entry(self->message, place) : pick(&entry, tags));
+    }
     return list;
+}
+
+static PyObject *entries(Fields *self, PyObject *counting_tag) {
+    return list_entries(self, counting_tag, NULL);
+}
+
+static PyObject *pick_entries(Fields *self, PyObject *const *arguments, Py_ssize_t count) {
+    if (count != 2) return PyErr_Format(PyExc_TypeError, "pick_entries takes a tag and a tuple");
+    return list_entries(self, arguments[0], arguments[1]);
 }
 
 static PyMethodDef methods[] = {
     {"get", (PyCFunction)(void (*)(void))get, METH_FASTCALL, NULL},
     {"pick", (PyCFunction)pick, METH_O, NULL},
+    {"has_values", (PyCFunction)(void (*)(void))has_values, METH_FASTCALL, NULL},
     {"has_any", (PyCFunction)has_any, METH_O, NULL},
     {"items", (PyCFunction)items, METH_NOARGS, NULL},
     {"entries", (PyCFunction)entries, METH_O, NULL},
+    {"pick_entries", (PyCFunction)(void (*)(void))pick_entries, METH_FASTCALL, NULL},
     {NULL},
 };
 

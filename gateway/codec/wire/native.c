@@ -66,6 +66,7 @@ static PyMethodDef functions[] = {
     {"take_frames", (PyCFunction)(void (*)(void))take_frames, METH_FASTCALL, NULL},
     {"scaled", (PyCFunction)(void (*)(void))scaled, METH_FASTCALL, NULL},
     {"make_writer", make_writer, METH_VARARGS, NULL},
+    {"write_frames", write_frames, METH_VARARGS, NULL},
     {"write_price", write_price, METH_O, NULL},
     {NULL},
 };

@@ -53,4 +53,5 @@ extern PyTypeObject FieldsType, ScannerType, WriterType;
 bool fits_grammar(Grammar grammar, const char *value, Py_ssize_t length);
 PyObject *make_fields(PyObject *raw, const Field *fields, int count);
 PyObject *make_writer(PyObject *module, PyObject *arguments);
+PyObject *write_frames(PyObject *module, PyObject *arguments);
 PyObject *write_price(PyObject *module, PyObject *price);

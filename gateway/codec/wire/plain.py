@@ -18,6 +18,7 @@ from gateway.codec.wire.tables import (
     RulesFor,
     Slot,
     Tags,
+    Values,
     Writer,
 )
 
@@ -54,14 +55,20 @@ class FieldMap(dict[int, bytes]):
 
     groups: dict[int, list[Fields]] = {}  # replaced, and never changed
 
-    def pick(self, tags: Tags, /) -> tuple[bytes | None, ...]:
+    def pick(self, tags: Tags, /) -> Values:
         return tuple(map(self.get, tags))
+
+    def has_values(self, tags: Tags, values: Values, /) -> bool:
+        return tuple(map(self.get, tags)) == values
 
     def has_any(self, tags: Tags, /) -> bool:
         return not self.keys().isdisjoint(tags)
 
     def entries(self, counting_tag: int, /) -> list[Fields]:
         return self.groups.get(counting_tag, [])
+
+    def pick_entries(self, counting_tag: int, tags: Tags, /) -> list[Values]:
+        return [each.pick(tags) for each in self.groups.get(counting_tag, ())]
 
     def add_group(self, counting_tag: int, entries: list[Fields]) -> None:
         self.groups = {**self.groups, counting_tag: entries}
@@ -199,6 +206,20 @@ def write_price(price: int, /) -> bytes:
     if price % 100:
         return (b"%d.%04d" % divmod(price, 10_000)).rstrip(b"0")
     return b"%d.%02d" % divmod(price // 100, 100)
+
+
+def write_frames(
+    begin_string: bytes, comp_ids: bytes, first: int, sending_time: bytes, parts: list[bytes], /
+) -> bytes:
+    """Numbered from `first`. Each takes three parts: its MsgType(35), and its body in two."""
+    frames, remaining = [], iter(parts)
+    for number, (kind, head, rest) in enumerate(zip(remaining, remaining, remaining, strict=True)):
+        content = b"35=%b\x01%b34=%d\x0152=%b\x01%b%b" % (
+            kind, comp_ids, first + number, sending_time, head, rest,
+        )  # fmt: skip
+        frame = b"8=%b\x019=%d\x01%b" % (begin_string, len(content), content)
+        frames.append(frame + _TRAILERS[checksum(frame)])
+    return b"".join(frames)
 
 
 def make_writer(slots: Sequence[Slot], begin_string: bytes | None, /) -> Writer:

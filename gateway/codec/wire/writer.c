@@ -46,9 +46,18 @@ static inline char *put_text(char *out, const Text *text) {
     return out + text->size;
 }
 
-static inline char *put_digits(char *out, unsigned long long number) {
+static inline char *put_bytes(char *out, PyObject *bytes) {
+    return put(out, PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes));
+}
+
+static inline int count_digits(unsigned long long number) {
     int count = 1;
     for (unsigned long long bound = 10; count < 19 && number >= bound; bound *= 10) count++;
+    return count;
+}
+
+static inline char *put_digits(char *out, unsigned long long number) {
+    int count = count_digits(number);
     for (int i = count - 1; i >= 0; i--, number /= 10) out[i] = '0' + number % 10;
     return out + count;
 }
@@ -69,7 +78,7 @@ static inline char *place_point(char *start, char *end) {
 static inline char *put_number(char *out, long long number, PyObject *digits, Kind kind) {
     char *start = out;
     if (digits != NULL) {
-        out = put(out, PyBytes_AS_STRING(digits), PyBytes_GET_SIZE(digits));
+        out = put_bytes(out, digits);
     } else {
         if (number < 0) *out++ = '-';
         out = put_digits(out, number < 0 ? -(unsigned long long)number : (unsigned long long)number);
@@ -131,15 +140,57 @@ static inline bool put_slot(Buffer *buffer, Py_ssize_t room, const Slot *slot, P
     return true;
 }
 
+/* Of a whole frame, whose BodyLength(9) is given. */
+static inline Py_ssize_t frame_size(PyObject *begin_string, Py_ssize_t length) {
+    return 6 + PyBytes_GET_SIZE(begin_string) + count_digits(length) + length + TRAILER_BYTES;
+}
+
+static inline char *put_head(char *out, PyObject *begin_string, Py_ssize_t length) {
+    out = put(put_bytes(put(out, "8=", 2), begin_string), "\x01" "9=", 3);
+    return put(put_digits(out, length), "\x01", 1);
+}
+
 static PyObject *frame(PyObject *begin_string, const char *content, Py_ssize_t size) {
-    char length[NUMBER_ROOM];
-    Py_ssize_t digits = put_digits(length, size) - length, named = PyBytes_GET_SIZE(begin_string);
-    PyObject *result = PyBytes_FromStringAndSize(NULL, 6 + named + digits + size + TRAILER_BYTES);
+    PyObject *result = PyBytes_FromStringAndSize(NULL, frame_size(begin_string, size));
     if (result == NULL) return NULL;
-    char *start = PyBytes_AS_STRING(result), *out = put(start, "8=", 2);
-    out = put(put(out, PyBytes_AS_STRING(begin_string), named), "\x01" "9=", 3);
-    out = put(put(put(out, length, digits), "\x01", 1), content, size);
+    char *start = PyBytes_AS_STRING(result);
+    char *out = put(put_head(start, begin_string, size), content, size);
     write_trailer(out, start, out - start);
+    return result;
+}
+
+/* A message's BodyLength(9), but for what all the messages of one call have. */
+static inline Py_ssize_t own_length(PyObject *const *parts, unsigned long long number) {
+    return Py_SIZE(parts[0]) + Py_SIZE(parts[1]) + Py_SIZE(parts[2]) + count_digits(number);
+}
+
+PyObject *write_frames(PyObject *module, PyObject *arguments) {
+    PyObject *begin_string, *comp_ids, *time, *list;
+    long long first;
+    if (!PyArg_ParseTuple(arguments, "SSLSO!", &begin_string, &comp_ids, &first, &time,
+                          &PyList_Type, &list))
+        return NULL;
+    PyObject **parts = PySequence_Fast_ITEMS(list);
+    Py_ssize_t count = PyList_GET_SIZE(list) / 3, size = 0;
+    if (PyList_GET_SIZE(list) % 3 || first < 0)
+        return PyErr_Format(PyExc_ValueError, "a message has three parts and a number");
+    for (Py_ssize_t i = 0; i < 3 * count; i++)
+        if (!PyBytes_Check(parts[i])) return PyErr_Format(PyExc_TypeError, "a part is bytes");
+    unsigned long long number = first;
+    Py_ssize_t common = strlen("35=|34=|52=|") + Py_SIZE(comp_ids) + Py_SIZE(time);
+    for (Py_ssize_t i = 0; i < count; i++)
+        size += frame_size(begin_string, common + own_length(parts + 3 * i, number + i));
+    PyObject *result = PyBytes_FromStringAndSize(NULL, size);
+    if (result == NULL) return NULL;
+    for (char *out = PyBytes_AS_STRING(result); count--; parts += 3, number++) {
+        char *start = out;
+        out = put_head(out, begin_string, common + own_length(parts, number));
+        out = put_bytes(put(put_bytes(put(out, "35=", 3), parts[0]), "\x01", 1), comp_ids);
+        out = put_bytes(put(put_digits(put(out, "34=", 3), number), "\x01" "52=", 4), time);
+        out = put_bytes(put_bytes(put(out, "\x01", 1), parts[1]), parts[2]);
+        write_trailer(out, start, out - start);
+        out += TRAILER_BYTES;
+    }
     return result;
 }
 

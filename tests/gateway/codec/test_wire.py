@@ -9,7 +9,6 @@ from gateway.codec import message_types, tags
 from gateway.codec.dictionary import Dictionary
 from gateway.codec.layouts import (
     WRITTEN,
-    Layout,
     constant,
     number,
     optional,
@@ -17,7 +16,7 @@ from gateway.codec.layouts import (
     text,
     writer_of,
 )
-from gateway.codec.versions import Version, default_version
+from gateway.codec.versions import Version, default_version, layout
 from gateway.codec.wire import plain
 from gateway.codec.wire.tables import Kind, Slot
 from tests.fix_client import wrap
@@ -68,6 +67,7 @@ def test_both_forms_read_and_write_the_same(native):
         twins.try_numbers(chance)
     for _ in range(200):
         twins.try_writer(chance)
+        twins.try_frames(chance)
 
 
 @pytest.mark.parametrize(
@@ -106,16 +106,15 @@ def test_writer_refuses_what_its_slots_cannot_take(form, values):
 
 
 def test_writer_leaves_out_what_is_absent_and_what_the_dictionary_does_not_allow():
-    layout = Layout(
-        message_types.NEW_ORDER,
+    members = (
         text(tags.CL_ORD_ID),
         optional(text(tags.SECURITY_ID), constant(tags.SECURITY_ID_SOURCE, b"4")),
         optional(price(tags.PRICE)),
         number(tags.ORDER_ORIGINATION),
         WRITTEN,
     )
-    ours = default_version().writer(layout)
-    stock = writer_of(layout.members, Dictionary("FIX 4.4", "fix44.txt").message(b"D"))
+    ours = layout(message_types.NEW_ORDER, *members)
+    stock = writer_of(members, Dictionary("FIX 4.4", "fix44.txt").message(b"D"))
     assert ours(b"A", b"PL1", 0, 5, b"") == b"11=A|48=PL1|22=4|44=0.00|1724=5|".replace(b"|", b"\1")
     assert stock(b"A", b"", None, 5, b"58=x\1") == b"11=A\00158=x\1"
 

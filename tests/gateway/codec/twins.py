@@ -35,6 +35,12 @@ def contents(fields):
     assert fields.pick(asked) == tuple(map(fields.get, asked)) == tuple(map(values.get, asked))
     assert all((tag in fields) == fields.has_any((7777, tag)) == (tag in values) for tag in asked)
     assert all(fields[tag] == value for tag, value in values.items())
+    picked = fields.pick(asked)
+    assert fields.has_values(asked, picked) and not fields.has_values(asked, picked[1:])
+    for tag, value in zip(asked, picked, strict=True):
+        for other in {None, b"", (value or b"") + b"x", b"\x00" * len(value or b"x")} - {value}:
+            assert not fields.has_values((tag,), (other,))
+        assert fields.pick_entries(tag, asked) == [each.pick(asked) for each in fields.entries(tag)]
     return values, {tag: [contents(each) for each in fields.entries(tag)] for tag in asked}
 
 
@@ -101,6 +107,12 @@ class Twins:
         begin_string = chance.choice((None, b"FIX.4.2", b"FIXT.1.1"))
         first, second = (each.make_writer(slots, begin_string) for each in (plain, self.native))
         assert first(*values) == second(*values), (slots, values)
+
+    def try_frames(self, chance):
+        parts = [_text(chance, 3000) for _ in range(3 * chance.choice((0, 1, 2, 20)))]
+        first = abs(_number(chance)) % 2**63
+        arguments = b"FIX.4.4", _text(chance, 40), first, _text(chance, 40), parts
+        assert plain.write_frames(*arguments) == self.native.write_frames(*arguments), arguments
 
 
 def _text(chance, longest):

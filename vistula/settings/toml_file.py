@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,7 @@ from vistula.settings.text import read_text
 _Model = TypeVar("_Model", bound=Model)
 _HEADER = re.compile(r"\s*(\[\[?)\s*([^\]]+?)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*=""")
+_POSITION = re.compile(r"at line (\d+), column (\d+)")
 
 
 class TomlFile:
@@ -27,7 +29,8 @@ class TomlFile:
         try:
             document = tomllib.loads(self._text, parse_float=Decimal)
         except tomllib.TOMLDecodeError as error:
-            raise ConfigError(f"{self.path}: is not valid TOML: {error}") from None
+            cause = f"is not valid TOML: {error}{self._name_character(error)}"
+            raise ConfigError(f"{self.path}: {cause}") from None
         except (ValueError, ArithmeticError, RecursionError):
             cause = "holds a number too long to read, or is nested too deeply"
             raise ConfigError(f"{self.path}: {cause}") from None
@@ -43,6 +46,17 @@ class TomlFile:
         known = [place[:length] for length in range(len(place), 0, -1) if place[:length] in lines]
         steps = "".join(f" {step + 1}" if isinstance(step, int) else f", {step}" for step in place)
         return f"{self.path}{f', line {lines[known[0]]}' if known else ''}{steps}"
+
+    def _name_character(self, error: tomllib.TOMLDecodeError) -> str:
+        """Text that was pasted from a page may hold a space or a quote that only looks right."""
+        if (position := _POSITION.search(str(error))) is None:
+            return ""
+        line = self._text.split("\n")[int(position[1]) - 1]
+        character = line[int(position[2]) - 1 :][:1]
+        if character.isascii():
+            return ""
+        name = unicodedata.name(character, "").lower()
+        return f"; the character there is U+{ord(character):04X} {name}".rstrip()
 
     @cached_property
     def _lines(self) -> dict[Place, int]:

@@ -52,6 +52,8 @@ def load(tmp_path, text, table=None):
             "session 4, role: should be 'trading', 'drop-copy', 'market-data' or",
         ),
         ('"manual"', "manual", "is not valid TOML: Invalid value (at line 5"),
+        (' "manual"', '\xa0"manual"', "column 7); the character there is U+00A0 no-break space"),
+        ('"manual"', "\u201emanual\u201d", "is U+201E double low-9 quotation mark"),
         ("2027-01-05T10:00:00", "10:00:00", "clock, start: must be a date and a time"),
         ('tick = "0.01"', ACME, "instrument 2, symbol: ACME is listed twice"),
         (ACME, "", "lists no [[instrument]]"),

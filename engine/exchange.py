@@ -249,15 +249,19 @@ class Exchange:
         return instrument
 
     def _finish(self) -> list[Event]:
-        if not any(each.is_followed for each in self.touched):
-            return self.events.copy()
+        for instrument in self.touched:
+            if instrument.is_followed:
+                self._follow_up()
+                break
+        return self.events.copy()
+
+    def _follow_up(self) -> None:
         if any(each.listing.is_linked for each in self.touched):
             follow_up(self.conditional, self.events, self.instruments, self.touched)
             list_successors(self.instruments, self._shared, self.touched)
         for instrument in self.touched:
             if instrument.days_listing().makers:
                 observe_makers(instrument)
-        return self.events.copy()
 
     def _check_watched(self, instrument: Instrument, symbol: str | None) -> None:
         """TGE §37.2(a)"""

@@ -28,13 +28,14 @@ class Outbox:
 
 class Session:
     __slots__ = (
+        "_numbers",
         "_pending",
+        "_uncounted",
         "comp_id",
         "comp_ids",
         "dialect",
         "has_been_told_of_reset",
         "may_pass_over_missed",
-        "numbers",
         "online",
         "origin",
         "outbox",
@@ -48,7 +49,8 @@ class Session:
             tags.TARGET_COMP_ID, self.comp_id
         )
         self.outbox = outbox
-        self.numbers = SequenceNumbers()
+        self._numbers = SequenceNumbers()
+        self._uncounted = 0  # shared messages by which `next_out` has yet to move
         self.online = False
         self.has_been_told_of_reset = False
         # The client may expect a number beyond its missed reports, and so never ask for them.
@@ -70,6 +72,19 @@ class Session:
         )
 
     @property
+    def numbers(self) -> SequenceNumbers:
+        """Ask again after sending. To write a struct's field is slow, so the messages that go to
+        many sessions are counted only now."""
+        if self._uncounted:
+            self._numbers.next_out += self._uncounted
+            self._uncounted = 0
+        return self._numbers
+
+    @numbers.setter
+    def numbers(self, numbers: SequenceNumbers) -> None:
+        self._numbers, self._uncounted = numbers, 0
+
+    @property
     def parser(self) -> Parser:
         return self.version.parser(self.settings.tolerate_user_tags, self.settings.lenient)
 
@@ -84,11 +99,13 @@ class Session:
             for translated_type, translated in self.dialect.write(message_type, body):
                 self.send(translated_type, translated, is_translated=True)
             return
+        self._numbers.next_out += 1
         self._queue(message_type, b"", body)
 
     def send_shared(self, message_type: bytes, head: bytes, rest: bytes) -> None:
         """As `send`, where the rest of the body goes to many sessions, and so is not copied."""
         if self.dialect is None:
+            self._uncounted += 1
             self._queue(message_type, head, rest)
         else:
             self.send(message_type, head + rest)
@@ -97,7 +114,6 @@ class Session:
         pending = self._pending
         if not pending:
             self.touch()
-        self.numbers.next_out += 1
         pending.append(message_type)
         pending.append(head)
         pending.append(rest)

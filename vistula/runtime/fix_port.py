@@ -62,6 +62,9 @@ _REFUSALS_KEPT: Final = 100
 # Reads are answered together, up to this much. So clients work on one batch of answers while the
 # venue makes the next. With fsync, the fewer batches the better.
 _BATCH_BYTES: Final = 14 * 1024
+# A batch ends in a write to each session that it has output for, so with many it may grow.
+_MANY_SESSIONS: Final = 8
+_WIDE_BATCH_BYTES: Final = 4 * _BATCH_BYTES
 _AWAITING_LOGON: Final = State.AWAITING_LOGON
 _log = structlog.get_logger()
 
@@ -267,7 +270,9 @@ class FixPort:
             piece = data[start : start + _BATCH_BYTES]
             self._follow(peer, peer.connection.receive(piece, self._now()))
             self._gathered += len(piece)
-            if self._gathered >= _BATCH_BYTES and not sequencer.config.file.venue.fsync:
+            is_wide = len(sequencer.venue.outbox.sessions) >= _MANY_SESSIONS
+            is_full = self._gathered >= (_WIDE_BATCH_BYTES if is_wide else _BATCH_BYTES)
+            if is_full and not sequencer.config.file.venue.fsync:
                 sequencer.conclude()
 
     def _gather(self) -> None:

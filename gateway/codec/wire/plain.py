@@ -213,12 +213,12 @@ def write_frames(
 ) -> bytes:
     """Numbered from `first`. Each takes three parts: its MsgType(35), and its body in two."""
     frames, remaining = [], iter(parts)
-    for number, (kind, head, rest) in enumerate(zip(remaining, remaining, remaining, strict=True)):
-        content = b"35=%b\x01%b34=%d\x0152=%b\x01%b%b" % (
-            kind, comp_ids, first + number, sending_time, head, rest,
-        )  # fmt: skip
-        frame = b"8=%b\x019=%d\x01%b" % (begin_string, len(content), content)
+    start, time = b"8=%b\x019=" % begin_string, b"\x0152=%b\x01" % sending_time
+    for kind, head, rest in zip(remaining, remaining, remaining, strict=True):
+        content = b"35=%b\x01%b34=%d%b%b%b" % (kind, comp_ids, first, time, head, rest)
+        frame = b"%b%d\x01%b" % (start, len(content), content)
         frames.append(frame + _TRAILERS[checksum(frame)])
+        first += 1
     return b"".join(frames)
 
 

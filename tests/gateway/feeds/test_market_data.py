@@ -31,6 +31,30 @@ def test_snapshot_then_one_increment_for_each_input_that_changes_the_view(rig):
     ]
 
 
+def test_increments_and_reports_of_one_read_share_the_sessions_numbers(rig):
+    broker = rig.log_on("BRK1")
+    check(broker.ask(subscription(types="01")), "35=W|34=2")
+    requests = [broker.order_text(1, 5, "9.90"), broker.order_text(1, 5, "9.80"), "35=2|7=3|16=0"]
+    broker.wire.write(b"".join(map(broker.frame, requests)))
+    sent = ["35=8|34=3", "35=X|34=4", "35=8|34=5", "35=X|34=6"]
+    check(broker.take(), *sent, "34=3|43=Y", "34=4|43=Y", "34=5|43=Y", "34=6|43=Y")
+    check(broker.buy(5, "9.70"), "35=8|34=7", "35=X|34=8")
+    assert rig.get("/api/sessions/BRK1")["next_out"] == 9
+
+
+def test_many_subscribers_each_get_every_increment_of_a_long_read(make_rig):
+    names = [f"MD{n}" for n in range(10)]
+    sessions = "".join(f'[[session]]\ncomp_id = "{name}"\nrole = "market-data"\n' for name in names)
+    rig = make_rig(instruments=ACME + sessions)
+    broker, watchers = rig.log_on("BRK1"), [rig.log_on(name) for name in names]
+    for watcher in watchers:
+        check(watcher.ask(subscription(types="0")), "35=W|34=2")
+    broker.wire.write(b"".join(broker.frame(broker.order_text(1, 1, "9.90")) for _ in range(600)))
+    check(broker.take(), *["35=8|150=0"] * 600)
+    for watcher in watchers:
+        check(watcher.take(), *[f"35=X|34={n + 2}|271={n}|346={n}" for n in range(1, 601)])
+
+
 def test_top_and_the_days_figures(make_rig):
     """GC §11.3"""
     rig = make_rig(start="08:30")

@@ -128,7 +128,9 @@ class PlainEngine:
         self.send(session, "5", [])
 
     def is_logged_on(self, session):
-        return "trusts-a-silent-feed" in FAULTS or not self.sessions[session].is_silent
+        """The venue hangs up on a member that sends nothing, just as that finds it silent."""
+        own = self.sessions[session]
+        return "trusts-a-silent-feed" in FAULTS or (own.thread.is_alive() and not own.is_silent)
 
     def send(self, session, kind, fields):
         self.sessions[session].send(kind, fields)

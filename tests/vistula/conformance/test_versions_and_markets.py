@@ -51,8 +51,11 @@ BEYOND_FIX_42 = {
 
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("runs")  # the factory is not safe in threads
+
     def run_in(version):
-        directory, authority = tmp_path_factory.mktemp("member"), trustme.CA()
+        directory, authority = folder / version, trustme.CA()
+        directory.mkdir()
         venue = authority.issue_cert("venue.example")
         venue.cert_chain_pems[0].write_to_path(directory / "venue.pem")
         venue.private_key_pem.write_to_path(directory / "venue.key")
@@ -64,7 +67,7 @@ def runs(tmp_path_factory):
 
     def run_on(market):
         options = (*faulty(), "--market", market, "--member", TEMPLATE)
-        return run(tmp_path_factory.mktemp("run"), *options)
+        return run(folder / market, *options)
 
     with ThreadPoolExecutor(5) as pool:
         runs = {version: pool.submit(run_in, version) for version in ("4.2", "5.0SP2")}

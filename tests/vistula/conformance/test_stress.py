@@ -43,21 +43,21 @@ RUNAWAYS = {
 
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
-    def stress(*options, sound="false", most=100_000, seconds=0.5):
-        out = tmp_path_factory.mktemp("stress")
+    def stress(out, *options, sound="false", most=100_000, seconds=0.5):
         path = member_file(out, SETTINGS.format(sound=sound, most=most, seconds=seconds))
         given = ("--member", path, "--out", out, "--scale", 0.2, *FREE_PORTS, *options)
         done = vistula("conformance", "stress", *given, cwd=CHECKOUT)
         page = (out / "stress.html").read_text("utf-8")
         return done, json.loads((out / "stress.json").read_text()), page
 
+    def start(*options, **limits):
+        return pool.submit(stress, tmp_path_factory.mktemp("stress"), *options, **limits)
+
     with ThreadPoolExecutor(3) as pool:
-        runs = {
-            "sound": pool.submit(stress, "--reference-client", sound="true", most=1000, seconds=3)
-        }
+        runs = {"sound": start("--reference-client", sound="true", most=1000, seconds=3)}
         for fault, (scenario, _) in {**RUNAWAYS, "never-trades": ("rejects", ())}.items():
             options = (*adapter("runaway", fault), "--scenario", scenario)
-            runs[fault] = pool.submit(stress, *options, most=2 if fault == "floods" else 100_000)
+            runs[fault] = start(*options, most=2 if fault == "floods" else 100_000)
         yield runs
 
 

@@ -40,10 +40,21 @@ def median_rate(runs):
     return median(each.rate for each in runs)
 
 
+def best_rate(runs):
+    return max(each.rate for each in runs)
+
+
+def rate_ratio(runs, others):
+    """Where the machine's speed comes and goes, the fastest runs are the steadier guide."""
+    medians, best = (rate(runs) / rate(others) for rate in (median_rate, best_rate))
+    return f"{medians:.2f}x (fastest {best:.2f}x)"
+
+
 def describe(runs):
     cost = median(each.server_seconds / each.requests for each in runs)
     return (
-        f"{median_rate(runs):>7,.0f} requests/s, {cost * 1e6:.1f} us of the server's core each, "
+        f"{median_rate(runs):>7,.0f} requests/s (fastest {best_rate(runs):,.0f}), "
+        f"{cost * 1e6:.1f} us of the server's core each, "
         f"generator at {max(each.generator_share for each in runs):.0%}"
     )
 
@@ -58,7 +69,6 @@ def against_peers(options):
         loads[name, 100] = partial(measure, count, 100)
         loads[name, 1] = partial(measure, max(count // 10, 100), 1)
     results = in_turns(loads, options.runs)
-    rate = {name: median_rate(results[name, 100]) for name in starts}
     p50, p99 = (
         {
             name: 1e6 * median(quantiles(each.waits, n=100)[n] for each in results[name, 1])
@@ -74,8 +84,9 @@ def against_peers(options):
     for name in servers.forms().keys() & ours.keys():
         for other in ("C++ QuickFIX", f"{options.base}, {name}"):
             if other in starts:
+                ratio = rate_ratio(results[name, 100], results[other, 100])
                 print(
-                    f"  {name} to {other}: {rate[name] / rate[other]:.2f}x the rate, "
+                    f"  {name} to {other}: {ratio} the rate, "
                     f"{p50[name] / p50[other]:.2f}x the round trip"
                 )
 
@@ -106,15 +117,11 @@ def with_subscribers(options):
     results = in_turns(loads, options.runs)
     for name in trees:
         for each in counts:
-            rate, base = median_rate(results[name, each]), (f"{options.base}, {name}", each)
+            runs, base = results[name, each], results.get((f"{options.base}, {name}", each))
             print(
-                f"  {name:<20} {each:>2} subscribers {describe(results[name, each])}; "
-                f"{rate / median_rate(results[name, 0]):.2f}x its rate with none"
-                + (
-                    f", {rate / median_rate(results[base]):.2f}x the base's"
-                    if base in loads
-                    else ""
-                )
+                f"  {name:<20} {each:>2} subscribers {describe(runs)}; "
+                f"{rate_ratio(runs, results[name, 0])} its rate with none"
+                + (f", {rate_ratio(runs, base)} the base's" if base else "")
             )
 
 

@@ -100,7 +100,7 @@ def create_app(
         """It takes half a second to work out."""
         if not schema:
             sequencer = request.app.state.simulator.sequencer
-            schema[:] = await aside(sequencer, lambda: [bytes(JSONResponse(app.openapi()).body)])
+            schema[:] = await aside(sequencer, lambda: [_write_schema(app)])
         return schema[0]
 
     @app.api_route("/openapi.json", methods=["GET", "HEAD"], include_in_schema=False)
@@ -141,6 +141,14 @@ async def _refuse_unknown_query(request: Request) -> None:
     for key in request.query_params.keys() - set(known):
         hint = suggestion(key, known) if known else "this route takes none"
         raise Invalid(f"is not a known parameter; {hint}", key)
+
+
+def _write_schema(app: FastAPI) -> bytes:
+    document = app.openapi()
+    for each in document["components"]["schemas"].values():
+        if each.get("description") == "mypyc filler docstring":  # a compiled enum that has none
+            del each["description"]
+    return bytes(JSONResponse(document).body)
 
 
 def _paths(router: APIRouter) -> list[str]:

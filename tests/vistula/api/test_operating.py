@@ -142,6 +142,10 @@ def test_stream_carries_books_trades_and_news_and_ends_with_the_venue(serve):
     assert "Traceback" not in venue.log
 
 
+def test_openapi_document_has_no_trace_of_the_compiler(rig):
+    assert "mypyc" not in str(rig.get("/openapi.json"))
+
+
 ODD = [None, "", "\ud800", "=1", "\x01", -1, 0, 10**30, 1e308, True, [], [10**30], {}, "2098-12-31"]
 
 

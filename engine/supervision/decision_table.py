@@ -56,6 +56,7 @@ _ON_TRADING: Final = (
     decisions.ChangeHours,
     decisions.RestrictOrders,
 )
+_UNDOING_TRADES: Final = (decisions.CancelTrade, decisions.Invalidate, decisions.RuleOnCancellation)
 
 
 def carry_out(decision: decisions.InstrumentDecision, instrument: Instrument) -> str:
@@ -63,6 +64,6 @@ def carry_out(decision: decisions.InstrumentDecision, instrument: Instrument) ->
     if instrument.schedule.ended and isinstance(decision, _ON_TRADING):
         raise instrument.cannot("has had its last trading day")
     text = _HANDLERS[type(decision)](decision, instrument)
-    if isinstance(decision, decisions.CancelTrade | decisions.Invalidate):
+    if isinstance(decision, _UNDOING_TRADES):
         cancellation.count_consents_again(instrument)
     return text

@@ -312,6 +312,21 @@ def test_consents_are_counted_again_when_a_trade_goes(make_floor):
     assert floor.traded() == []
 
 
+def test_consents_are_counted_again_when_the_board_grants_an_earlier_application(make_floor):
+    """GC §77.1, §77.5"""
+    floor = make_floor("GC")
+    floor.order(floor.three, 2, 10, "11.50")
+    wrong = floor.order(floor.one, 1, 20, "11.60")
+    floor.apply(wrong)
+    floor.post(f"{CASES}/1/decision", {"cancel": False})
+    floor.order(floor.two, 2, 10, "11.60")
+    later = f"{CASES}/{floor.apply(wrong)[1]['id']}"
+    consent = {"member": "BRK2", "consent": True}
+    assert floor.post(f"{later}/answers", consent)["stage"] == "open"  # with 30 of 40
+    floor.post(f"{CASES}/1/decision", {"cancel": True, "by_board": True})
+    assert (floor.get(later)["stage"], floor.traded()) == ("done", [])
+
+
 def test_boards_refusal_is_final(make_floor):
     """GC §81.1"""
     floor = make_floor("NC")

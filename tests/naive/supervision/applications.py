@@ -148,6 +148,7 @@ class Applications:
         else:
             application = self.find(id, AGREED) if cancel else self.find(id, OPEN, AGREED)
         self.end(application, DONE if cancel else REFUSED)
+        self.count_consents_again()
 
     def end(self, application, stage):
         market = self.market

@@ -7,7 +7,6 @@ takes the reports of all such orders.
 from collections.abc import Iterator
 
 from engine.model.causes import Refusal
-from gateway.codec.values import write_instant
 from gateway.session.session import Session
 from gateway.session.state import Role, SessionSettings
 from vistula import __version__
@@ -17,9 +16,8 @@ from vistula.history.steps import NO_SESSION
 from vistula.storage.directory import DataDirectory
 from vistula.storage.journal import Journal
 from vistula.storage.records import Record, Sent, decode_record
-from vistula.storage.replay import replay_record
+from vistula.storage.replay import apply_record, replay_record
 from vistula.storage.snapshots import read_snapshot
-from vistula.venue.inputs import Reset
 from vistula.venue.state import Venue
 
 _STAND_IN = SessionSettings(comp_id=NO_SESSION, member="", role=Role.TRADING)
@@ -64,12 +62,8 @@ def _starting_point(
 
 def _run(venue: Venue, record: Record) -> list[Sent]:
     """Gives what the stand-in was sent. That uses up ExecIDs, so the rest cannot be compared."""
-    venue.outbox.sending_time = write_instant(record.wall_time)
     try:
-        if not (record.inputs and isinstance(record.inputs[0], Reset)):
-            venue.advance(record.time)
-        for entry in record.inputs:
-            venue.apply(entry)
+        apply_record(venue, record)
     except Refusal as refusal:
         raise StorageError(f"what was carried out is refused in a replay: {refusal}") from None
     sent = [Sent(name, *each.drain(), each.numbers) for name, each in venue.outbox.sessions.items()]

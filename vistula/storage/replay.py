@@ -46,13 +46,17 @@ class ReplayDiffers(StorageError):
         )
 
 
-def replay_record(venue: Venue, record: Record, position: int) -> None:
+def apply_record(venue: Venue, record: Record) -> None:
     venue.outbox.sending_time = write_instant(record.wall_time)
+    if not (record.inputs and isinstance(record.inputs[0], Reset)):
+        venue.advance(record.time)
+    for entry in record.inputs:
+        venue.apply(entry)
+
+
+def replay_record(venue: Venue, record: Record, position: int) -> None:
     try:
-        if not (record.inputs and isinstance(record.inputs[0], Reset)):
-            venue.advance(record.time)
-        for entry in record.inputs:
-            venue.apply(entry)
+        apply_record(venue, record)
     except Refusal as refusal:
         raise ReplayDiffers(
             position, venue.release, f"a decision that was carried out is refused: {refusal}"

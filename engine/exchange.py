@@ -249,13 +249,13 @@ class Exchange:
         return instrument
 
     def _finish(self) -> list[Event]:
-        for instrument in self.touched:
+        for instrument in self.touched:  # in plain Python, `any` would add 1% to each request
             if instrument.is_followed:
-                self._follow_up()
+                self._update_links_and_makers()
                 break
         return self.events.copy()
 
-    def _follow_up(self) -> None:
+    def _update_links_and_makers(self) -> None:
         if any(each.listing.is_linked for each in self.touched):
             follow_up(self.conditional, self.events, self.instruments, self.touched)
             list_successors(self.instruments, self._shared, self.touched)

@@ -111,13 +111,10 @@ class Feed:
             bid_keys, ask_keys = instrument.bids.changed, instrument.asks.changed
             assert bid_keys is not None and ask_keys is not None
             traded = trades.get(instrument.symbol) if trades else None
-            may_show_more = changed_figures is not None  # as in a call, with no level changed
             for view in watched.views:
                 changes = [] if traded is None else traded.copy()
-                if may_show_more or len(bid_keys):
-                    view.bids.update(bid_keys, changes)
-                if may_show_more or len(ask_keys):
-                    view.asks.update(ask_keys, changes)
+                view.bids.update(bid_keys, changes)
+                view.asks.update(ask_keys, changes)
                 if changed_figures:
                     changes += changed_figures
                 if changes:
